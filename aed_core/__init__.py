@@ -1,0 +1,1 @@
+"""Plan where public defibrillators go."""

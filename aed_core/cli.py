@@ -1,0 +1,37 @@
+"""The `aed` command."""
+
+import argparse
+import io
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from aed_core.commands import files, plans, serve, studies
+from aed_core.errors import InputError
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}. See '{self.prog} --help'.")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    if not words or (words[0].startswith("-") and words[0] not in ("-h", "--help")):
+        words.insert(0, "serve")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # Windows consoles lack most place names' letters
+    parser = _Parser(prog="aed", description="Decide where public defibrillators (AEDs) go.")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for module in (serve, studies, files, plans):
+        module.register(commands)
+    try:
+        options = parser.parse_args(words)
+        options.run(options)
+    except InputError as error:
+        print(f"aed: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("aed: stopped.", file=sys.stderr)
+        return 130
+    return 0

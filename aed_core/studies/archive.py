@@ -1,0 +1,114 @@
+"""The study file: a zip of one JSON manifest and a Parquet file for each table."""
+
+import io
+import json
+import zipfile
+from dataclasses import asdict
+from pathlib import Path
+from typing import IO, Any
+
+import geopandas as gpd
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+from pyproj import CRS
+from pyproj.exceptions import CRSError
+
+from aed_core.errors import InputError
+from aed_core.study import COLUMNS, Source, Study
+
+FORMAT = "aed-study"
+VERSION = 1
+SUFFIX = ".aedstudy"
+MAX_UNZIPPED_BYTES = 1_000_000_000
+MAX_TABLE_ROWS = 2_000_000
+_MANIFEST = "manifest.json"
+_TABLES = ("buildings", "zones", "groups", "ages", "census", "arrests", "existing")
+_DAMAGE = (zipfile.BadZipFile, pa.ArrowException, CRSError, OSError, EOFError, RuntimeError)
+_NONSENSE = (KeyError, TypeError, ValueError, AttributeError)
+
+
+def write_archive(study: Study, target: Path | IO[bytes]) -> None:
+    manifest = {
+        "format": FORMAT,
+        "version": VERSION,
+        "title": study.title,
+        "crs": study.crs,
+        "population_year": study.population_year,
+        "sources": {part: asdict(source) for part, source in study.sources.items()},
+        "notes": study.notes,
+    }
+    with zipfile.ZipFile(target, "w") as archive:
+        archive.writestr(_MANIFEST, json.dumps(manifest, indent=1))
+        for name, table in study.tables().items():
+            archive.writestr(f"{name}.parquet", table.rename(columns=str).to_parquet(compression="zstd"))
+
+
+def read_archive(source: Path | IO[bytes], name: str) -> Study:
+    """Open a study file as the study `name`."""
+    try:
+        with zipfile.ZipFile(source) as archive:
+            manifest = _read_manifest(archive, name)
+            stored = [table for table in _TABLES if f"{table}.parquet" in archive.namelist()]
+            return _assemble(name, manifest, {table: _read_table(archive, table) for table in stored})
+    except InputError:
+        raise
+    except (*_DAMAGE, *_NONSENSE) as error:
+        raise InputError(
+            f"The study '{name}' is damaged or is not a study file. Restore it from an exported copy, "
+            "or build or import it again."
+        ) from error
+
+
+def _read_manifest(archive: zipfile.ZipFile, name: str) -> dict[str, Any]:
+    if sum(member.file_size for member in archive.infolist()) > MAX_UNZIPPED_BYTES:
+        raise InputError(f"The study '{name}' unpacks to more than 1 GB. Split it into smaller areas.")
+    manifest = json.loads(archive.read(_MANIFEST))
+    if manifest["format"] != FORMAT:
+        raise ValueError("another format")
+    if manifest["version"] > VERSION:
+        raise InputError(
+            f"The study '{name}' was saved by a newer AED Planner (format {manifest['version']}; this one "
+            f"reads up to {VERSION}). Update AED Planner to open it. The file is unchanged."
+        )
+    return manifest
+
+
+def _read_table(archive: zipfile.ZipFile, table: str) -> pd.DataFrame:
+    stored = pq.ParquetFile(io.BytesIO(archive.read(f"{table}.parquet")))
+    if stored.metadata.num_rows > MAX_TABLE_ROWS:
+        raise ValueError("more rows than any import stores")
+    frame = stored.read().to_pandas()
+    if table not in COLUMNS:
+        return frame
+    kinds = {column: kind for column, (kind, _) in COLUMNS[table].items()}
+    if table != "census":
+        kinds["zone"] = "int64"
+    return frame[list(kinds)].astype(kinds)
+
+
+def _assemble(name: str, manifest: dict[str, Any], tables: dict[str, pd.DataFrame]) -> Study:
+    crs = str(manifest["crs"])
+    CRS.from_user_input(crs)
+    if "zones" in tables:
+        zones = tables["zones"]
+        shapes = gpd.GeoSeries.from_wkb(zones["geometry"])
+        tables["zones"] = gpd.GeoDataFrame(zones[["name", "code", "residents"]], geometry=shapes, crs=crs)
+    if "ages" in tables:
+        tables["ages"] = tables["ages"].rename(columns=int)
+    zone_count = len(tables.get("zones", ()))
+    for table in tables.keys() & {"buildings", "arrests", "existing"}:
+        points = tables[table]
+        if not points["zone"].between(-1, zone_count - 1).all() or points[["x", "y"]].isna().any(axis=None):
+            raise ValueError("points without a place")
+    if any(len(tables[table]) != zone_count for table in tables.keys() & {"groups", "ages"}):
+        raise ValueError("residents of unknown zones")
+    return Study(
+        name=name,
+        title=str(manifest["title"]),
+        crs=crs,
+        sources={part: Source(**source) for part, source in manifest["sources"].items()},
+        population_year=manifest["population_year"],
+        notes=tuple(manifest["notes"]),
+        **tables,
+    )

@@ -1,0 +1,207 @@
+"""A study: one place's buildings, zones, residents, arrests and AEDs, with where each came from."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Literal
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from numpy.typing import NDArray
+from pyproj import Transformer
+
+Part = Literal["buildings", "zones", "population", "arrests", "existing"]
+PARTS: tuple[Part, ...] = ("buildings", "zones", "population", "arrests", "existing")
+NO_ZONE = -1
+PLACES = ("home", "public", "healthcare")
+
+# Every stored column with its type and its value for "not known". Other columns are dropped,
+# which is what keeps names and ID numbers out of a study.
+_TEXT, _NUMBER = ("str", ""), ("float64", np.nan)
+_POINT = {"x": _NUMBER, "y": _NUMBER}
+_SITE = {**_POINT, "label": _TEXT, "postcode": _TEXT, "hours": _TEXT}
+COLUMNS: dict[str, dict[str, tuple[str, Any]]] = {
+    "buildings": {**_SITE, "dwellings": _NUMBER},
+    "existing": _SITE,
+    "arrests": {
+        **_POINT,
+        "year": ("int64", 0),
+        "date": ("datetime64[s]", pd.NaT),
+        "minute": _NUMBER,  # of the day, 0 to 1439
+        "age": _NUMBER,
+        "group": _TEXT,  # a column of Study.groups
+        "place": _TEXT,  # one of PLACES
+        "aed_used": _NUMBER,  # 1 or 0
+    },
+    "census": {"year": ("int64", 0), "group": _TEXT, "age": ("int64", 0), "residents": _NUMBER},
+}
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where one part of a study came from."""
+
+    title: str
+    simulated: bool = False
+    credit: str = ""  # publisher and licence
+    note: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """One place's data, in the metres of `crs`. Build one with `make_study`; never edit its tables.
+
+    `buildings`, `existing` and `arrests` have the columns of `COLUMNS` and `zone`, a row number of `zones`.
+    `zones` has `name`, `code`, `residents` (NaN where not known) and `geometry`.
+    `groups` and `ages` count residents, a row for each zone. A column of `ages` is the first age of a
+    band that runs up to the next column.
+    `census` counts the whole place's residents by year, group and age band, where that is known.
+    """
+
+    name: str
+    title: str
+    crs: str
+    buildings: pd.DataFrame
+    sources: Mapping[str, Source]
+    zones: gpd.GeoDataFrame | None = None
+    groups: pd.DataFrame | None = None
+    ages: pd.DataFrame | None = None
+    census: pd.DataFrame | None = None
+    arrests: pd.DataFrame | None = None
+    existing: pd.DataFrame | None = None
+    population_year: int | None = None
+    notes: tuple[str, ...] = field(default=())
+
+    @cached_property
+    def digest(self) -> str:
+        """A fingerprint of all that can change a result or its labels."""
+        digest = hashlib.sha256(repr((self.crs, self.population_year, self.simulated_parts)).encode())
+        for name, table in self.tables().items():
+            digest.update(repr((name, [str(column) for column in table.columns])).encode())
+            digest.update(pd.util.hash_pandas_object(table, index=False).to_numpy().tobytes())
+        return digest.hexdigest()[:20]
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The tables that this study has, as plain frames with geometry in WKB."""
+        names = ("buildings", "groups", "ages", "census", "arrests", "existing")
+        tables = {name: getattr(self, name) for name in names if getattr(self, name) is not None}
+        if self.zones is not None:
+            tables["zones"] = pd.DataFrame(self.zones.to_wkb())
+        return tables
+
+    @property
+    def simulated_parts(self) -> tuple[str, ...]:
+        return tuple(part for part in PARTS if part in self.sources and self.sources[part].simulated)
+
+    @property
+    def simulated(self) -> bool:
+        return bool(self.simulated_parts)
+
+    @cached_property
+    def years(self) -> tuple[int, ...]:
+        """The years that have arrests."""
+        return () if self.arrests is None else tuple(int(year) for year in np.unique(self.arrests["year"]))
+
+    @cached_property
+    def residents(self) -> NDArray[np.float64]:
+        """Residents of each zone, 0 where not known."""
+        return np.zeros(0) if self.zones is None else self.zones["residents"].fillna(0).to_numpy(float)
+
+    @cached_property
+    def methods(self) -> tuple[str, ...]:
+        """The methods that this study's data allow, the best default last."""
+        history = bool(self.years)
+        risk = bool(self.residents.sum() > 0)
+        allowed = {"historical": history, "risk": risk, "hybrid": history and risk}
+        return tuple(method for method, possible in allowed.items() if possible)
+
+    @cached_property
+    def _to_degrees(self) -> Transformer:
+        return Transformer.from_crs(self.crs, "EPSG:4326", always_xy=True)
+
+    def lonlat(self, points: NDArray[np.float64]) -> NDArray[np.float64]:
+        """Longitude and latitude of points given in the study's metres."""
+        return np.column_stack(self._to_degrees.transform(points[:, 0], points[:, 1]))
+
+    def zone_names(self, zone: NDArray[np.int64]) -> NDArray[np.object_]:
+        """The name of each zone number, and "" for points outside every zone."""
+        names = [] if self.zones is None else self.zones["name"].tolist()
+        return np.array([*names, ""], dtype=object)[zone]
+
+
+def xy(table: pd.DataFrame | None) -> NDArray[np.float64]:
+    """A table's points as an (n, 2) array; a missing table has none."""
+    return np.zeros((0, 2)) if table is None else np.column_stack([table["x"], table["y"]]).astype(float)
+
+
+def make_study(
+    name: str,
+    *,
+    crs: str,
+    buildings: pd.DataFrame,
+    sources: Mapping[str, Source],
+    title: str = "",
+    zones: gpd.GeoDataFrame | None = None,
+    groups: pd.DataFrame | None = None,
+    ages: pd.DataFrame | None = None,
+    census: pd.DataFrame | None = None,
+    arrests: pd.DataFrame | None = None,
+    existing: pd.DataFrame | None = None,
+    population_year: int | None = None,
+    notes: tuple[str, ...] = (),
+) -> Study:
+    """Assemble a study from tables in `crs`: keep the known columns, fill the absent ones, find zones."""
+    if zones is not None:
+        attributes = _conform(zones, {"name": _TEXT, "code": _TEXT, "residents": _NUMBER})
+        zones = gpd.GeoDataFrame(attributes, geometry=zones.geometry.to_numpy(), crs=crs)
+    if ages is not None:
+        ages = ages.rename(columns=int).sort_index(axis="columns")
+    return Study(
+        name=name,
+        title=title or name,
+        crs=crs,
+        buildings=_located(buildings, "buildings", zones),
+        sources=dict(sources),
+        zones=zones,
+        groups=None if groups is None else _counts(groups),
+        ages=None if ages is None else _counts(ages),
+        census=None if census is None else _conform(census, COLUMNS["census"]),
+        arrests=None if arrests is None else _located(arrests, "arrests", zones),
+        existing=None if existing is None else _located(existing, "existing", zones),
+        population_year=population_year,
+        notes=tuple(notes),
+    )
+
+
+def zone_of(points: NDArray[np.float64], zones: gpd.GeoDataFrame | None) -> NDArray[np.int64]:
+    """The row of the zone that holds each point (the first, on a border), or NO_ZONE."""
+    found = np.full(len(points), NO_ZONE, dtype=np.int64)
+    if zones is not None and len(points):
+        tree = shapely.STRtree(shapely.points(points))
+        zone, point = tree.query(zones.geometry.to_numpy(), predicate="intersects")
+        found[point[::-1]] = zone[::-1]
+    return found
+
+
+def _conform(table: pd.DataFrame, columns: Mapping[str, tuple[str, Any]]) -> pd.DataFrame:
+    table = table.reset_index(drop=True)
+    return pd.DataFrame(
+        {
+            name: (table[name].fillna(blank) if name in table else pd.Series(blank, table.index)).astype(kind)
+            for name, (kind, blank) in columns.items()
+        }
+    )
+
+
+def _located(table: pd.DataFrame, kind: str, zones: gpd.GeoDataFrame | None) -> pd.DataFrame:
+    table = _conform(table, COLUMNS[kind])
+    return table.assign(zone=zone_of(xy(table), zones))
+
+
+def _counts(table: pd.DataFrame) -> pd.DataFrame:
+    return table.reset_index(drop=True).rename_axis(columns=None).astype(float).fillna(0.0)
