@@ -1,0 +1,81 @@
+"""How many sites a plan may have. Every question is one case of the same two constraints."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from aed_core.mclp.instance import Flags, Floats, Ints
+
+# Keeps a sum of money such as 3 x 0.1 from exceeding 0.3.
+_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True)
+class Allowance:
+    """`new + keep_cost * kept <= capacity` and `new <= max_new`, for counts of new and existing sites.
+
+    Costs are in units of one new site. Keeping an existing site costs what moving it would have saved.
+    """
+
+    max_new: int
+    n_existing: int
+    keep_cost: float
+    capacity: float
+
+    @classmethod
+    def of_moves(cls, existing: Flags, additions: int, moves: int = 0) -> Allowance:
+        n_existing = int(existing.sum())
+        n_new = len(existing) - n_existing
+        additions = min(additions, n_new)
+        max_new = min(additions + min(moves, n_existing), n_new)
+        return cls(max_new, n_existing, 1.0, float(n_existing + additions))
+
+    @classmethod
+    def of_money(
+        cls, existing: Flags, money: float, addition_cost: float, move_cost: float, max_moves: int
+    ) -> Allowance:
+        n_existing = int(existing.sum())
+        n_new = len(existing) - n_existing
+        if money >= addition_cost * n_new:
+            return cls.of_moves(existing, n_new)
+        funds, move_share = money / addition_cost, move_cost / addition_cost
+        if move_share >= 1:
+            return cls.of_moves(existing, int(funds + _ROUNDING))
+        new = np.arange(n_new + 1)
+        moves = np.minimum(new, min(max_moves, n_existing))
+        max_new = int(new[new - moves + move_share * moves <= funds + _ROUNDING].max())
+        return cls(max_new, n_existing, 1 - move_share, funds + (1 - move_share) * n_existing)
+
+    @cached_property
+    def max_kept(self) -> Ints:
+        """For each count of new sites up to `max_new`, how many existing ones can stay."""
+        room = (self.capacity + _ROUNDING - np.arange(self.max_new + 1)) / self.keep_cost
+        return np.floor(np.minimum(room, self.n_existing)).astype(np.int64)
+
+    def permits(self, existing: Flags) -> bool:
+        """Whether a plan is allowed, given which of its sites are existing ones."""
+        kept = int(existing.sum())
+        new = len(existing) - kept
+        return new <= self.max_new and kept <= self.max_kept[new]
+
+    def cost(self, existing: Flags) -> float:
+        return len(existing) - (1 - self.keep_cost) * int(existing.sum())
+
+    def within(self, existing: Flags, max_new: int, capacity: float) -> Allowance:
+        """A smaller allowance at the same costs, for the sites that `existing` describes."""
+        max_new = min(max_new, int((~existing).sum()), int(capacity + _ROUNDING))
+        return replace(self, max_new=max_new, n_existing=int(existing.sum()), capacity=capacity)
+
+    def best_total(self, values: Floats, existing: Flags) -> float:
+        """The highest sum of site values (none negative) that an allowed plan has."""
+        new, kept = running_best(values[~existing]), running_best(values[existing])
+        counts = np.arange(min(self.max_new + 1, len(new)))
+        return float((new[counts] + kept[np.minimum(self.max_kept[counts], len(kept) - 1)]).max())
+
+
+def running_best(values: Floats) -> Floats:
+    """The sum of the highest 0, 1, 2, ... values."""
+    return np.concatenate([[0.0], np.cumsum(np.sort(values)[::-1])])

@@ -1,0 +1,203 @@
+"""A set of open sites that knows what each would lose by closing, and the swaps that improve it."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from aed_core.mclp.compiled import kernel
+from aed_core.mclp.instance import Flags, Floats, Indices, Instance, Ints
+
+NEW, KEPT = 0, 1
+
+
+class Network(NamedTuple):
+    """Kept up to date by `toggle`, at the cost of one pass over the site's own points."""
+
+    is_open: Flags
+    count: Indices  # open sites that cover each point
+    mixed: Indices  # their numbers XORed together, which names the last one left
+    holder: Indices  # the only open site that covers a point; n_sites if none does, n_sites + 1 if several
+    loss: Floats  # weight held by each holder
+    members: NDArray[np.int64]  # the open NEW and KEPT sites, a row each, in no order
+    n_open: Ints  # how much of each row is in use
+    slot: Ints  # each open site's place in its row
+
+    @property
+    def sites(self) -> Ints:
+        return np.flatnonzero(self.is_open)
+
+
+def open_network(instance: Instance, sites: Ints) -> Network:
+    n_sites, n_points = instance.n_sites, len(instance.weights)
+    network = Network(
+        is_open=np.zeros(n_sites, bool),
+        count=np.zeros(n_points, np.uint32),
+        mixed=np.zeros(n_points, np.uint32),
+        holder=np.full(n_points, n_sites, np.uint32),
+        loss=np.zeros(n_sites + 2),
+        members=np.zeros((2, n_sites), np.int64),
+        n_open=np.zeros(2, np.int64),
+        slot=np.zeros(n_sites, np.int64),
+    )
+    network.loss[n_sites] = instance.weights.sum()
+    _toggle_all(instance, network, sites)
+    return network
+
+
+@kernel
+def toggle(instance: Instance, network: Network, site: int) -> None:
+    """Open a closed site or close an open one."""
+    count, mixed, holder, loss = network.count, network.mixed, network.holder, network.loss
+    nobody = len(network.is_open)
+    kind = np.int64(instance.existing[site])
+    change = -1 if network.is_open[site] else 1
+    network.is_open[site] = change > 0
+    network.n_open[kind] += change
+    if change > 0:
+        network.slot[site] = network.n_open[kind] - 1
+        network.members[kind, network.slot[site]] = site
+    else:
+        last = network.members[kind, network.n_open[kind]]
+        network.members[kind, network.slot[site]] = last
+        network.slot[last] = network.slot[site]
+    for entry in range(instance.starts[site], instance.starts[site + 1]):
+        point = instance.points[entry]
+        count[point] += change
+        mixed[point] ^= site
+        loss[holder[point]] -= instance.weights[point]
+        holder[point] = mixed[point] if count[point] == 1 else nobody + (count[point] > 1)
+        loss[holder[point]] += instance.weights[point]
+
+
+@kernel
+def _toggle_all(instance: Instance, network: Network, sites: Ints) -> None:
+    for site in sites:
+        toggle(instance, network, site)
+
+
+@kernel
+def _weakest(network: Network, kind: int) -> int:
+    """The open site of a kind that would lose least, or -1."""
+    weakest, least = -1, math.inf
+    for at in range(network.n_open[kind]):
+        site = network.members[kind, at]
+        if network.loss[site] < least:
+            weakest, least = site, network.loss[site]
+    return weakest
+
+
+@kernel
+def open_in_turn(instance: Instance, network: Network, sites: Ints, max_kept: Ints, missed: Floats) -> None:
+    """Open new sites, closing the weakest existing ones as the allowance demands; note the weight missed."""
+    for at in range(len(sites)):
+        toggle(instance, network, sites[at])
+        while network.n_open[KEPT] > max_kept[network.n_open[NEW]]:
+            toggle(instance, network, _weakest(network, np.int64(KEPT)))
+        missed[at] = network.loss[len(network.is_open)]
+
+
+@kernel
+def close_weakest(instance: Instance, network: Network, spare: float) -> None:
+    """Close new sites, weakest first, while they lose no more than `spare` in all."""
+    while network.n_open[NEW] > 0:
+        site = _weakest(network, np.int64(NEW))
+        spare -= network.loss[site]
+        if spare < 0:
+            break
+        toggle(instance, network, site)
+
+
+@kernel
+def sweep(
+    instance: Instance,
+    network: Network,
+    candidates: Ints,
+    max_kept: Ints,
+    temperatures: Floats,
+    margin: float,
+    seed: int,
+    best: Flags,
+    least_missed: float,
+) -> float:
+    """Offer each closed candidate its best swap, once per temperature; `best` keeps the best network.
+
+    One pass over a candidate's points prices its swap with every open site that it overlaps. The weakest
+    open site anywhere is on offer too. At temperature 0 a swap must gain more than `margin`, unless it
+    undoes a move, which need only lose no more than that. Returns the weight that `best` misses.
+    """
+    starts, points, weights, existing = instance
+    is_open, holder, loss, n_open = network.is_open, network.holder, network.loss, network.n_open
+    nobody = len(is_open)
+    shared = np.zeros(nobody + 2)
+    seen = np.zeros(nobody + 2, np.int64)
+    rivals = np.zeros(nobody + 4, np.int64)
+    weakest = np.zeros(2, np.int64)
+    state, visit = np.uint64(seed), 0
+    for temperature in temperatures:
+        for kind in range(2):
+            weakest[kind] = _weakest(network, kind)
+        for site in candidates:
+            if is_open[site]:
+                continue
+            visit += 1
+            state = state * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+            draw = (np.int64(state >> np.uint64(33)) + 0.5) / 2147483648.0
+            n_rivals = 0
+            shared[nobody] = 0.0
+            seen[nobody] = seen[nobody + 1] = visit
+            for entry in range(starts[site], starts[site + 1]):
+                point = points[entry]
+                rival = holder[point]
+                if seen[rival] != visit:
+                    seen[rival] = visit
+                    shared[rival] = 0.0
+                    rivals[n_rivals] = rival
+                    n_rivals += 1
+                shared[rival] += weights[point]
+            for kind in range(2):
+                if n_open[kind] > 0:
+                    # Looking at one more open site per visit keeps `weakest` nearly right for free.
+                    other = network.members[kind, np.int64(draw * n_open[kind])]
+                    far = weakest[kind]
+                    if far < 0 or not is_open[far] or loss[other] < loss[far]:
+                        far = weakest[kind] = other
+                    if seen[far] != visit:
+                        shared[far] = 0.0
+                        rivals[n_rivals] = far
+                        n_rivals += 1
+
+            new, kept = n_open[NEW] + (not existing[site]), n_open[KEPT] + existing[site]
+            if new < len(max_kept) and kept <= max_kept[new]:
+                if shared[nobody] > margin:
+                    toggle(instance, network, site)
+                continue
+            leaving, least = -1, math.inf
+            for at in range(n_rivals):
+                rival = rivals[at]
+                new_after = new - (not existing[rival])
+                if new_after < len(max_kept) and kept - existing[rival] <= max_kept[new_after]:
+                    cost = loss[rival] - shared[rival] - 2 * margin * (existing[site] > existing[rival])
+                    if cost < least:
+                        leaving, least = rival, cost
+            gain = shared[nobody] - least - margin
+            if gain > 0 or (gain > -12 * temperature and _lucky(gain / temperature, state)):
+                toggle(instance, network, leaving)
+                toggle(instance, network, site)
+                kind = np.int64(existing[leaving])
+                if temperature == 0 and leaving == weakest[kind]:
+                    weakest[kind] = _weakest(network, kind)
+        if loss[nobody] < least_missed:
+            least_missed = loss[nobody]
+            for site in range(nobody):
+                best[site] = is_open[site]
+    return least_missed
+
+
+@kernel
+def _lucky(exponent: float, state: np.uint64) -> bool:
+    """True with probability exp(exponent), from bits of the state that the other draw hardly uses."""
+    return np.int64((state >> np.uint64(20)) & np.uint64(0xFFFFF)) < math.exp(exponent) * 0x100000

@@ -1,0 +1,60 @@
+"""One greedy run that answers every budget."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from aed_core.errors import InputError
+from aed_core.mclp.allowance import running_best
+from aed_core.mclp.control import Control
+from aed_core.mclp.greedy import greedy
+from aed_core.mclp.instance import Floats, Ints
+from aed_core.mclp.problem import Problem, Tally, read_count, read_problem
+from aed_core.mclp.solution import Solution
+
+
+@dataclass(frozen=True, eq=False)
+class Ranking:
+    """Sites beyond the fixed ones, best first: the first N of them are the quick plan for N."""
+
+    sites: Ints
+    gains: Floats
+    _tally: Tally = field(repr=False)
+    _best_alone: Floats = field(repr=False)  # what the N best sites would cover if none overlapped
+
+    def solution(self, budget: int) -> Solution:
+        budget = read_count(budget, "budget")
+        if budget > len(self.sites) and not self._complete:
+            raise InputError(
+                f"The ranking stops at {len(self.sites):,} sites. Raise its limit to plan for {budget:,}."
+            )
+        return self._tally.solution(self.sites[:budget], self.gains[:budget], self.bound(budget))
+
+    def bound(self, budget: int) -> float:
+        """The most that any `budget` sites can add to the fixed ones."""
+        # No plan beats the first k sites plus `budget` more that each add as much as site k + 1.
+        budget = min(budget, len(self._best_alone) - 1)
+        stepwise = np.cumsum(self.gains) + (budget - 1) * self.gains
+        return float(stepwise.min(initial=min(self._best_alone[budget], self._tally.reachable)))
+
+    @property
+    def _complete(self) -> bool:
+        return self._tally.proves(float(self.gains.sum()), self._tally.reachable)
+
+
+def greedy_ranking(
+    coverage: Any, weights: ArrayLike, fixed: ArrayLike = (), limit: int | None = None
+) -> Ranking:
+    """Rank sites until `limit` is reached or no site adds anything."""
+    problem = read_problem(coverage, weights, fixed)
+    return rank(problem, problem.instance.n_sites if limit is None else read_count(limit, "limit"))
+
+
+def rank(problem: Problem, limit: int, control: Control | None = None) -> Ranking:
+    instance = problem.instance
+    sites, gains = greedy(instance, limit, control=control)
+    return Ranking(sites, gains, problem.tally, running_best(instance.site_sums(instance.weights)))

@@ -1,0 +1,105 @@
+"""Plans found by local search: a first one, better ones, and the same one without waste."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from aed_core.mclp.allowance import Allowance
+from aed_core.mclp.control import Control
+from aed_core.mclp.greedy import greedy
+from aed_core.mclp.instance import Floats, Instance, Ints
+from aed_core.mclp.network import KEPT, NEW, Network, close_weakest, open_in_turn, open_network, sweep
+
+_VISIT_WORK = 25  # what a visit to a site costs beyond its points, in entries
+_WORK_PER_POLL = 30_000_000
+_DESCENT_WORK = 150_000_000
+_MAX_DESCENT_SWEEPS = 8
+
+
+def sweep_work(instance: Instance) -> int:
+    return len(instance.points) + _VISIT_WORK * instance.n_sites + 100
+
+
+def first_plan(instance: Instance, allowance: Allowance, ranked: Ints, control: Control) -> Ints:
+    """Open the ranked sites in turn, close existing ones to pay for them, and stop at the best point."""
+    today = np.flatnonzero(instance.existing)
+    missed = np.zeros(len(ranked) + 1)
+    network = open_network(instance, today)
+    missed[0] = network.loss[instance.n_sites]
+    open_in_turn(instance, network, ranked, allowance.max_kept, missed[1:])
+    network = open_network(instance, today)
+    open_in_turn(instance, network, ranked[: missed.argmin()], allowance.max_kept, missed)
+    for _ in range(min(_MAX_DESCENT_SWEEPS, _DESCENT_WORK // sweep_work(instance))):
+        control.poll()
+        if control.stopped or not _descend(instance, network, allowance, np.arange(instance.n_sites)):
+            break
+    return network.sites
+
+
+def anneal(
+    instance: Instance, allowance: Allowance, sites: Ints, temperatures: Floats, seed: int, control: Control
+) -> Ints:
+    """The best plan seen in one sweep over all sites per temperature, then two that only improve."""
+    random = np.random.default_rng(seed)
+    network = open_network(instance, sites)
+    best, missed = np.zeros(instance.n_sites, bool), math.inf
+    best[sites] = True
+    temperatures = np.concatenate([temperatures, [0.0, 0.0]])
+    work, margin = sweep_work(instance), _margin(instance)
+    sweeps_per_poll, slices = max(1, _WORK_PER_POLL // work), math.ceil(work / _WORK_PER_POLL)
+    for done in range(0, len(temperatures), sweeps_per_poll):
+        now = temperatures[done : done + sweeps_per_poll]
+        for part in np.array_split(random.permutation(instance.n_sites), slices):
+            if control.stopped:
+                return np.flatnonzero(best)
+            draw = int(random.integers(2**62))
+            missed = sweep(instance, network, part, allowance.max_kept, now, margin, draw, best, missed)
+        control.advance(done / len(temperatures))
+    return np.flatnonzero(best)
+
+
+def trimmed(instance: Instance, sites: Ints, spare: float) -> Ints:
+    """The plan less its weakest new sites, which together cover at most `spare`."""
+    network = open_network(instance, sites)
+    close_weakest(instance, network, spare + _margin(instance))
+    return network.sites
+
+
+def tidied(instance: Instance, allowance: Allowance, sites: Ints) -> Ints:
+    """A plan at least as good, with no idle new site, no needless closure and no move that gains nothing."""
+    while True:
+        network = open_network(instance, trimmed(instance, sites, 0.0))
+        closed = np.flatnonzero(instance.existing & ~network.is_open)
+        room = int(allowance.max_kept[network.n_open[NEW]] - network.n_open[KEPT])
+        if room > 0:
+            useful, _ = greedy(instance.given(network.sites), room, closed)
+            reopened = np.concatenate([useful, np.setdiff1d(closed, useful)])[:room]
+            network = open_network(instance, np.concatenate([network.sites, reopened]))
+        _descend(instance, network, allowance, closed)
+        if np.array_equal(network.sites, sites):
+            return sites
+        sites = network.sites
+
+
+def _descend(instance: Instance, network: Network, allowance: Allowance, candidates: Ints) -> bool:
+    """One sweep of improving swaps; says whether it made any."""
+    before = network.is_open.copy()
+    sweep(
+        instance,
+        network,
+        candidates,
+        allowance.max_kept,
+        np.zeros(1),
+        _margin(instance),
+        0,
+        before,
+        -math.inf,
+    )
+    return not np.array_equal(before, network.is_open)
+
+
+def _margin(instance: Instance) -> float:
+    """A weight below which a difference is put down to rounding."""
+    return 1e-13 * float(instance.weights.sum())

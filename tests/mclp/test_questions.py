@@ -1,0 +1,73 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from aed_core.mclp import EFFORTS, solve_mclp, solve_relocation, solve_spending
+
+seeds = st.integers(0, 10**6)
+
+
+@pytest.mark.parametrize("effort", EFFORTS)
+@given(seed=seeds, budget=st.integers(0, 6))
+def test_eq_1_against_brute_force(small_case, effort, seed, budget):
+    case = small_case(seed)
+    [fixed] = case.some_sites(2)
+    solution = solve_mclp(case.reach, case.weights, budget, fixed, effort)
+
+    case.check(solution, case.optimum(lambda sites: len(sites) <= budget, fixed))
+    assert solution.sites[: len(fixed)].tolist() == fixed
+    assert len(solution.sites) <= len(fixed) + budget
+    gains = solution.gains[len(fixed) :]
+    assert (gains > 0).all()
+    assert (np.diff(gains) <= 1e-12).all()
+    assert effort == "quick" or solution.status == "optimal"
+
+
+def check_rearrangement(case, solution, fixed, existing, affordable, effort):
+    def allowed(sites):
+        moves = len(set(existing) - sites)
+        return affordable(max(len(sites - set(existing)) - moves, 0), moves)
+
+    case.check(solution, case.optimum(allowed, fixed))
+    assert effort == "quick" or solution.status == "optimal"
+    sites = solution.sites.tolist()
+    kept = [site for site in existing if site in sites]
+    opened, closed = sites[len(fixed) + len(kept) :], set(existing) - set(kept)
+    assert sites == fixed + kept + opened
+    assert allowed(set(kept + opened))
+    assert len(closed) <= len(opened)
+    for back in closed:
+        assert not allowed({back, *kept, *opened}), "an addition would have done"
+    for site in opened:
+        for back in [[], *([site] for site in closed)]:
+            assert case.value({*sites, *back} - {site}) < solution.objective - 1e-12, "a pointless change"
+
+
+@pytest.mark.parametrize("effort", EFFORTS)
+@given(seed=seeds, additions=st.integers(0, 2), moves=st.integers(0, 5))
+def test_relocation_against_brute_force(small_case, effort, seed, additions, moves):
+    case = small_case(seed)
+    fixed, existing = case.some_sites(1, 5)
+    solution = solve_relocation(case.reach, case.weights, existing, additions, moves, fixed, effort)
+    check_rearrangement(case, solution, fixed, existing, lambda n, k: n <= additions and k <= moves, effort)
+
+
+@pytest.mark.parametrize("effort", EFFORTS)
+@given(
+    seed=seeds,
+    money=st.integers(0, 20),
+    addition_cost=st.sampled_from([7, 10, 4, 0]),
+    move_cost=st.sampled_from([3, 1, 6, 0, 10]),
+    max_moves=st.sampled_from([None, 0, 1, 2]),
+)
+def test_spending_against_brute_force(small_case, effort, seed, money, addition_cost, move_cost, max_moves):
+    def affordable(additions, moves):
+        within_limit = max_moves is None or moves <= max_moves
+        return within_limit and additions * addition_cost + moves * move_cost <= money
+
+    case = small_case(seed)
+    fixed, existing = case.some_sites(1, 5)
+    tenths = (money * 0.1, addition_cost * 0.1, move_cost * 0.1)
+    solution = solve_spending(case.reach, case.weights, existing, *tenths, max_moves, fixed, effort)
+    check_rearrangement(case, solution, fixed, existing, affordable, effort)
