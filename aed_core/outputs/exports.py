@@ -1,0 +1,171 @@
+"""A plan's sites as files for spreadsheets, GIS and Google Earth."""
+
+from __future__ import annotations
+
+import csv
+import html
+import io
+import json
+import math
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
+from xml.etree import ElementTree
+
+import numpy as np
+import pandas as pd
+import xlsxwriter
+
+from aed_core.errors import InputError
+
+
+class Format(NamedTuple):
+    label: str
+    mime: str
+
+
+FORMATS = {
+    "csv": Format("CSV", "text/csv"),
+    "xlsx": Format("Excel", "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"),
+    "geojson": Format("GeoJSON", "application/geo+json"),
+    "kml": Format("KML (Google Earth)", "application/vnd.google-earth.kml+xml"),
+}
+
+Cell = str | int | float | bool | None
+
+# Characters that XML forbids or UTF-8 cannot encode, and other control codes except tab and line ends.
+_UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+_FORMULA = re.compile(r"[\t\r\n]|\s*[=+\-@＝＋－＠]")
+# Where Excel splits on semicolons, it starts a new cell inside our quotes.
+_FORMULA_AFTER_BREAK = re.compile(r'([;\r\n])(?=[ "]*[=+\-@])')
+
+
+def export_sites(table: pd.DataFrame, suffix: str, about: Mapping[str, str]) -> bytes:
+    """Every column of `table` in the format of `suffix`, with `about` wherever the format has room."""
+    kind = suffix.lower().removeprefix(".")
+    if kind not in FORMATS:
+        endings = ", ".join(f".{ending}" for ending in FORMATS)
+        raise InputError(f"Sites cannot be saved as “{suffix}”. End the file's name with one of {endings}.")
+    if kind == "csv":
+        return spreadsheet_safe_csv(table)
+    write = {"xlsx": _xlsx, "geojson": _geojson, "kml": _kml}[kind]
+    return write(*_cells(table), {_text(topic): _text(text) for topic, text in about.items()})
+
+
+def spreadsheet_safe_csv(frame: pd.DataFrame) -> bytes:
+    """UTF-8 with the mark that Excel needs. Text is quoted, with an apostrophe before a would-be formula."""
+    header, rows = _cells(frame)
+    out = io.StringIO(newline="")
+    csv.writer(out).writerow(map(_defused, header))
+    csv.writer(out, quoting=csv.QUOTE_NONNUMERIC).writerows(map(_defused, row) for row in rows)
+    return out.getvalue().encode("utf-8-sig")
+
+
+def _defused(cell: Cell) -> Cell:
+    if not isinstance(cell, str):
+        return cell
+    return "'" * bool(_FORMULA.match(cell)) + _FORMULA_AFTER_BREAK.sub(r"\1'", cell)
+
+
+def _cells(table: pd.DataFrame) -> tuple[list[str], list[list[Cell]]]:
+    rows = table.itertuples(index=False, name=None)
+    return [_text(name) for name in table.columns], [[_cell(value) for value in row] for row in rows]
+
+
+def _cell(value: Any) -> Cell:
+    if isinstance(value, np.number | np.bool_):
+        value = value.item()
+    if isinstance(value, int | float):
+        return value if math.isfinite(value) else None
+    return None if value is None or value is pd.NA or value is pd.NaT else _text(value)
+
+
+def _text(value: object) -> str:
+    return _UNPRINTABLE.sub(" ", str(value))
+
+
+def _xlsx(header: list[str], rows: list[list[Cell]], about: dict[str, str]) -> bytes:
+    out = io.BytesIO()
+    with xlsxwriter.Workbook(out, {"in_memory": True}) as book:
+        bold = book.add_format({"bold": True, "valign": "top"})
+        as_text = book.add_format({"num_format": "@"})  # so that editing a postcode keeps its zero
+        sheet = book.add_worksheet("Sites")
+        for column, name in enumerate(header):
+            _write_text(sheet, 0, column, name, bold)
+            width = len(name) + 4
+            for row, cells in enumerate(rows, start=1):
+                cell = cells[column]
+                if isinstance(cell, str):
+                    _write_text(sheet, row, column, cell, as_text)
+                    width = max(width, len(cell) + 2)
+                else:
+                    sheet.write(row, column, cell)
+            sheet.set_column(column, column, min(max(width, 12), 50))
+        sheet.freeze_panes(1, 0)
+        if header:
+            sheet.autofilter(0, 0, len(rows), len(header) - 1)
+
+        notes = book.add_worksheet("About")
+        wrapped = book.add_format({"text_wrap": True, "valign": "top"})
+        notes.set_column(0, 0, 24)
+        notes.set_column(1, 1, 100)
+        for row, (topic, text) in enumerate(about.items()):
+            _write_text(notes, row, 0, topic, bold)
+            _write_text(notes, row, 1, text, wrapped)
+    return out.getvalue()
+
+
+def _write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None:
+    # XlsxWriter copies a string that is wrapped in <r> tags into the file as XML, unescaped.
+    sheet.write_string(row, column, " " + text if text.startswith("<r>") else text, style)
+
+
+def _geojson(header: list[str], rows: list[list[Cell]], about: dict[str, str]) -> bytes:
+    sites = (dict(zip(header, row, strict=True)) for row in rows)
+    features = [
+        {
+            "type": "Feature",
+            "geometry": {"type": "Point", "coordinates": [site["longitude"], site["latitude"]]},
+            "properties": site,
+        }
+        for site in sites
+    ]
+    collection = {"type": "FeatureCollection", "about": about, "features": features}
+    return json.dumps(collection, ensure_ascii=False, allow_nan=False).encode("utf-8")
+
+
+def _kml(header: list[str], rows: list[list[Cell]], about: dict[str, str]) -> bytes:
+    root = ElementTree.Element("kml", xmlns="http://www.opengis.net/kml/2.2")
+    document = _child(root, "Document")
+    _child(document, "name", "AED sites")
+    _child(document, "description", _balloon(about.items()))
+    for row in rows:
+        site = {name: cell for name, cell in zip(header, row, strict=True) if cell not in (None, "")}
+        placemark = _child(document, "Placemark")
+        title = ". ".join(str(site[name]) for name in ("rank", "address") if name in site)
+        _child(placemark, "name", _without_tags(title))
+        _child(placemark, "description", _balloon(site.items()))
+        columns = _child(placemark, "ExtendedData")
+        for name, cell in site.items():
+            _child(_child(columns, "Data", name=_without_tags(name)), "value", _without_tags(str(cell)))
+        _child(_child(placemark, "Point"), "coordinates", f"{site['longitude']:.7f},{site['latitude']:.7f}")
+    ElementTree.indent(root)
+    return ElementTree.tostring(root, encoding="utf-8", xml_declaration=True)
+
+
+def _child(
+    parent: ElementTree.Element, tag: str, text: str | None = None, **attributes: str
+) -> ElementTree.Element:
+    element = ElementTree.SubElement(parent, tag, attributes)
+    element.text = text
+    return element
+
+
+def _balloon(facts: Iterable[tuple[str, Cell]]) -> str:
+    """A description is HTML inside XML, so its text is escaped once for each."""
+    return "<br>".join(f"<b>{html.escape(name)}</b>: {html.escape(str(value))}" for name, value in facts)
+
+
+def _without_tags(text: str) -> str:
+    """Some viewers show names and data as HTML and others as text; these brackets are harmless in both."""
+    return text.replace("<", "‹").replace(">", "›")
