@@ -1,0 +1,152 @@
+"""`aed build`, `studies`, `delete`, `export` and `restore`."""
+
+from argparse import Namespace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from aed_core.commands import Commands, add_json_flag, print_json, print_progress
+from aed_core.errors import InputError
+
+if TYPE_CHECKING:
+    from aed_core.study import Study
+
+
+def register(commands: Commands) -> None:
+    build = commands.add_parser("build", help="build a Singapore study from open data")
+    build.add_argument("name", metavar="NAME", help="singapore-2015 or singapore-2020")
+    build.add_argument(
+        "--from", dest="folder", type=Path, metavar="DIR", help="read the files here instead of downloading"
+    )
+    build.add_argument("--force", action="store_true", help="replace the study even if it holds real arrests")
+    add_json_flag(build)
+    build.set_defaults(run=_build)
+
+    listing = commands.add_parser("studies", help="list the studies")
+    add_json_flag(listing)
+    listing.set_defaults(run=_list)
+
+    delete = commands.add_parser("delete", help="delete a study")
+    delete.add_argument("name", metavar="NAME")
+    delete.set_defaults(run=_delete)
+
+    export = commands.add_parser("export", help="save a study as one file, arrest records included")
+    export.add_argument("name", metavar="NAME")
+    export.add_argument("--out", type=Path, required=True, metavar="FILE", help="such as city.aedstudy")
+    export.set_defaults(run=_export)
+
+    restore = commands.add_parser("restore", help="add a study from an exported file")
+    restore.add_argument("file", type=Path, metavar="FILE")
+    restore.add_argument("--name", help="the study's name (default: the file's)")
+    restore.add_argument("--force", action="store_true", help="replace a study of the same name")
+    restore.set_defaults(run=_restore)
+
+
+def _build(options: Namespace) -> None:
+    from aed_core.studies.singapore import RECIPES, build_singapore
+    from aed_core.studies.storage import save_study
+
+    if options.name in RECIPES and not options.force:
+        _protect_real_arrests(options.name)
+    study = build_singapore(
+        options.name, options.folder, lambda share, step: print_progress(f"{share:4.0%} {step}")
+    )
+    save_study(study)
+    if options.json:
+        print_json({**_facts(study), "notes": study.notes})
+        return
+    print(f"Built {study.name}: {_describe(_facts(study))}.")
+    for part, source in study.sources.items():
+        print(f"  {part}: {source.title}. {source.credit or source.note}")
+    print("Not located or not known:", *study.notes, sep="\n  ")
+
+
+def _protect_real_arrests(name: str) -> None:
+    """A rebuilt study has a simulated registry, which must not quietly take the place of an imported one."""
+    from aed_core.studies.storage import load_study
+
+    try:
+        stored = load_study(name)
+    except InputError:
+        return
+    if stored.years and "arrests" not in stored.simulated_parts:
+        raise InputError(
+            f"The study '{name}' holds real arrests, which building it again would replace with simulated "
+            "ones. Keep a copy with 'aed export', then add --force."
+        )
+
+
+def _list(options: Namespace) -> None:
+    from aed_core.studies.storage import list_studies, load_study
+
+    entries = []
+    for name in list_studies():
+        try:
+            entries.append(_facts(load_study(name)))
+        except InputError as error:  # one damaged file must not hide the others
+            entries.append({"name": name, "error": str(error)})
+    if options.json:
+        print_json({"studies": entries})
+        return
+    width = max(len(entry["name"]) for entry in entries)
+    for entry in entries:
+        print(f"{entry['name']:<{width}}  {entry.get('error') or _describe(entry)}")
+
+
+def _delete(options: Namespace) -> None:
+    from aed_core.studies.storage import delete_study
+
+    delete_study(options.name)
+    print(f"Deleted {options.name}.")
+
+
+def _export(options: Namespace) -> None:
+    from aed_core.paths import replacing
+    from aed_core.studies.archive import write_archive
+    from aed_core.studies.storage import load_study
+
+    study = load_study(options.name)
+    with replacing(options.out) as draft:
+        write_archive(study, draft)
+    print(f"Saved {study.name} as {options.out}.")
+    if study.years and "arrests" not in study.simulated_parts:
+        print("The file holds arrest records. Guard it as you do the registry itself.")
+
+
+def _restore(options: Namespace) -> None:
+    from aed_core.studies.archive import read_archive
+    from aed_core.studies.storage import save_study, study_path
+
+    if not options.file.is_file():
+        raise InputError(f"There is no file {options.file}. Give the path of a file made by 'aed export'.")
+    name = options.name or options.file.stem
+    if study_path(name).exists() and not options.force:
+        raise InputError(
+            f"There is already a study called '{name}'. Choose another name with --name, or replace it "
+            "with --force."
+        )
+    study = read_archive(options.file, name)
+    save_study(study)
+    print(f"Restored {name}: {_describe(_facts(study))}.")
+
+
+def _facts(study: "Study") -> dict[str, Any]:
+    tables = {part: getattr(study, part) for part in ("buildings", "zones", "arrests", "existing")}
+    return {
+        "name": study.name,
+        "title": study.title,
+        **{part: 0 if table is None else len(table) for part, table in tables.items()},
+        "residents": round(float(study.residents.sum())),
+        "years": study.years,
+        "methods": study.methods,
+        "simulated": study.simulated,
+        "simulated_parts": study.simulated_parts,
+    }
+
+
+def _describe(facts: dict[str, Any]) -> str:
+    words = {"buildings": "buildings", "zones": "zones", "residents": "residents", "existing": "AEDs"}
+    counts = [f"{facts[key]:,} {word}" for key, word in words.items() if facts[key]]
+    if facts["years"]:
+        counts.append(f"{facts['arrests']:,} arrests from {facts['years'][0]} to {facts['years'][-1]}")
+    simulated = f" (simulated: {', '.join(facts['simulated_parts'])})" if facts["simulated"] else ""
+    return ", ".join(counts) + simulated
