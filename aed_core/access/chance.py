@@ -11,7 +11,7 @@ from scipy import sparse
 from scipy.spatial import KDTree
 
 from aed_core.access.reach import Reach
-from aed_core.access.week import Timetable, timetable
+from aed_core.access.week import UNTIMED, Timetable, timetable
 from aed_core.study import xy
 
 _BATCH_CELLS = 2_000_000
@@ -38,9 +38,13 @@ def cover_chance(sites: pd.DataFrame, points: pd.DataFrame, reach: Reach) -> NDA
         return np.array([*chances, 0.0])[ring]
     table = timetable(sites, reach)
     row, shares = table.timing(points)
+    usual = shares[[UNTIMED]].toarray()[0]
     chance = np.zeros(len(points))
     for batch, by_period in chance_by_period(sites, points, reach, table):
-        chance[batch] = shares[row[batch]].multiply(by_period).sum(axis=1)
+        timed = np.flatnonzero(row[batch] != UNTIMED)
+        found = np.einsum("ij,j->i", by_period, usual)
+        found[timed] = shares[row[batch][timed]].multiply(by_period[timed]).sum(axis=1)
+        chance[batch] = found
     return np.minimum(chance, reach.rings[0][1])  # the shares of a week can sum to a hair over 1
 
 
@@ -50,18 +54,19 @@ def chance_by_period(
     """Batches of points, each with its chances (points x periods) if it struck in that period."""
     site_tree, places = _tree(xy(sites)), xy(points)
     schedules, periods = table.is_open.shape
+    chance_for_rings = np.array([0.0, *(chance for _, chance in reversed(reach.rings))])
     size = min(_BATCH_POINTS, _BATCH_CELLS // periods)
     for start in range(0, len(points), size):
         batch = slice(start, start + size)
         tree = _tree(places[batch])
         pairs = tree.sparse_distance_matrix(site_tree, reach.radius + 1, output_type="ndarray")
         squared = _squared(site_tree.data[pairs["j"]], tree.data[pairs["i"]])
-        chance = np.zeros((tree.n, periods))
-        for distance, ring_chance in reversed(reach.rings):
+        rings_served = np.zeros((tree.n, periods), dtype=np.uint8)
+        for distance, _ in reach.rings:
             inside = pairs[squared <= distance * distance]
             entries = (np.ones(len(inside), dtype=bool), (inside["i"], table.schedule[inside["j"]]))
-            chance[sparse.csr_array(entries, shape=(tree.n, schedules)) @ table.is_open] = ring_chance
-        yield batch, chance
+            rings_served += sparse.csr_array(entries, shape=(tree.n, schedules)) @ table.is_open
+        yield batch, chance_for_rings.take(rings_served)
 
 
 def _squared(sites: NDArray[np.float64], places: NDArray[np.float64]) -> NDArray[np.float64]:

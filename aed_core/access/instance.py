@@ -49,26 +49,24 @@ def build_instance(
     columns = 0
     for start in range(0, len(demand), _BATCH_POINTS):
         stop = min(start + _BATCH_POINTS, len(demand))
-        columns = _write_columns(*model, start, stop, columns, entries, np.zeros(0, np.int32), np.zeros(0))
+        columns = _write_columns(model, start, stop, columns, entries, np.zeros(0, np.int32), np.zeros(0))
         check_pairs(int(entries.sum()))
     indptr = np.concatenate([[0], np.cumsum(entries)])
     indices, weights = np.empty(indptr[-1], dtype=np.int32), np.empty(columns)
-    _write_columns(*model, 0, len(demand), 0, indptr[:-1].copy(), indices, weights)
-    ones = np.ones(len(indices), dtype=near.dtype)
+    _write_columns(model, 0, len(demand), 0, indptr[:-1].copy(), indices, weights)
+    ones = np.ones(len(indices), dtype=bool)
     return sparse.csr_array((ones, indices, indptr.astype(np.int32)), shape=(len(sites), columns)), weights
 
 
 @kernel
 def _write_columns(
-    geometry: Any, worth: Any, doors: Any, timing: Any, start: int, stop: int,
-    column: int, cursor: Any, indices: Any, weights: Any,
-) -> int:  # fmt: skip
+    model: Any, start: int, stop: int, column: int, cursor: Any, indices: Any, weights: Any
+) -> int:
     """Add the columns of points start to stop, numbered from `column`, and return the next number.
 
     Each site's `cursor` advances by its entries. With empty `weights`, nothing else is written.
     """
-    weight, drops = worth
-    schedule, is_open = doors
+    geometry, (weight, drops), (schedule, is_open), timing = model
     row, share_start, share_period, share = timing
     store = len(weights) > 0
     last_seen_at = np.full(len(is_open), -1)

@@ -114,6 +114,8 @@ def _span(found: re.Match[str]) -> Span | None:
     start, end = _minute(first_hour, first_minute, first_half), _minute(last_hour, last_minute, last_half)
     if start is None or end is None or start >= DAY or end > 2 * DAY:
         return None
+    if re.fullmatch(r"20\d\d ?- ?20\d\d ?", found[0]):
+        return None  # years
     if last_half == "p" and not first_half and 60 <= start < end - DAY // 2 and first_hour[0] != "0":
         start += DAY // 2  # "1-5pm"
     if not last_half and len(last_hour) == 1 and 60 <= end <= start and 7 * 60 <= start < 13 * 60:

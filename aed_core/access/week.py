@@ -16,6 +16,7 @@ from aed_core.errors import InputError
 
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 MAX_SPELLINGS = 10_000
+UNTIMED = WEEK + DAY  # the last row of Timetable.timing
 PROFILE_NOTE = (
     "Arrests with no time of day are spread over the week with daily peaks at 08:00 and 19:00 "
     "(Lateef et al., Singapore Med J 2008;49:719). The shape between the peaks is an assumption, "
@@ -53,9 +54,9 @@ class Timetable:
             weekday = pd.DatetimeIndex(points["date"]).day_of_week.to_numpy(float)
         # A row for each minute of the week, then for each minute of an unknown day, then one for no time.
         timed = np.nan_to_num(weekday, nan=7) * DAY + np.floor(minute) % DAY
-        row = np.nan_to_num(timed, nan=WEEK + DAY).astype(np.int64)
+        row = np.nan_to_num(timed, nan=UNTIMED).astype(np.int64)
         minutes = np.arange(WEEK)
-        rows = np.concatenate([minutes, WEEK + minutes % DAY, np.full(WEEK, WEEK + DAY)])
+        rows = np.concatenate([minutes, WEEK + minutes % DAY, np.full(WEEK, UNTIMED)])
         untimed = np.repeat(weekly_profile().to_numpy().ravel() / 60, 60)
         shares = np.concatenate([np.ones(WEEK), np.full(WEEK, 1 / 7), untimed])
         return row, sparse.csr_array((shares, (rows, np.tile(self.period, 3))))
