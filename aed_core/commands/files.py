@@ -1,0 +1,246 @@
+"""`aed import` and `aed check`."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from aed_core.commands import Commands, add_json_flag, print_json, print_progress
+from aed_core.errors import InputError
+from aed_core.inputs.options import (
+    DATE_ORDERS,
+    DECIMAL_MARKS,
+    LOCATION_FORMS,
+    FileOptions,
+    Question,
+    ReadOptions,
+)
+
+if TYPE_CHECKING:
+    from aed_core.inputs.check import Check
+    from aed_core.inputs.draft import Draft
+    from aed_core.study import Part
+
+_FILES: dict[Part, str] = {
+    "buildings": "candidate sites; required unless --base is given",
+    "arrests": "a registry of arrests; unlocks the historical method",
+    "zones": "zone outlines; with residents they unlock the risk method",
+    "population": "residents by zone, joined by name or code",
+    "existing": "the AEDs already in place",
+}
+_READING = {
+    "column": ("ROLE=COLUMN", "a column's role, such as date='Call date'; ROLE= for none"),
+    "locate_by": ("|".join(LOCATION_FORMS), "where locations come from"),
+    "crs": ("CRS", "coordinate system of a file that names none, such as EPSG:3414"),
+    "date_order": ("|".join(DATE_ORDERS), "order of day, month and year"),
+    "decimal": ("|".join(DECIMAL_MARKS), "the decimal mark"),
+    "year": ("YEAR", "the year of arrests with no date, or of the population"),
+    "group_columns": ("A,B,...", "the columns that count residents by group"),
+    "place": ("WORD=KIND", "what a registry's word for a place means: home, public or healthcare"),
+    "encoding": ("NAME", "text encoding, such as cp1250"),
+    "sheet": ("NAME", "sheet, layer, or file inside a zip"),
+    "header_row": ("N", "number of the row with the column names; 0 if there is none"),
+}
+_CHOICES = {"locate_by": LOCATION_FORMS, "date_order": DATE_ORDERS, "decimal": DECIMAL_MARKS}
+_ANSWERS = {"columns": ["column"], "year": ["column", "year"]}
+
+
+def register(commands: Commands) -> None:
+    importer = commands.add_parser("import", help="make a study from your own files")
+    importer.add_argument("name", metavar="NAME")
+    for part, meaning in _FILES.items():
+        importer.add_argument(f"--{part}", type=Path, metavar="FILE", help=meaning)
+    importer.add_argument("--base", metavar="STUDY", help="copy this study and replace only the parts given")
+    importer.add_argument("--title", default="", help="the name shown in pages and briefings")
+    importer.add_argument("--replace", action="store_true", help="keep no copy of a study that has this name")
+    importer.set_defaults(run=_import)
+    checker = commands.add_parser("check", help="see how a file would be read, without saving anything")
+    checker.add_argument("file", type=Path, metavar="FILE")
+    checker.add_argument("--as", dest="part", required=True, choices=list(_FILES))
+    checker.add_argument(
+        "--study", dest="base", metavar="STUDY", help="look up postcodes and zones in this study"
+    )
+    checker.set_defaults(run=_check)
+    for parser in (importer, checker):
+        parser.add_argument(
+            "--group",
+            action="append",
+            default=[],
+            metavar="NAME=GROUP",
+            help="map an arrest group to the residents'",
+        )
+        parser.add_argument(
+            "--drop-repeats", action="store_true", help="skip rows that repeat an earlier record"
+        )
+        parser.add_argument(
+            "--skipped", type=Path, metavar="FILE", help="write the skipped rows' numbers and reasons as CSV"
+        )
+        add_json_flag(parser)
+        reading = parser.add_argument_group(
+            "overriding the guesses",
+            "Each may be repeated. Start a value with a part, as in arrests:cp932, to aim it at one file.",
+        )
+        for option, (form, meaning) in _READING.items():
+            reading.add_argument(_flag(option), action="append", default=[], metavar=form, help=meaning)
+
+
+def _import(options: argparse.Namespace) -> None:
+    from aed_core.inputs.saving import save_import
+    from aed_core.studies.storage import study_path
+
+    study_path(options.name)  # refuses a bad name before any reading
+    paths = {part: getattr(options, part) for part in _FILES if getattr(options, part)}
+    if "buildings" not in paths and not options.base:
+        raise InputError("A study needs buildings. Give --buildings FILE, or --base STUDY to copy another's.")
+    draft = _draft(paths, options)
+    if draft.study is None:
+        raise InputError(
+            "The buildings have postcodes only. Give them coordinates, or --base STUDY to look them up in."
+        )
+    backup = save_import(draft.study, options.name, options.title, discard_old=options.replace)
+    if options.json:
+        print_json(
+            {
+                "study": options.name,
+                "crs": draft.study.crs,
+                "methods": draft.study.methods,
+                "simulated": draft.study.simulated,
+                "parts": {part: check.summary() for part, check in draft.checks.items()},
+                "warnings": draft.warnings,
+                "previous_kept_as": backup,
+            }
+        )
+        return
+    _print_draft(draft)
+    print(
+        f"Saved '{options.name}'. Methods: "
+        f"{', '.join(draft.study.methods) or 'none yet; add arrests, or zones with residents'}."
+    )
+    if draft.study.simulated:
+        print(f"Still simulated: {', '.join(draft.study.simulated_parts)}.")
+    if backup:
+        print(f"The study that had this name is kept as '{backup}' (--replace keeps no copy).")
+
+
+def _check(options: argparse.Namespace) -> None:
+    draft = _draft({options.part: options.file}, options)
+    if options.json:
+        summary = draft.checks[options.part].summary()
+        print_json(summary | {"warnings": summary["warnings"] + draft.warnings})
+    else:
+        _print_draft(draft)
+
+
+def _draft(paths: dict[Part, Path], options: argparse.Namespace) -> Draft:
+    from aed_core.inputs.draft import draft_study
+    from aed_core.inputs.formats import read_table
+    from aed_core.inputs.saving import skipped_rows_csv
+    from aed_core.paths import replacing
+    from aed_core.studies.storage import load_study
+
+    if options.skipped and options.skipped.resolve() in [path.resolve() for path in paths.values()]:
+        raise InputError("--skipped would overwrite a file that is being read. Give it another name.")
+    base = load_study(options.base) if options.base else None
+    tables, reading = {}, {}
+    for part, path in paths.items():
+        file_options, reading[part] = _options_for(part, options, paths)
+        if len(paths) > 1:
+            print_progress(f"Reading {path.name}")
+        try:
+            tables[part] = read_table(path, file_options)
+        except InputError as error:
+            raise _about_file(path, error) from error
+    draft = draft_study(tables, reading, base, _pairs(options.group, "group"))
+    if options.skipped and draft.checks:
+        with replacing(options.skipped) as target:
+            target.write_bytes(skipped_rows_csv(draft.checks))
+    for part, check in draft.checks.items():
+        if check.problem:
+            raise _about_file(paths[part], check.problem)
+    if draft.problem:
+        raise draft.problem
+    return draft
+
+
+def _options_for(
+    part: Part, options: argparse.Namespace, parts: Iterable[Part]
+) -> tuple[FileOptions, ReadOptions]:
+    from aed_core.inputs.vocabulary import PART_ROLES
+
+    def given(option: str) -> list[str]:
+        values = [(value, *value.partition(":")[::2]) for value in getattr(options, option)]
+        return [
+            rest if aim == part else value for value, aim, rest in values if aim == part or aim not in _FILES
+        ]
+
+    def last(option: str) -> str:
+        value = (given(option) or [""])[-1]
+        if value and value not in _CHOICES.get(option, [value]):
+            raise InputError(f"{_flag(option)} takes {_READING[option][0]}, not '{value}'.")
+        return value
+
+    def number(option: str) -> int | None:
+        if last(option) and not last(option).isdecimal():
+            raise InputError(f"{_flag(option)} takes a whole number, not '{last(option)}'.")
+        return int(last(option)) if last(option) else None
+
+    # A role that only another of the files has is meant for that file.
+    elsewhere = {role for other in parts for role in PART_ROLES[other]} - set(PART_ROLES[part])
+    return FileOptions(last("encoding"), last("sheet"), number("header_row")), ReadOptions(
+        columns={
+            role: name for role, name in _pairs(given("column"), "column").items() if role not in elsewhere
+        },
+        locate_by=last("locate_by"),
+        crs=last("crs"),
+        date_order=last("date_order"),
+        decimal=last("decimal"),
+        year=number("year"),
+        group_columns=tuple(filter(None, last("group_columns").split(",")))
+        if given("group_columns")
+        else None,
+        places=_pairs(given("place"), "place"),
+        drop_repeats=options.drop_repeats,
+    )
+
+
+def _pairs(values: list[str], option: str) -> dict[str, Any]:
+    if malformed := [value for value in values if "=" not in value]:
+        raise InputError(f"{_flag(option)} takes two names with = between them, not '{malformed[0]}'.")
+    return dict(value.partition("=")[::2] for value in values)
+
+
+def _flag(option: str) -> str:
+    return "--" + option.replace("_", "-")
+
+
+def _about_file(path: Path, error: InputError) -> InputError:
+    if not isinstance(error, Question):
+        return InputError(f"{path.name}: {error}")
+    flags = (
+        f"{_flag(option)} {_READING[option][0]}" for option in _ANSWERS.get(error.option, [error.option])
+    )
+    return InputError(f"{path.name}: {error} Use {' or '.join(flags)}.")
+
+
+def _print_draft(draft: Draft) -> None:
+    for part, check in draft.checks.items():
+        _print_check(part, check)
+    for warning in draft.warnings:
+        print(f"Note: {warning}")
+
+
+def _print_check(part: str, check: Check) -> None:
+    from aed_core.inputs.describe import describe_columns, describe_facts
+
+    print(f"{check.table.file_name} as {part} ({'; '.join(check.table.details)})")
+    print(f"  Rows: {check.rows:,} usable, {len(check.table.cells) - check.rows:,} skipped")
+    lines = [f"Skipped: {size:,} with {reason}" for reason, size in check.reasons.items()]
+    lines += [f"Columns: {'; '.join(describe_columns(check))}", *describe_facts(check)]
+    if "bounds" in check.facts:
+        lines.append(
+            "Longitude {0:.4f} to {2:.4f}, latitude {1:.4f} to {3:.4f}".format(*check.facts["bounds"])
+        )
+    for line in (*lines, *(f"Note: {warning}" for warning in check.warnings)):
+        print(f"  {line}")

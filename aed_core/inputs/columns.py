@@ -1,0 +1,64 @@
+"""Guessing which column has which role."""
+
+from collections.abc import Callable, Mapping
+
+import pandas as pd
+
+from aed_core.errors import InputError
+from aed_core.inputs.cases import place_of, yes_or_no
+from aed_core.inputs.check import Check
+from aed_core.inputs.dates import looks_like_dates
+from aed_core.inputs.locate import LOCATION_IN_A_CELL
+from aed_core.inputs.table import Table
+from aed_core.inputs.vocabulary import HINTED, PART_ROLES, ROLES
+from aed_core.inputs.words import listed
+
+# Headings such as "location" or "AED" can mean several things, so the cells must agree.
+_CELLS_FIT: dict[str, Callable[[pd.Series], bool]] = {
+    "point": lambda cells: cells.str.match(LOCATION_IN_A_CELL).mean() > 0.5,
+    "place": lambda cells: cells.map(place_of).ne("").mean() > 0.2,
+    "aed_used": lambda cells: cells.map(yes_or_no).notna().mean() > 0.2,
+    "x": lambda cells: cells.str.contains(r"\d").mean() > 0.5,
+    "y": lambda cells: cells.str.contains(r"\d").mean() > 0.5,
+}
+_WORTH_NAMING = ("latitude", "longitude", "x", "y", "postcode", "date", "time", "age", "group", "residents")
+
+
+def choose_columns(check: Check, part: str, chosen: Mapping[str, str]) -> None:
+    """Fill `check.columns` with the user's choices, and with guesses for the other roles."""
+    roles, table = PART_ROLES[part], check.table
+    if unknown := [role for role in chosen if role not in roles]:
+        raise InputError(f"{listed(unknown)} is not a column role of this file. Use {listed(roles, 20)}.")
+    columns = {role: table.find(name) for role, name in chosen.items() if name}
+    for role in roles:
+        if role in chosen:
+            continue
+        free = [name for name in table.names if name not in columns.values()]
+        best = _best_columns(table, role, free)
+        if best:
+            columns[role] = best[0]
+        if len(best) > 1 and role in _WORTH_NAMING:
+            check.warnings.append(
+                f"{listed(best)} could each be the column for {ROLES[role].title.lower()}. The first was "
+                "used."
+            )
+    check.columns = {role: columns[role] for role in roles if role in columns}
+
+
+def _best_columns(table: Table, role: str, names: list[str]) -> list[str]:
+    ranks = {}
+    for name in names:
+        rank = ROLES[role].rank(name)
+        if rank is None and role != "point":
+            continue
+        cells = table.sample(name)
+        if cells.empty or not _CELLS_FIT.get(role, lambda _: True)(cells):
+            continue
+        if role == "date" and rank is not None and rank >= HINTED and not looks_like_dates(cells):
+            continue
+        ranks[name] = 2 * HINTED if rank is None else rank
+    if role in ("name", "code") and ranks:
+        # A zone file also names the regions that its zones lie in; the zones' own names vary most.
+        variety = {name: table.cells[name].nunique() for name in ranks}
+        ranks = {name: rank for name, rank in ranks.items() if variety[name] >= 0.8 * max(variety.values())}
+    return [name for name in ranks if ranks[name] == min(ranks.values())]

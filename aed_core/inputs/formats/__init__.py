@@ -1,0 +1,109 @@
+"""Any supported file -> a Table. The content decides the format, never the file's name."""
+
+import csv
+import re
+import sqlite3
+import zipfile
+import zlib
+from pathlib import Path, PurePosixPath
+
+import pyarrow as pa
+from pyogrio.errors import DataLayerError, DataSourceError
+from python_calamine import CalamineError
+from shapely.errors import ShapelyError
+
+from aed_core.errors import InputError
+from aed_core.inputs.formats.binary import SHAPEFILE_MAGIC, read_geopackage, read_parquet, read_shapefile
+from aed_core.inputs.formats.delimited import read_delimited
+from aed_core.inputs.formats.encoding import decode
+from aed_core.inputs.formats.markup import read_json, read_kml
+from aed_core.inputs.formats.upload import Upload, check_file_size, load_upload, open_zip, pick_sheet
+from aed_core.inputs.formats.workbook import check_sheet_sizes, read_workbook
+from aed_core.inputs.options import FileOptions
+from aed_core.inputs.table import Table
+
+# In the order in which they are preferred when a zip holds several.
+SUFFIXES = ("shp", "gpkg", "geojson", "kml", "parquet", "csv", "tsv", "xlsx", "xls", "ods", "json", "txt")
+_FORMATS = "CSV, Excel, GeoJSON, KML, a zipped shapefile, GeoPackage or Parquet"
+_DAMAGE = (zipfile.BadZipFile, zlib.error, sqlite3.Error, csv.Error, pa.ArrowException, CalamineError)
+_BAD_LAYER = (DataSourceError, DataLayerError, ShapelyError)
+_NONSENSE = (ValueError, LookupError, TypeError, AttributeError, EOFError, OSError, RuntimeError)
+_CODE_FENCE = re.compile(r"\s*```\w*(.*)```\s*", re.DOTALL)
+
+
+def read_table(source: Upload | Path, options: FileOptions | None = None) -> Table:
+    upload = source if isinstance(source, Upload) else load_upload(source)
+    check_file_size(len(upload.data))
+    try:
+        table = _read(upload.data, options or FileOptions(), may_unzip=True)
+    except InputError:
+        raise
+    except (*_DAMAGE, *_BAD_LAYER, *_NONSENSE) as error:
+        raise InputError(
+            f"It is damaged, cut off or protected by a password. Save it again as {_FORMATS}."
+        ) from error
+    if not len(table.cells):
+        raise InputError("It has no rows of data. Export it again.")
+    table.file_name = upload.name
+    return table
+
+
+def _read(data: bytes, options: FileOptions, may_unzip: bool) -> Table:
+    if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        with open_zip(data) as archive:
+            if {"xl/workbook.xml", "xl/workbook.bin", "content.xml"} & set(archive.namelist()):
+                check_sheet_sizes(archive)
+                return read_workbook(data, options)
+            if not may_unzip:
+                raise InputError("It is a zip inside a zip. Unzip it and use the file inside.")
+            return _read_zipped(archive, options)
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        return read_workbook(data, options)
+    if data.startswith(b"SQLite format 3\0"):
+        return read_geopackage(data, options)
+    if data.startswith(b"PAR1"):
+        return read_parquet(data)
+    if data.startswith(SHAPEFILE_MAGIC):
+        raise InputError("A .shp file is only part of a shapefile. Zip it with its .shx, .dbf and .prj.")
+    return _read_text(data, options)
+
+
+def _read_text(data: bytes, options: FileOptions) -> Table:
+    warnings: list[str] = []
+    text = decode(data, options.encoding, warnings)
+    if text.startswith("%PDF") or len(re.findall("[\x01-\x08\x0e-\x19]", text[:2000])) > 5:
+        raise InputError(f"It is not a kind of file that can be read. Save it as {_FORMATS}.")
+    if fenced := _CODE_FENCE.fullmatch(text):
+        text = fenced[1]
+    if re.match(r"\s*(//[^\r\n]*\s+)*(\{|\[\s*[{\]])", text):
+        table = read_json(text)
+    elif re.match(r"\s*<[?!A-Za-z]", text):
+        table = read_kml(text.lstrip())
+    else:
+        table = read_delimited(text, options.header_row)
+    table.warnings += warnings
+    return table
+
+
+def _read_zipped(archive: zipfile.ZipFile, options: FileOptions) -> Table:
+    paths = {name: PurePosixPath(name.lower()) for name in archive.namelist()}
+    members = [
+        name
+        for suffix in SUFFIXES
+        for name, path in paths.items()
+        if path.suffix == f".{suffix}" and not path.name.startswith((".", "readme", "licen"))
+    ]
+    if not members:
+        raise InputError(f"The zip holds no file that can be read. Use {_FORMATS}.")
+    several = len(members) > 1
+    member = pick_sheet(members, options.sheet if several else "")
+    if paths[member].suffix == ".shp":
+        table = read_shapefile(archive, member, options.encoding)
+    else:
+        inner = FileOptions(options.encoding, "" if several else options.sheet, options.header_row)
+        table = _read(archive.read(member), inner, may_unzip=False)
+    if several:
+        table.sheets = tuple(members)
+        if not options.sheet:
+            table.warnings.append(f"The zip holds {len(members)} data files and only '{member}' was read.")
+    return table

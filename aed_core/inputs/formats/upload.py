@@ -1,0 +1,78 @@
+"""A file held in memory, and the limits on its size. Readers see only these bytes, never a path."""
+
+import io
+import zipfile
+from dataclasses import dataclass
+from pathlib import Path
+
+from aed_core.errors import InputError
+from aed_core.inputs.words import listed, squash
+
+MAX_FILE_BYTES = 200 * 1024 * 1024
+MAX_UNZIPPED_BYTES = 500 * 1024 * 1024
+MAX_ZIP_MEMBERS = 2_000
+SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
+
+
+@dataclass(frozen=True)
+class Upload:
+    name: str
+    data: bytes
+
+
+def check_file_size(size: int) -> None:
+    if size > MAX_FILE_BYTES:
+        raise InputError(
+            "It is larger than 200 MB. Remove unused columns, or keep only the area you plan for."
+        )
+
+
+def check_unzipped_size(size: int) -> None:
+    if size > MAX_UNZIPPED_BYTES:
+        raise InputError("It unpacks to more than 500 MB. Keep only the columns and the area that you need.")
+
+
+def load_upload(path: Path) -> Upload:
+    """Read a file that the user named. A .shp, or a folder that holds one, comes with its companions."""
+    try:
+        if path.is_dir():
+            members = [file for file in path.iterdir() if file.suffix.lower() in SHAPEFILE_PARTS]
+            if not members:
+                raise InputError("That is a folder with no shapefile in it. Name a file.")
+        elif path.suffix.lower() == ".shp" and path.exists():
+            siblings = (file for file in path.parent.iterdir() if file.stem == path.stem)
+            members = [file for file in siblings if file.suffix.lower() in SHAPEFILE_PARTS]
+        else:
+            check_file_size(path.stat().st_size)
+            with path.open("rb") as file:
+                return Upload(path.name, file.read(MAX_FILE_BYTES + 1))
+        check_file_size(sum(member.stat().st_size for member in members))
+        bundle = io.BytesIO()
+        with zipfile.ZipFile(bundle, "w") as archive:
+            for member in members:
+                archive.writestr(member.name, member.read_bytes())
+        return Upload(path.name, bundle.getvalue())
+    except OSError as error:
+        raise InputError(f"It cannot be opened: {error.strerror or error}. Check the path.") from error
+
+
+def open_zip(data: bytes) -> zipfile.ZipFile:
+    """Open a zip within the limits. Python stops reading a member at its declared size."""
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    members = archive.infolist()
+    check_unzipped_size(sum(member.file_size for member in members))
+    if len(members) > MAX_ZIP_MEMBERS:
+        raise InputError(f"The zip holds more than {MAX_ZIP_MEMBERS:,} files. Zip only the one you need.")
+    if any(member.flag_bits & 1 for member in members):
+        raise InputError("The zip is protected by a password. Unzip it and use the file inside.")
+    return archive
+
+
+def pick_sheet(names: list[str], wanted: str) -> str:
+    """The sheet, layer or zipped file that the user named, or else the first."""
+    matches = [name for name in names if name == wanted] or [
+        name for name in names if not wanted or squash(name) == squash(wanted)
+    ]
+    if not matches:
+        raise InputError(f"It has no sheet or layer '{wanted}'. Choose one of {listed(names, 20)}.")
+    return matches[0]

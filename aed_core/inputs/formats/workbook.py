@@ -1,0 +1,55 @@
+"""Excel and OpenDocument workbooks."""
+
+import io
+import re
+import zipfile
+
+import pandas as pd
+from python_calamine import CalamineWorkbook, SheetVisibleEnum
+
+from aed_core.inputs.formats.header import TOP_ROWS, heading_score, table_of_grid
+from aed_core.inputs.formats.upload import pick_sheet
+from aed_core.inputs.options import FileOptions
+from aed_core.inputs.table import Table, cell_text, check_size, text_column
+from aed_core.inputs.words import listed
+
+_FILLED_BEYOND_Z = re.compile(rb'<c r="([A-Z]{2,3})\d+"[^>]*(?<!/)>')
+_FILLED_ROW = re.compile(rb'<c r="[A-Z]+(\d+)"[^>]*(?<!/)>')
+
+
+def check_sheet_sizes(archive: zipfile.ZipFile) -> None:
+    """Refuse a sheet whose far corner is filled: the reader would make room for every cell before it."""
+    for name in archive.namelist():
+        if name.startswith("xl/worksheets/") and name.endswith(".xml"):
+            sheet = archive.read(name)
+            if letters := set(_FILLED_BEYOND_Z.findall(sheet)):
+                columns = max(
+                    sum((code - 64) * 26**i for i, code in enumerate(word[::-1])) for word in letters
+                )
+                check_size(max(int(cell[1]) for cell in _FILLED_ROW.finditer(sheet)), columns)
+
+
+def read_workbook(data: bytes, options: FileOptions) -> Table:
+    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    names = [sheet.name for sheet in book.sheets_metadata if sheet.visible == SheetVisibleEnum.Visible]
+    wanted = [pick_sheet(book.sheet_names, options.sheet)] if options.sheet else names or book.sheet_names
+    sheets = {name: book.get_sheet_by_name(name) for name in wanted}
+    scores = {
+        name: max(
+            (heading_score(list(map(cell_text, row))) for row in sheet.to_python(nrows=TOP_ROWS)), default=-1
+        )
+        for name, sheet in sheets.items()
+    }
+    chosen = max(sheets, key=lambda name: (scores[name], sheets[name].height))
+    check_size(sheets[chosen].height - TOP_ROWS, sheets[chosen].width)
+    rows = sheets[chosen].to_python(skip_empty_area=False)
+    grid = pd.DataFrame(dict(enumerate(map(text_column, zip(*rows, strict=True)))))
+    table = table_of_grid(grid.set_axis(pd.RangeIndex(1, len(grid) + 1)), options.header_row)
+    table.sheets = tuple(names)
+    table.details.insert(0, f"workbook, sheet '{chosen}'")
+    if alike := [name for name in sheets if name != chosen and scores[name] == scores[chosen] > 0]:
+        table.warnings.append(
+            f"Only the sheet '{chosen}' was read; there seem to be data in {listed(alike)} too. Choose the "
+            "sheet you mean, or put all rows on one."
+        )
+    return table

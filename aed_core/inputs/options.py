@@ -1,0 +1,52 @@
+"""What the user can tell the readers, and how the readers ask."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from aed_core.errors import InputError
+
+DATE_ORDERS = {
+    "dmy": "Day first (31/01/2024)",
+    "mdy": "Month first (01/31/2024)",
+    "ymd": "Year first (24/01/31)",
+}
+DECIMAL_MARKS = {"point": "Point (1,234.5)", "comma": "Comma (1.234,5)"}
+LOCATION_FORMS = {
+    "geometry": "The file's shapes",
+    "degrees": "Latitude and longitude",
+    "cell": "Both coordinates in one column",
+    "xy": "Projected x and y",
+    "postcode": "Postcode",
+}
+
+
+@dataclass(frozen=True)
+class FileOptions:
+    """How to get a table out of a file. What is left empty is worked out."""
+
+    encoding: str = ""
+    sheet: str = ""  # or a layer, or a file inside a zip
+    header_row: int | None = None
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """How to understand a table. What is left empty is worked out."""
+
+    columns: Mapping[str, str] = field(default_factory=dict)  # role -> column; "" for none
+    locate_by: str = ""
+    crs: str = ""
+    date_order: str = ""
+    decimal: str = ""
+    year: int | None = None
+    group_columns: tuple[str, ...] | None = None
+    places: Mapping[str, str] = field(default_factory=dict)  # the file's word -> one of study.PLACES
+    drop_repeats: bool = False
+
+
+class Question(InputError):
+    """The file can be read in more than one way; the option `option` settles which."""
+
+    def __init__(self, message: str, option: str) -> None:
+        super().__init__(message)
+        self.option = option
