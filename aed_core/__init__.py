@@ -1,1 +1,42 @@
-"""Plan where public defibrillators go."""
+"""Plan where public defibrillators go. The names in `__all__` are the public API (docs/reference.md)."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from aed_core.errors import InputError
+    from aed_core.evaluation import evaluate
+    from aed_core.mclp import coverage_matrix, solve_mclp
+    from aed_core.outputs.tables import site_table
+    from aed_core.planning import make_plan
+    from aed_core.scenario import Scenario
+    from aed_core.studies.storage import load_study
+
+__all__ = [
+    "InputError",
+    "Scenario",
+    "coverage_matrix",
+    "evaluate",
+    "load_study",
+    "make_plan",
+    "site_table",
+    "solve_mclp",
+]
+
+# Loaded on first use, so that `aed --help` and the solver's workers start without pandas.
+_HOMES = {
+    "InputError": "errors",
+    "Scenario": "scenario",
+    "coverage_matrix": "mclp",
+    "evaluate": "evaluation",
+    "load_study": "studies.storage",
+    "make_plan": "planning",
+    "site_table": "outputs.tables",
+    "solve_mclp": "mclp",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'aed_core' has no attribute '{name}'")
+    return getattr(import_module(f"aed_core.{_HOMES[name]}"), name)

@@ -1,0 +1,1 @@
+"""What can be learnt from plans: curves, who is left out, alternatives and comparisons."""

@@ -1,0 +1,136 @@
+"""Coverage against the number of AEDs, and the families of curves that the paper draws."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from aed_core.demand.arrests import held_out_arrests, training_arrests
+from aed_core.evaluation import held_out_chances, share_estimate
+from aed_core.memo import memo
+from aed_core.plan import Plan
+from aed_core.planning import Progress, make_plan
+from aed_core.resolve import resolve
+from aed_core.scenario import MAX_AEDS, METHODS, PAPER, Scenario
+from aed_core.study import Study
+
+Point = dict[str, float | int | str | None]
+PAPER_RISK = "Risk as in the paper"
+SAMPLE_PRESETS = (5_000, 10_000, 100_000)
+_WINDOWS = 6
+_STEPS = (1, 2, 4, 6, 8, 12, 16, 20, 26, 32, 40, 48)
+
+
+def curve(
+    study: Study, scenario: Scenario, budgets: Sequence[int], progress: Progress | None = None
+) -> list[Point]:
+    """One point for each number of AEDs, solved with the scenario's effort."""
+    points = []
+    for done, budget in enumerate(budgets):
+        if progress:
+            progress(done / len(budgets), f"Planning {budget:,} AEDs")
+        points.append(solved_point(study, replace(scenario, aeds=budget)))
+    return points
+
+
+@memo(2_000)
+def solved_point(study: Study, scenario: Scenario) -> Point:
+    return curve_point(study, make_plan(study, scenario))
+
+
+def curve_point(study: Study, plan: Plan) -> Point:
+    test = share_estimate(held_out_chances(study, plan.scenario, plan.network))
+    return {
+        "aeds": plan.scenario.aeds,
+        "placed": len(plan.sites),
+        "train_coverage": min(plan.proof.objective / plan.proof.total, 1.0),
+        "test_coverage": test and test.value,
+        "test_low": test and test.low,
+        "test_high": test and test.high,
+        "objective": plan.proof.objective,
+        "bound": plan.proof.bound,
+        "gap": plan.proof.gap,
+        "status": plan.proof.status,
+        "effort": plan.scenario.effort,
+    }
+
+
+def plain_placing(scenario: Scenario, effort: str = "quick") -> Scenario:
+    """The scenario's demand and reach, placing AEDs from nothing and anywhere."""
+    return replace(scenario.through("reach"), effort=effort)
+
+
+def usual_budgets(study: Study) -> list[int]:
+    """Round numbers of AEDs, dense at the start, up to about as many as the study could use."""
+    most = min(len(study.buildings) / 2, MAX_AEDS)
+    unit = max(
+        size for size in (1, 2, 5, 10, 25, 50, 100, 250) if size == 1 or size * _STEPS[-1] <= most * 1.2
+    )
+    return [0, *(unit * step for step in _STEPS)]
+
+
+def method_family(study: Study, scenario: Scenario) -> dict[str, Scenario]:
+    """Each method on the same years (the paper's Fig. 6), with the risk method also as the paper has it."""
+    family = {}
+    for method in study.methods:
+        if method == "risk" or scenario.years:
+            family[METHODS[method]] = replace(scenario, method=method)
+    if "risk" in study.methods:
+        family[PAPER_RISK] = replace(scenario, method="risk", age_curve=(), **PAPER)
+    return family
+
+
+def window_family(study: Study, scenario: Scenario) -> dict[str, Scenario]:
+    """Past arrests from the last one to six training years (Fig. 4)."""
+    years = sorted(training_arrests(study, scenario)["year"].unique())[::-1][:_WINDOWS]
+    return {
+        str(first) if first == years[0] else f"{first}–{years[0]}": replace(
+            scenario, method="historical", years=(int(first), int(years[0]))
+        )
+        for first in years
+    }
+
+
+def sample_family(study: Study, scenario: Scenario) -> dict[str, Scenario]:
+    """The risk method with more and more artificial arrests (Fig. 5)."""
+    if "risk" not in study.methods:
+        return {}
+    return {
+        f"{size:,} artificial arrests" if size else "No sampling": replace(
+            scenario, method="risk", samples=size
+        )
+        for size in (*SAMPLE_PRESETS, 0)
+    }
+
+
+def crossover(budgets: Sequence[int], leader: Sequence[float], chaser: Sequence[float]) -> float | None:
+    """Where `chaser`, having been behind, gets ahead for good; on a straight line between two budgets."""
+    lead = np.asarray(chaser, dtype=float) - leader
+    behind = np.flatnonzero(lead < 0)
+    if not len(behind) or lead[-1] <= 0:
+        return None
+    last = behind[-1]
+    return float(np.interp(0, lead[last : last + 2], budgets[last : last + 2]))
+
+
+def arrests_by_year(study: Study) -> pd.DataFrame:
+    """The paper's Table 1: cases for each year, by group where it is recorded."""
+    assert study.arrests is not None
+    arrests = study.arrests
+    table = pd.DataFrame({"All cases": arrests.groupby("year").size()})
+    if (arrests["group"] != "").any():
+        table = table.join(pd.crosstab(arrests["year"], arrests["group"].replace("", "Not recorded")))
+    if (in_care := arrests["place"] == "healthcare").any():
+        table["In healthcare facilities"] = in_care.groupby(arrests["year"]).sum()
+    return table.rename_axis(index="Year", columns=None)
+
+
+def similarity(study: Study, scenario: Scenario) -> float | None:
+    """The paper's Table 2: the share of test arrests at an address that had a training arrest."""
+    scenario = resolve(study, scenario)
+    test, train = (
+        pd.MultiIndex.from_frame(arrests(study, scenario)[["x", "y"]].round())
+        for arrests in (held_out_arrests, training_arrests)
+    )
+    return float(test.isin(train).mean()) if len(test) else None

@@ -1,0 +1,63 @@
+"""`aed serve`: the dashboard."""
+
+import argparse
+import os
+import socket
+import threading
+import webbrowser
+
+from aed_core.commands import Commands
+from aed_core.errors import InputError
+from aed_core.paths import APP_ROOT
+
+DEFAULT_PORT = 8501
+
+
+def register(commands: Commands) -> None:
+    parser = commands.add_parser("serve", help="open the dashboard (the default)")
+    parser.add_argument("--port", type=int, help=f"default: {DEFAULT_PORT}, or the next free one")
+    parser.add_argument(
+        "--host", default="127.0.0.1", help="address to listen on (default: this computer only)"
+    )
+    parser.add_argument(
+        "--read-only", action="store_true", help="no uploads, saving, deleting or source downloads"
+    )
+    parser.add_argument("--no-browser", action="store_true", help="do not open a browser window")
+    parser.set_defaults(run=_serve)
+
+
+def _serve(options: argparse.Namespace) -> None:
+    from aed_core.ui.server import run_server
+
+    wanted = range(DEFAULT_PORT, DEFAULT_PORT + 20) if options.port is None else [options.port]
+    port = next((port for port in wanted if _is_free(options.host, port)), None)
+    if port is None:
+        raise InputError(
+            f"Cannot listen on port {wanted[0]} of {options.host}: it is in use or not allowed. "
+            "Choose another with --port."
+        )
+    if options.read_only:
+        os.environ["AED_READ_ONLY"] = "1"
+    if not options.no_browser and os.isatty(0):
+        opener = threading.Timer(1.5, _open_browser, [f"http://localhost:{port}"])
+        opener.daemon = True
+        opener.start()
+    run_server(APP_ROOT / "app.py", options.host, port)
+
+
+def _is_free(host: str, port: int) -> bool:
+    try:
+        socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET).close()
+    except (OSError, OverflowError):
+        return False
+    return port > 0
+
+
+def _open_browser(address: str) -> None:
+    try:
+        browser = webbrowser.get()
+    except webbrowser.Error:
+        return
+    # A text browser would take over the terminal that the server runs in.
+    if type(browser) is not webbrowser.GenericBrowser:
+        browser.open(address)

@@ -1,0 +1,26 @@
+"""Past arrests as demand."""
+
+import numpy as np
+import pandas as pd
+
+from aed_core.demand.arrests import training_arrests
+from aed_core.demand.risk import zone_risk
+from aed_core.errors import InputError
+from aed_core.scenario import Scenario
+from aed_core.study import Study
+
+
+def history_points(study: Study, scenario: Scenario) -> pd.DataFrame:
+    """Each training arrest counts once; when looking ahead, as much as its zone's risk changes."""
+    arrests = training_arrests(study, scenario)
+    if arrests.empty:
+        raise InputError(
+            "Every arrest in the training years was in a healthcare facility, and those are left out. "
+            "Include them, or choose other years."
+        )
+    points = arrests[["x", "y", "zone", "year", "date", "minute"]].assign(weight=1.0)
+    if scenario.looks_ahead:
+        points["weight"] = np.append(zone_risk(study, scenario).change, 1.0)[points["zone"]]
+        if not points["weight"].any():
+            raise InputError("These what-ifs leave no past arrest any weight. Raise one of them above 0.")
+    return points

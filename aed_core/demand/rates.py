@@ -1,0 +1,79 @@
+"""How risk differs by group (Eq. 2) and by age, estimated together so that age is not counted twice."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from aed_core.demand.arrests import training_arrests, years_observed
+from aed_core.demand.people import Array, age_bands, band_of, divide, group_names, person_years
+from aed_core.published import assumed_age_rate
+from aed_core.scenario import Scenario
+from aed_core.study import Study
+
+Origin = Literal["off", "estimated", "entered", "assumed"]
+MIN_RECORDS = 30
+_FITTING_ROUNDS = 100
+_OPEN_BAND_END = 90
+
+
+@dataclass(frozen=True)
+class Rates:
+    """A resident's risk is the ratio of their group times the rate of their age band."""
+
+    ratios: pd.Series  # by group; the reference group has 1
+    age_rates: pd.Series  # by first age of band; per 100,000 a year, or all 1 with age off
+    ratio_origin: Origin
+    age_origin: Origin
+
+
+def estimate_rates(study: Study, scenario: Scenario) -> Rates:
+    """Fit a Poisson model with one factor for each group and band to the training years.
+
+    With age off this is Eq. 2. Whatever is entered or assumed is held fixed and the rest fitted around it.
+    """
+    groups, bands = group_names(study), age_bands(study)
+    arrests = training_arrests(study, scenario)
+    by_group = arrests["group"].value_counts().reindex(groups, fill_value=0).to_numpy(float)
+    by_age = np.bincount(band_of(arrests["age"].dropna().to_numpy(), bands), minlength=len(bands)) * 1.0
+    ratio_origin = _origin(scenario.ethnicity and len(groups) > 1, bool(scenario.ratios), by_group)
+    age_origin = _origin(scenario.age, bool(scenario.age_curve), by_age)
+
+    entered = dict(scenario.ratios) if ratio_origin == "entered" else {}
+    ratios = np.array([entered.get(group, 1.0) for group in groups])
+    age_rates = _given_age_rates(bands, scenario) if scenario.age else np.ones(len(bands))
+    years = sorted(arrests["year"].unique())
+    exposure = person_years(study, years)
+    for _ in range(_FITTING_ROUNDS):
+        if ratio_origin == "estimated":
+            ratios = risk_ratios(by_group, exposure @ age_rates)
+        if age_origin == "estimated":
+            # Records without an age, and months without records, must not lower the rates.
+            scale = 100_000 * len(arrests) / by_age.sum() * len(years) / years_observed(arrests)
+            age_rates = divide(by_age, ratios @ exposure) * scale
+    return Rates(pd.Series(ratios, groups), pd.Series(age_rates, bands), ratio_origin, age_origin)
+
+
+def risk_ratios(arrests: Array, person_years: Array) -> Array:
+    """Eq. 2: each group's arrest rate over that of the largest group. A group with no count gets 1."""
+    rates = divide(arrests, person_years)
+    reference = rates[np.argmax(np.where(rates > 0, person_years, 0))]
+    return np.where(rates > 0, divide(rates, reference), 1.0)
+
+
+def _origin(wanted: bool, entered: bool, counts: Array) -> Origin:
+    if not wanted:
+        return "off"
+    if entered:
+        return "entered"
+    return "estimated" if counts.sum() >= MIN_RECORDS else "assumed"
+
+
+def _given_age_rates(bands: list[int], scenario: Scenario) -> Array:
+    if scenario.age_curve:
+        ages, rates = zip(*sorted(scenario.age_curve), strict=True)
+        return np.interp(bands, ages, rates)
+    ends = [*bands[1:], max(_OPEN_BAND_END, bands[-1] + 10)]
+    spans = zip(bands, ends, strict=True)
+    return np.array([assumed_age_rate(np.arange(first, end) + 0.5).mean() for first, end in spans])

@@ -1,0 +1,1 @@
+"""What leaves the product: sentences, tables, exports and the briefing."""

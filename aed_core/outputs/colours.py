@@ -1,0 +1,16 @@
+"""Colours that stay apart under colour blindness (after Okabe and Ito) and show on light and dark."""
+
+NEW = "#1479d6"
+EXISTING = "#6f7883"
+COVERED = "#00a67a"
+MISSED = "#e8590c"
+MOVED = "#c45fa5"
+AMBER = "#e69f00"
+SKY = "#56b4e9"
+SERIES = (NEW, AMBER, COVERED, MOVED, SKY, MISSED)
+WARM = ("#fff3c9", "#fdd27f", "#f9a04c", "#e8652a", "#b03a1e")
+COOL = ("#e4f0f7", "#b0d5e8", "#6fb0d6", "#3382bd", "#14528f")
+
+
+def rgba(colour: str, opacity: float = 1.0) -> list[int]:
+    return [*bytes.fromhex(colour[1:]), round(255 * opacity)]

@@ -1,0 +1,90 @@
+"""The ground that maps stand on when there are no tiles: zone outlines and a picture of the buildings."""
+
+import io
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from PIL import Image
+
+from aed_core.memo import memo
+from aed_core.study import Study, xy
+
+Array = NDArray[np.float64]
+Bounds = tuple[float, float, float, float]  # west, south, east, north
+_MAX_VERTICES = 16_000
+_TOWER_DWELLINGS = 20
+_DOT_METRES = 14
+
+
+@dataclass(frozen=True)
+class Outline:
+    zone: int
+    rings: list[Array]  # longitude and latitude: the outside, then any holes
+
+
+def mercator(lonlat: Array) -> Array:
+    """Web Mercator, scaled so that the world is 360 wide."""
+    return np.column_stack([lonlat[:, 0], np.degrees(np.arcsinh(np.tan(np.radians(lonlat[:, 1]))))])
+
+
+def bounds_of(lonlat: Array) -> Bounds:
+    (west, south), (east, north) = lonlat.min(axis=0), lonlat.max(axis=0)
+    return float(west), float(south), float(east), float(north)
+
+
+@memo(4)
+def outlines(study: Study) -> list[Outline]:
+    """Every piece of every zone, simplified until all of them are light enough to send."""
+    if study.zones is None:
+        return []
+    shapes, tolerance = study.zones.geometry.to_numpy(), 4.0
+    simple = shapely.simplify(shapes, tolerance)
+    while shapely.get_num_coordinates(simple).sum() > _MAX_VERTICES and tolerance < 500:
+        tolerance *= 1.5
+        simple = shapely.simplify(shapes, tolerance)
+    return [
+        Outline(int(zone), [study.lonlat(shapely.get_coordinates(ring)) for ring in shapely.get_rings(piece)])
+        for piece, zone in zip(*shapely.get_parts(simple, return_index=True), strict=True)
+        if isinstance(piece, shapely.Polygon) and not piece.is_empty
+    ]
+
+
+@memo(4)
+def study_bounds(study: Study) -> Bounds:
+    """A frame round the buildings, which a few far-off ones do not stretch."""
+    points = study.lonlat(xy(study.buildings))
+    low, high = np.quantile(points, [0.0005, 0.9995], axis=0)
+    margin = np.maximum((high - low) * 0.04, 0.002)
+    return bounds_of(np.array([low - margin, high + margin]))
+
+
+@memo(4)
+def buildings_picture(study: Study, longest_side: int) -> tuple[bytes, Bounds]:
+    """A transparent PNG in Web Mercator with a grey square for each building; far lighter than the points."""
+    lonlat = study.lonlat(xy(study.buildings))
+    west, south, east, north = study_bounds(study)
+    extra = 0.15 * max(east - west, north - south)
+    low = np.maximum(lonlat.min(axis=0) - 0.001, (west - extra, south - extra))
+    high = np.minimum(lonlat.max(axis=0) + 0.001, (east + extra, north + extra))
+    corners = mercator(np.array([low, high]))
+    span = corners[1] - corners[0]
+    width, height = np.maximum(span / span.max() * longest_side, 1).astype(int)
+    column, row = ((mercator(lonlat) - corners[0]) / span * (width, height)).T
+    pixel_metres = span.max() * 111_320 * np.cos(np.radians(south)) / longest_side
+    side = max(round(_DOT_METRES / pixel_metres), 1)
+    # Towers, and all sites of a sparse list, are drawn larger so that they still show from afar.
+    is_large = (study.buildings["dwellings"].to_numpy() >= _TOWER_DWELLINGS) | (len(lonlat) < 30_000)
+    pixels = np.zeros((height, width), dtype=np.uint8)
+    for chosen, size in ((~is_large, side), (is_large, 2 * side + (longest_side > 2_000))):
+        for across, up in np.ndindex(size, size):
+            columns = np.round(column[chosen] - size / 2).astype(int) + across
+            rows = np.round(row[chosen] - size / 2).astype(int) + up
+            inside = (columns >= 0) & (columns < width) & (rows >= 0) & (rows < height)
+            pixels[height - 1 - rows[inside], columns[inside]] = 1
+    image = Image.frombytes("P", (int(width), int(height)), pixels.tobytes())
+    image.putpalette([128, 136, 146] * 2)
+    picture = io.BytesIO()
+    image.save(picture, "PNG", transparency=0, bits=1)
+    return picture.getvalue(), bounds_of(np.array([low, high]))

@@ -1,0 +1,67 @@
+"""A plan: the chosen sites in roll-out order, and what is proven about them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import pandas as pd
+
+from aed_core.scenario import Scenario
+
+SITE_COLUMNS = ["x", "y", "label", "postcode", "hours", "zone"]
+
+
+@dataclass(frozen=True)
+class Proof:
+    """In units of demand weight. No answer to the same question covers more than `bound`."""
+
+    objective: float
+    bound: float
+    ceiling: float  # all that any site can reach
+    total: float
+    status: str
+    at_least: int | None = None  # for a target: no fewer AEDs reach it
+    reached: bool | None = None
+
+    @property
+    def gap(self) -> float:
+        """How much more the best plan might cover, as a share of what this one covers."""
+        if self.bound <= self.objective:
+            return 0.0
+        return (self.bound - self.objective) / (self.objective or self.bound)
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """`sites` are the newly placed AEDs and `kept` the existing ones that stay; both have SITE_COLUMNS.
+
+    `sites` also has `building` (its row in the study), `gain` (the share of demand it adds to those before
+    it), and, for an AED that is moved, `from_x`, `from_y` and `from_label`.
+    """
+
+    scenario: Scenario
+    study_digest: str
+    sites: pd.DataFrame
+    kept: pd.DataFrame
+    proof: Proof
+    seconds: float
+
+    @cached_property
+    def network(self) -> pd.DataFrame:
+        """Every AED there would be."""
+        return pd.concat([self.kept, self.sites[SITE_COLUMNS]], ignore_index=True)
+
+    @property
+    def moved(self) -> int:
+        return int(self.sites["from_x"].notna().sum())
+
+    @property
+    def bought(self) -> int:
+        return len(self.sites) - self.moved
+
+    @property
+    def cost(self) -> float | None:
+        """None unless the scenario prices all that the plan does."""
+        aed_cost, move_cost = self.scenario.aed_cost, self.scenario.move_cost
+        if aed_cost is None or (self.moved and move_cost is None):
+            return None
+        return self.bought * aed_cost + self.moved * (move_cost or 0)

@@ -1,0 +1,115 @@
+"""Fit a scenario to a study: fill in what it left open and refuse what the data cannot answer."""
+
+from dataclasses import replace
+from typing import Any
+
+from aed_core.errors import InputError
+from aed_core.scenario import METHODS, Scenario
+from aed_core.study import Study
+
+_NEEDS = {
+    "historical": "arrest records",
+    "risk": "zones with residents",
+    "hybrid": "both arrest records and zones with residents",
+}
+
+
+def resolve(study: Study, scenario: Scenario) -> Scenario:
+    """The scenario with its method and years spelt out. Resolving twice changes nothing."""
+    method = _method(study, scenario)
+    moves = bool(scenario.move) or (scenario.money is not None and scenario.move_cost is not None)
+    resolved = replace(
+        scenario,
+        method=method,
+        **_years(study, scenario, needs_history=method != "risk"),
+        age=scenario.age or bool(scenario.years_ahead or scenario.age_curve),
+        fade=scenario.fade or bool(scenario.fade_curve),
+        keep_existing=scenario.keep_existing or moves,
+        pinned=tuple(dict.fromkeys(scenario.pinned)),
+    )
+    _check_sites(study, resolved)
+    _check_people(study, resolved)
+    return resolved
+
+
+def what_if_names(study: Study) -> dict[str, list[str]]:
+    """What a what-if can scale in this study, by kind. An age band is named by its first age."""
+    if "risk" not in study.methods or study.zones is None:
+        return {"group": [], "age": [], "zone": []}
+    return {
+        "group": [] if study.groups is None else list(study.groups.columns),
+        "age": [] if study.ages is None else [str(age) for age in study.ages.columns],
+        "zone": sorted(set(study.zones["name"])),
+    }
+
+
+def _method(study: Study, scenario: Scenario) -> str:
+    if not study.methods:
+        raise InputError(
+            f"The study '{study.name}' has only buildings, so there is no demand to cover. "
+            "Add arrest records, or zones with residents."
+        )
+    method = scenario.method or study.methods[-1]
+    if method not in study.methods:
+        raise InputError(
+            f"The {method} method ({METHODS[method].lower()}) needs {_NEEDS[method]}, which '{study.name}' "
+            f"lacks. Add them to the study, or choose the {study.methods[-1]} method."
+        )
+    return method
+
+
+def _years(study: Study, scenario: Scenario, needs_history: bool) -> dict[str, Any]:
+    years, test_year, known = scenario.years, scenario.test_year, study.years
+    on_record = (
+        f"Arrests are on record for {known[0]} to {known[-1]}." if known else "The study has no arrests."
+    )
+    if years and not any(years[0] <= year <= years[1] for year in known):
+        raise InputError(f"There are no arrests in {years[0]} to {years[1]}. {on_record} Change the years.")
+    if test_year is not None:
+        if test_year not in known:
+            raise InputError(f"There are no arrests in {test_year} to test on. {on_record} Change the year.")
+        if not scenario.hold_out or (years and years[0] <= test_year <= years[1]):
+            raise InputError(
+                f"{test_year} cannot be both trained and tested on. Leave it out of the training years, "
+                "or name no test year."
+            )
+    elif known and scenario.hold_out:
+        trains_on_latest = years[1] >= known[-1] if years else needs_history and len(known) == 1
+        test_year = None if trains_on_latest else known[-1]
+    if years is None:
+        earlier = [year for year in known if test_year is None or year < test_year]
+        years = (earlier[0], earlier[-1]) if earlier else None
+    if years is None and needs_history:
+        raise InputError(
+            f"There are no arrests before {test_year} to learn from. Test on a later year, "
+            "or name the training years."
+        )
+    return {"years": years, "test_year": test_year, "hold_out": test_year is not None}
+
+
+def _check_sites(study: Study, scenario: Scenario) -> None:
+    has_network = study.existing is not None and len(study.existing) > 0
+    if (scenario.keep_existing or scenario.match_today) and not has_network:
+        raise InputError(
+            f"The study '{study.name}' lists no existing AEDs to keep, move or match. "
+            "Add its AED list, or plan from nothing."
+        )
+    if any(not 0 <= site < len(study.buildings) for site in (*scenario.pinned, *scenario.excluded)):
+        raise InputError("A pinned or excluded site is not in this study. Clear the pins and exclusions.")
+    zones = set() if study.zones is None else set(study.zones["name"])
+    if unknown := [zone for zone in scenario.excluded_zones if zone not in zones]:
+        raise InputError(f"There is no zone called '{unknown[0]}' to exclude. Check its spelling.")
+
+
+def _check_people(study: Study, scenario: Scenario) -> None:
+    names = what_if_names(study)
+    if scenario.age and not names["age"]:
+        raise InputError(
+            "Age and future years need residents by age band, which this study lacks. "
+            "Add a population table with ages, or switch age off."
+        )
+    asked = [("group", group) for group, _ in scenario.ratios] + [row[:2] for row in scenario.what_if]
+    for kind, name in asked:
+        if name not in names[kind]:
+            some = ", ".join(names[kind][:20]) or "none"
+            raise InputError(f"This study has no {kind} '{name}'. Choose from those it has: {some}.")

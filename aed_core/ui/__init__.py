@@ -1,0 +1,1 @@
+"""Shared controls, maps, charts and background solves: the only part that imports Streamlit."""

@@ -1,0 +1,179 @@
+"""The visitor's choices. They follow from page to page, live in the URL, and always fit the study."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import streamlit as st
+
+from aed_core.analysis.curves import usual_budgets
+from aed_core.errors import InputError
+from aed_core.resolve import resolve
+from aed_core.scenario import Scenario
+from aed_core.study import Study
+
+
+@dataclass(frozen=True)
+class Question:
+    label: str
+    uses: tuple[str, ...]  # of _QUESTION_FIELDS
+    needs_network: bool = True
+
+
+QUESTIONS = {
+    "add": Question("Where do the next AEDs go?", ("aeds",)),
+    "fresh": Question("Where would AEDs go, from scratch?", ("aeds",), needs_network=False),
+    "move": Question("What if we move some?", ("aeds", "move")),
+    "spend": Question("What does our budget buy?", ("money",)),
+    "target": Question("How many to reach a target?", ("target", "keep_existing"), needs_network=False),
+    "match": Question("How few could match today's?", ()),
+}
+_QUESTION_FIELDS = ("aeds", "move", "money", "target", "keep_existing", "match_today")
+_SCENARIO_DEFAULTS = Scenario().to_dict()
+_VIEW_DEFAULTS = {"study": None, "question": None, "zone": None, "streets": False}
+_TEXTS = ("study", "question", "zone", "method", "zone_weight", "spread", "unknown_hours", "effort")
+# These name rows, years or groups of one study, and mean nothing in another.
+_TIED_TO_STUDY = (
+    *("zone", "years", "test_year", "ratios", "age_curve", "what_if"),
+    *("pinned", "excluded", "excluded_zones"),
+)
+# Starting points for the budget question, in no currency; the page asks for the real ones.
+EXAMPLE_COSTS = {"aed_cost": 2_000.0, "move_cost": 300.0}
+EXACT_SECONDS = 120.0
+MAX_SECONDS = 600.0
+
+
+def chosen() -> dict[str, Any]:
+    """Whatever the visitor has set. A new visit starts from its URL."""
+    if "choices" not in st.session_state:
+        st.session_state["choices"] = _from_url(st.query_params.to_dict())
+    return st.session_state["choices"]
+
+
+def choose(**changes: Any) -> None:
+    """Set choices; None gives one back to its default."""
+    choices = chosen()
+    for name, value in changes.items():
+        choices.pop(name, None)  # the latest goes last, so it is the one dropped if it does not fit
+        if value is not None and (name in _QUESTION_FIELDS or value != _default(name)):
+            choices[name] = value
+
+
+def switch_study(name: str) -> None:
+    choose(study=name, **dict.fromkeys(_TIED_TO_STUDY))
+
+
+def notify(message: str) -> None:
+    """Show a warning at the top of the page, once."""
+    st.session_state.setdefault("notices", []).append(message)
+
+
+def questions_for(study: Study) -> list[str]:
+    has_network = study.existing is not None and len(study.existing) > 0
+    return [name for name, question in QUESTIONS.items() if has_network or not question.needs_network]
+
+
+def current_question(study: Study) -> str:
+    return _question(study, chosen())
+
+
+def current_scenario(study: Study) -> Scenario:
+    """The resolved scenario that the choices spell."""
+    return _scenario(study, chosen())
+
+
+def fit_to(study: Study) -> None:
+    """Drop, with a notice, each choice that this study cannot answer."""
+    name, digest = st.session_state.get("fitted_to", (study.name, study.digest))
+    if name == study.name and digest != study.digest:
+        switch_study(study.name)
+        notify("This study's data has changed, so its pins, exclusions and years were reset.")
+    st.session_state["fitted_to"] = (study.name, study.digest)
+    choices = chosen()
+    if "zone" in choices and (study.zones is None or choices["zone"] not in set(study.zones["name"])):
+        choose(zone=None)
+    if not study.methods or _problem(study, choices) is None:
+        return
+    fitting: dict[str, Any] = {}
+    for choice, value in choices.items():
+        if problem := _problem(study, {**fitting, choice: value}):
+            notify(f"A setting was put back to its default. {problem}")
+        else:
+            fitting[choice] = value
+    st.session_state["choices"] = fitting
+
+
+def as_url() -> dict[str, str]:
+    def spelt(value: Any) -> str:
+        if isinstance(value, str):
+            return value
+        text = json.dumps(value, separators=(",", ":"), ensure_ascii=False)
+        return text[1:-1] if isinstance(value, tuple | list) else text.removesuffix(".0")
+
+    return {name: spelt(value) for name, value in sorted(chosen().items())}
+
+
+def _default(name: str) -> Any:
+    return {**_SCENARIO_DEFAULTS, **_VIEW_DEFAULTS}[name]
+
+
+def _from_url(parameters: Mapping[str, str]) -> dict[str, Any]:
+    choices = {}
+    for name, text in parameters.items():
+        if name not in _SCENARIO_DEFAULTS and name not in _VIEW_DEFAULTS:
+            continue
+        try:
+            choices[name] = _read_parameter(name, text)
+        except (ValueError, RecursionError) as error:
+            reason = error if isinstance(error, InputError) else "Set it again with the controls."
+            notify(f"The link's '{name}' setting could not be used, so it was left out. {reason}")
+    return {name: value for name, value in choices.items() if value is not None}
+
+
+def _read_parameter(name: str, text: str) -> Any:
+    if name == "years":
+        text = text.replace("-", ",")
+    is_list = name == "years" or isinstance(_default(name), tuple)
+    value = text if name in _TEXTS else json.loads(f"[{text}]" if is_list else text)
+    if name in _VIEW_DEFAULTS:
+        if name == "question" and value not in QUESTIONS:
+            raise ValueError(name)
+        return value if name in _TEXTS else value is True
+    return getattr(Scenario(**{"aed_cost": 1, name: value}), name)
+
+
+def _question(study: Study, choices: Mapping[str, Any]) -> str:
+    possible = questions_for(study)
+    return choices["question"] if choices.get("question") in possible else possible[0]
+
+
+def _scenario(study: Study, choices: Mapping[str, Any]) -> Scenario:
+    question, usual = _question(study, choices), usual_budgets(study)
+    starting = {
+        "aeds": 0 if question == "move" else usual[3],
+        "move": usual[2],
+        "money": usual[2] * EXAMPLE_COSTS["aed_cost"],
+        "target": 80,
+        "keep_existing": "add" in questions_for(study),
+    }
+    fields = {
+        name: choices[name] for name in choices.keys() & _SCENARIO_DEFAULTS.keys() - set(_QUESTION_FIELDS)
+    }
+    fields["keep_existing"] = question in ("add", "move", "spend")
+    fields["match_today"] = question == "match"
+    fields |= {name: choices.get(name, starting[name]) for name in QUESTIONS[question].uses}
+    if question == "spend":
+        fields = EXAMPLE_COSTS | fields
+    # Everybody shares one solver, so no solve may hold it without end.
+    limit = fields.get("time_limit", EXACT_SECONDS if fields.get("effort") == "exact" else None)
+    fields["time_limit"] = limit and min(limit, MAX_SECONDS)
+    return resolve(study, Scenario(**fields))
+
+
+def _problem(study: Study, choices: Mapping[str, Any]) -> str | None:
+    try:
+        _scenario(study, choices)
+    except InputError as error:
+        return str(error)
+    return None

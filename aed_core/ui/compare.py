@@ -1,0 +1,139 @@
+"""Saved plans side by side."""
+
+import pandas as pd
+import streamlit as st
+
+from aed_core.analysis.comparison import Entry, differences
+from aed_core.errors import InputError
+from aed_core.evaluation import paired_estimate, share_estimate
+from aed_core.outputs.colours import AMBER, EXISTING, NEW
+from aed_core.outputs.sentences import (
+    action,
+    arrests_word,
+    difference_sentence,
+    interval,
+    points,
+    reach_phrase,
+)
+from aed_core.paths import read_only
+from aed_core.saved_plans import SavedPlan, delete_plan
+from aed_core.scenario import METHODS, Scenario
+from aed_core.study import Study
+from aed_core.ui import layers
+from aed_core.ui.choices import notify
+from aed_core.ui.maps import map_options, show_map, site_tooltips
+from aed_core.ui.plan.sites import briefing_button
+from aed_core.ui.tables import show_table
+from aed_core.ui.text import plain
+
+
+def pick_plans(study: Study, saved: list[SavedPlan]) -> list[SavedPlan]:
+    names = [plan.name for plan in saved]
+    picked = st.multiselect(
+        "Plans to compare", names, names[-3:], label_visibility="collapsed", placeholder="Choose plans"
+    )
+    plans = [saved[names.index(name)] for name in picked]
+    for plan in plans:
+        if plan.plan.study_digest != study.digest:
+            made_on = " It was made on simulated data." if plan.simulated else ""
+            st.warning(
+                f"The study has changed since **{plain(plan.name)}** was saved.{made_on} Its sites are as they "
+                "were, scored on today's data; plan again to make use of the change."
+            )
+    return plans
+
+
+def figures(study: Study, yardstick: Scenario, entries: list[Entry]) -> None:
+    today = entries[0] if entries[0].plan is None else None
+    rows = []
+    for entry in entries:
+        test, plan = share_estimate(entry.chances), entry.plan
+        gain = paired_estimate(entry.chances, today.chances) if today and plan and test else None
+        rows.append(
+            {
+                "name": entry.name,
+                "method": plan and METHODS[str(plan.scenario.method)],
+                "aeds": len(entry.network),
+                "test": test and test.value,
+                "interval": test and interval(test),
+                "gain": gain and points(gain.value) + (" (within noise)" if gain.within_noise else ""),
+                "modelled": entry.modelled,
+                "cost": plan and plan.cost,
+            }
+        )
+    table = pd.DataFrame(rows).astype({"test": float, "cost": float}).dropna(axis="columns", how="all")
+    titles = {
+        "name": "Plan",
+        "method": "Method",
+        "aeds": "AEDs",
+        "test": f"{yardstick.test_year} arrests covered",
+        "interval": "95% interval",
+        "gain": "Against today",
+        "modelled": "Modelled demand",
+        "cost": "Cost",
+    }
+    show_table(
+        table,
+        {name: title for name, title in titles.items() if name in table},
+        shares=[name for name in ("test", "modelled") if name in table],
+        counts=[name for name in ("aeds", "cost") if name in table],
+        alt="The plans' figures",
+    )
+    unscored = yardstick.test_year and any(not len(entry.chances) for entry in entries)
+    st.caption(
+        f"All are scored by the sidebar's rule: {reach_phrase(study, yardstick)}."
+        + (
+            f" A plan that learnt from the {arrests_word(study)} of {yardstick.test_year} gets no score on them."
+            if unscored
+            else ""
+        )
+    )
+
+
+def head_to_head(study: Study, entries: list[Entry]) -> None:
+    rows = list(range(len(entries)))
+    with st.container(horizontal=True, vertical_alignment="center"):
+        pair = []
+        for label, default in (("This plan", rows[-1]), ("Against", rows[-2])):
+            if pair:
+                st.markdown("against", width="content")
+            row = st.selectbox(
+                label, rows, default, lambda row: entries[row].name, label_visibility="collapsed"
+            )
+            pair.append(entries[row])
+        map_options(study)
+    first, second = pair
+    if len(first.chances) and len(second.chances) and (gap := paired_estimate(first.chances, second.chances)):
+        st.markdown(plain(difference_sentence(first.name, second.name, gap)))
+    only_first, only_second, shared = differences(first.network, second.network)
+    drawings = [layers.land(study), layers.buildings(study)]
+    drawings.append(layers.dots(study, "both", shared, "In both", EXISTING, pixels=1))
+    for name, sites, entry, colour in (
+        ("second", only_second, second, AMBER),
+        ("first", only_first, first, NEW),
+    ):
+        tips = site_tooltips(entry.name[:20], sites)
+        drawings.append(layers.dots(study, name, sites, f"Only in {entry.name}", colour, tips, pixels=1.8))
+    show_map(study, drawings, "compare_map", "Map of what differs between the two plans", height=400)
+
+
+def manage(study: Study, saved: list[SavedPlan]) -> None:
+    with st.expander("Briefings and deleting"):
+        names = [plan.name for plan in saved]
+        plan = saved[names.index(st.selectbox("Saved plan", names))]
+        st.caption(plain(f"{action(plan.plan)}. Saved on {plan.saved_at[:10]}."))
+        with st.container(horizontal=True):
+            if plan.plan.study_digest == study.digest:
+                briefing_button(study, plan.plan)
+            if not read_only():
+                with st.popover("Delete", icon=":material/delete:"):
+                    st.button(
+                        f"Delete {plain(plan.name)} for good", on_click=_delete, args=(study, plan.name)
+                    )
+
+
+def _delete(study: Study, name: str) -> None:
+    try:
+        delete_plan(study, name)
+    except InputError as error:
+        notify(str(error))

@@ -1,0 +1,62 @@
+"""Widgets that show one choice and set it."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from aed_core.errors import InputError
+from aed_core.ui.choices import choose
+from aed_core.ui.text import plain
+
+
+def bound(
+    name: str, value: Any, key: str | None = None, store: Callable[[Any], None] | None = None
+) -> dict[str, Any]:
+    """Arguments that tie a widget to the choice `name`, whose present value is `value`."""
+    widget = key or name
+    # Setting it only when it differs leaves a slider alone while it is being dragged.
+    if widget not in st.session_state or st.session_state[widget] != value:
+        st.session_state[widget] = value
+
+    def changed() -> None:
+        if store:
+            store(st.session_state[widget])
+        else:
+            choose(**{name: st.session_state[widget]})
+
+    return {"key": widget, "on_change": changed}
+
+
+def pick(label: str, name: str, value: Any, options: Mapping[Any, str], explain: str, **extra: Any) -> None:
+    st.selectbox(
+        label, list(options), format_func=options.__getitem__, help=explain, **bound(name, value, **extra)
+    )
+
+
+def switch(label: str, name: str, value: bool, explain: str, disabled: bool = False, **extra: Any) -> None:
+    st.toggle(label, help=explain, disabled=disabled, **bound(name, value, **extra))
+
+
+def table_editor(
+    key: str, table: pd.DataFrame, apply: Callable[[pd.DataFrame | None], None], edited: bool, **options: Any
+) -> None:
+    """An editable table. `apply` gets the edited table, or None to go back; if it refuses, the edits stay."""
+    # A key that follows the content, so that old edits are never laid over another table.
+    content = pd.util.hash_pandas_object(table).sum()
+    with st.form(f"{key}_form", border=False):
+        changed = st.data_editor(table, hide_index=True, key=f"{key}_{content}", **options)
+        with st.container(horizontal=True):
+            use = st.form_submit_button("Apply", key=f"{key}_apply")
+            reset = st.form_submit_button("Reset", key=f"{key}_reset", type="tertiary", disabled=not edited)
+    if use or reset:
+        try:
+            changed = changed.dropna(how="all")
+            if use and changed.isna().any(axis=None):
+                raise InputError("A row has an empty cell. Fill it in or delete the row.")
+            apply(changed if use else None)
+        except InputError as error:
+            st.error(plain(error))
+        else:
+            st.rerun()

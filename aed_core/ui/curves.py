@@ -1,0 +1,165 @@
+"""Families of coverage curves, refined point by point in the background if asked."""
+
+from dataclasses import replace
+
+import pandas as pd
+import streamlit as st
+
+from aed_core.analysis import curves
+from aed_core.evaluation import held_out_chances
+from aed_core.outputs.sentences import arrests_word, percent
+from aed_core.planning import todays_share
+from aed_core.problem import todays_network
+from aed_core.resolve import resolve
+from aed_core.scenario import METHODS, Scenario
+from aed_core.study import Study
+from aed_core.ui import charts
+from aed_core.ui.choices import choose
+from aed_core.ui.frame import PAGES
+from aed_core.ui.solving import ask, show_progress, withdraw
+from aed_core.ui.tables import show_table
+from aed_core.ui.text import plain
+
+_LANE = "curve"
+_REFINED_KEPT = 1_000
+
+
+def curve_family(study: Study, scenario: Scenario, family: dict[str, Scenario], key: str) -> None:
+    """Draw one curve for each scenario of the family. `scenario` gives the test year and today's mark."""
+    family = {name: resolve(study, member) for name, member in family.items()}
+    budgets = curves.usual_budgets(study)
+    wanted = [(name, replace(member, aeds=aeds)) for aeds in budgets for name, member in family.items()]
+    chart_slot, notes = st.container(), st.container()
+    refined = _refine(study, [asked for _, asked in wanted if asked.aeds])
+    with chart_slot, st.spinner("Drawing the curves…"):
+        rows = [
+            {"series": name, **(refined.get(asked) or curves.solved_point(study, asked))}
+            for name, asked in wanted
+        ]
+    table = pd.DataFrame(rows)
+    tested = table["test_coverage"].notna().all()
+    table = table.assign(
+        coverage=table["test_coverage" if tested else "train_coverage"], solver=table["effort"]
+    )
+    called = f"{arrests_word(study).capitalize()} of {scenario.test_year}" if tested else "Modelled demand"
+    marks = _marks(study, scenario, table, tested)
+    with chart_slot:
+        chart = charts.coverage_curves(
+            table[["series", "aeds", "coverage", "solver"]], f"{called} covered", marks
+        )
+        event = st.altair_chart(chart, height=400, on_select="rerun", key=key, alt="Coverage against AEDs")
+    with notes:
+        _explain(table, marks, tested, len(refined))
+    for picked in event.selection.get("picked", []):
+        if picked.get("series") in family:
+            _open_plan(family[picked["series"]], int(picked["aeds"]))
+
+
+def paper_tables(study: Study, scenario: Scenario) -> None:
+    st.markdown(f"**{arrests_word(study).capitalize()} on record**")
+    st.dataframe(
+        curves.arrests_by_year(study),
+        alt="Arrests by year",
+        column_config={"_index": {"type_config": {"type": "number", "format": "%d"}}},
+    )
+    windows = curves.window_family(study, scenario)
+    if scenario.test_year and windows:
+        st.markdown(f"**Arrests of {scenario.test_year} at an address that had one in the training years**")
+        rows = [(name, curves.similarity(study, window)) for name, window in windows.items()]
+        table = pd.DataFrame(rows, columns=["years", "same"]).astype({"same": float})
+        show_table(table, {"years": "Training years", "same": "At a known address"}, shares=("same",))
+        st.caption("The paper's similarity by postcode. Past arrests can only point to places that recur.")
+
+
+def _refine(study: Study, wanted: list[Scenario]) -> dict[Scenario, curves.Point]:
+    """The points solved at standard effort so far. While the switch is on, one more is always on its way."""
+    store = st.session_state.setdefault("refined", {})
+    explain = (
+        "Solves each point with Pyomo and HiGHS, one by one in the background. It can take several minutes."
+    )
+    if st.toggle("Refine at standard effort", key="refine", help=explain):
+        for asked in wanted:
+            if (study.digest, asked) in store:
+                continue
+            job = ask(study, replace(asked, effort="standard"), _LANE)
+            if job.plan is None:
+                show_progress(study, job, f"Refining the point at {asked.aeds:,} AEDs.", _LANE)
+                break
+            store[study.digest, asked] = curves.curve_point(study, job.plan)
+            if len(store) > _REFINED_KEPT:
+                del store[next(iter(store))]
+    else:
+        withdraw(_LANE)
+    return {asked: store[study.digest, asked] for asked in wanted if (study.digest, asked) in store}
+
+
+def _marks(study: Study, scenario: Scenario, table: pd.DataFrame, tested: bool) -> pd.DataFrame:
+    marks = []
+    if study.existing is not None and tested:
+        share = float(held_out_chances(study, scenario, todays_network(study)).mean())
+        marks.append(
+            (
+                len(study.existing),
+                share,
+                "Today's AEDs",
+                f"Today's {len(study.existing):,} AEDs cover {percent(share)}.",
+            )
+        )
+    elif study.existing is not None:
+        share = todays_share(study, scenario)
+        marks.append(
+            (
+                len(study.existing),
+                share,
+                "Today's AEDs",
+                f"Today's AEDs cover {percent(share)} of the chosen method's demand.",
+            )
+        )
+    wide = table.pivot(index="aeds", columns="series", values="coverage")
+    history = METHODS["historical"]
+    for risk in (curves.PAPER_RISK, METHODS["risk"]):
+        if (
+            tested
+            and {history, risk} <= set(wide)
+            and (at := curves.crossover(list(wide.index), wide[history], wide[risk]))
+        ):
+            level = (
+                wide[history].reindex([*wide.index, at + 1e-6]).sort_index().interpolate("index")[at + 1e-6]
+            )
+            marks.append(
+                (
+                    at,
+                    level,
+                    "Crossover",
+                    f"{risk} overtakes past arrests at about {round(at, -2 if at > 1_000 else 0):,.0f} AEDs.",
+                )
+            )
+    return pd.DataFrame(marks, columns=["aeds", "coverage", "label", "sentence"])
+
+
+def _explain(table: pd.DataFrame, marks: pd.DataFrame, tested: bool, refined: int) -> None:
+    if len(marks):
+        st.markdown(plain(" ".join(marks["sentence"])))
+    solved = int((table["aeds"] > 0).sum())
+    effort = "quick effort (greedy placement)"
+    if refined:
+        effort = (
+            "standard effort"
+            if refined == solved
+            else f"standard effort for {refined} of {solved} points, else {effort}"
+        )
+    caveat = (
+        f"Each point is good to about ±{(table['test_high'] - table['test_low']).max() * 50:.0f} points (95%)."
+        if tested
+        else "No year is held out, so each curve is scored on its own demand, and they cannot be compared."
+    )
+    st.caption(
+        f"AEDs placed from scratch, drawn at {effort}. {caveat} Click a point to open that plan on the map."
+    )
+
+
+def _open_plan(member: Scenario, aeds: int) -> None:
+    unsaid = ("effort", "time_limit", "aed_cost", "move_cost")
+    choose(**{name: value for name, value in member.to_dict().items() if name not in unsaid})
+    choose(question="fresh", aeds=aeds, keep_existing=None, move=None, match_today=None)
+    st.switch_page(PAGES["Plan"][0])

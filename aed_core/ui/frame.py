@@ -1,0 +1,134 @@
+"""What surrounds every page, so that each one stands alone when it is opened by a link."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import streamlit as st
+
+from aed_core.errors import InputError
+from aed_core.outputs.sentences import simulated_label, simulated_notice
+from aed_core.studies.storage import DEMO, list_studies, load_study
+from aed_core.study import Study
+from aed_core.ui import choices
+from aed_core.ui.controls import bound
+from aed_core.ui.solving import warm_up
+from aed_core.ui.text import plain
+
+PAGES = {
+    "Overview": ("app.py", "home"),
+    "Plan": ("pages/plan.py", "add_location_alt"),
+    "Risk map": ("pages/risk.py", "map"),
+    "Curves": ("pages/curves.py", "show_chart"),
+    "Compare": ("pages/compare.py", "compare_arrows"),
+    "Data": ("pages/data.py", "database"),
+    "Method": ("pages/method.py", "menu_book"),
+}
+# Drawn here because a Material icon in the browser's tab would be fetched from an outside host.
+_ICON = (
+    '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32"><rect width="32" height="32" rx="7" '
+    'fill="#0b66b2"/><path d="M16 27 6.500 17A6.200 6.200 0 0 1 16 9a6.200 6.200 0 0 1 9.500 8z" fill="#fff"/>'
+    '<path d="m17.500 10.500-5 7h3l-1 5.500 5-7.500h-3z" fill="#0b66b2"/></svg>'
+)
+# The page links share the top bar with Streamlit's menu, which leaves the first screen to the map.
+_STYLE = """<style>
+[data-testid="stHeader"] {background: none; height: 3rem; min-height: 3rem; position: absolute}
+[data-testid="stHeader"], [data-testid="stHeader"] * {pointer-events: none}
+[data-testid="stHeader"] button {pointer-events: auto}
+[data-testid="stMainBlockContainer"] {padding: .5rem 1.75rem 3rem}
+[data-testid="stMainBlockContainer"] > div {gap: .6rem}
+[data-testid="stMainBlockContainer"] h1 {padding: 0}
+[data-testid="stSidebarHeader"] {height: 3rem; margin-bottom: 0}
+.st-key-navigation {padding: 0 1rem .3rem 1.5rem; border-bottom: 1px solid #8883}
+[data-testid="stDeckGlJsonChart"] {background: #5b9bd514; border: 1px solid #8883; border-radius: .5rem}
+[data-testid="stCaptionContainer"] {opacity: .8}
+.legend {display: flex; flex-wrap: wrap; gap: .1rem 1rem; align-items: center; font-size: .85rem}
+.legend i {display: inline-block; width: .75rem; height: .75rem; margin-right: .3rem; vertical-align: -1px}
+</style>"""
+
+
+@contextmanager
+def page(name: str) -> Iterator[Study]:
+    """Draw the frame and yield the open study. An InputError in the page becomes its one message."""
+    st.set_page_config(f"{name} · AED Planner", _ICON, layout="wide", initial_sidebar_state=290)
+    st.html(_STYLE)
+    st.logo(_ICON)
+    navigation = st.container(key="navigation", horizontal=True, gap="xxsmall")
+    study = _open_study()
+    choices.fit_to(study)
+    _study_picker(study)
+    url = choices.as_url()
+    if st.query_params.to_dict() != url:
+        st.query_params.from_dict(url)
+    with navigation:
+        for label in PAGES:
+            link(label, label)
+    # Always one element, so that a notice does not shift, and thereby reset, the map below it.
+    with st.container() if st.session_state.get("notices") else st.empty(), st.container():
+        for notice in st.session_state.pop("notices", []):
+            st.warning(plain(notice), icon=":material/info:")
+    try:
+        yield study
+    except InputError as error:
+        st.error(plain(error), icon=":material/error:")
+        if not study.methods:
+            link("Data", "Add files on the Data page")
+    except MemoryError:
+        st.error(
+            "The computer ran out of memory. Choose a smaller radius or sample, or close other programs."
+        )
+    except Exception:
+        logging.getLogger(__name__).exception("The %s page failed", name)
+        st.error(
+            "AED Planner met a fault of its own on this page. Nothing saved is lost. Reload the page; "
+            "if it happens again, pass on the details from the server's log."
+        )
+    warm_up(study)
+
+
+def link(page_name: str, label: str) -> None:
+    script, icon = PAGES[page_name]
+    st.page_link(script, label=label, icon=f":material/{icon}:", query_params=choices.as_url())
+
+
+def heading(study: Study, title: str) -> None:
+    """The page's title, with the label that every figure from simulated data must carry."""
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.title(plain(title), anchor=False, width="content")
+        simulated_badge(study)
+
+
+def simulated_badge(study: Study) -> None:
+    if study.simulated:
+        st.badge(
+            simulated_label(study),
+            icon=":material/science:",
+            color="orange",
+            help=plain(simulated_notice(study)),
+        )
+
+
+def _open_study() -> Study:
+    name = choices.chosen().get("study") or list_studies()[0]
+    try:
+        with st.sidebar, st.spinner("Opening the study…"):
+            study = load_study(name)
+    except InputError as error:
+        choices.notify(f"{str(error)[:400]} The demo is shown instead.")
+        choices.switch_study(DEMO)
+        study = load_study(DEMO)
+    choices.choose(study=study.name)
+    return study
+
+
+def _study_picker(study: Study) -> None:
+    names = list(dict.fromkeys([*list_studies(), study.name]))
+    with st.sidebar:
+        st.selectbox(
+            "Study",
+            names,
+            help="One place's buildings, residents, arrests and AEDs. Add your own on the Data page.",
+            **bound("study", study.name, store=choices.switch_study),
+        )
+        if study.simulated:
+            st.caption(plain(simulated_notice(study)))

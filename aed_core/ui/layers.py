@@ -1,0 +1,206 @@
+"""Map layers. Each row holds a position and a tooltip that is written here, never a table's other columns."""
+
+import json
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pydeck as pdk
+from streamlit import runtime
+
+from aed_core.outputs.colours import EXISTING, rgba
+from aed_core.outputs.ground import buildings_picture, outlines
+from aed_core.study import Study, xy
+
+MAX_POINTS = 20_000
+# A point is the row [longitude, latitude, 0, tooltip], a third the size of one with named fields.
+TOOLTIP_FIELD = "3"
+_TOOLTIP_BYTES = 750_000  # for one layer
+_CLASSES = 5
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """Layers, and what the legend says of them: (label, CSS of its swatch)."""
+
+    layers: list[pdk.Layer]
+    legend: list[tuple[str, str]]
+
+
+def dots(
+    study: Study,
+    name: str,
+    points: pd.DataFrame,
+    label: str,
+    colour: str,
+    tooltips: Iterable[str] | None = None,
+    *,
+    pixels: float = 1.5,
+    metres: float = 13,
+    hollow: bool = False,
+    circle_metres: float | None = None,
+) -> Drawing:
+    """`points` as dots of radius `metres` but at least `pixels`, each with a coverage circle if asked."""
+    if points.empty:
+        return Drawing([], [])
+    rows = _positions(study, xy(points)[:MAX_POINTS])
+    if tooltips is not None:
+        room = _TOOLTIP_BYTES // len(rows)
+        rows = [[*row, 0, _shortened(tip, room)] for row, tip in zip(rows, tooltips, strict=False)]
+    data = _served(name, _compact(rows), "application/json")
+    shared = {"data": data, "get_position": "-"}
+    look = {"stroked": True, "line_width_min_pixels": 1, "get_line_color": rgba(colour)} if hollow else {}
+    layers = [
+        pdk.Layer(
+            "ScatterplotLayer",
+            id=name,
+            **shared,
+            **look,
+            get_radius=metres,
+            radius_min_pixels=pixels,
+            radius_max_pixels=7,
+            get_fill_color=rgba(colour, 0.15 if hollow else 0.95),
+            pickable=tooltips is not None,
+        )
+    ]
+    shown = f", first {MAX_POINTS:,} drawn" if len(points) > MAX_POINTS else ""
+    swatch = f"border: 2px solid {colour}" if hollow else f"background: {colour}"
+    legend = [(f"{label} ({len(points):,}{shown})", f"border-radius: 50%; {swatch}")]
+    if circle_metres:
+        circle = {"get_radius": circle_metres, "get_fill_color": rgba(colour, 0.16), "pickable": False}
+        layers.insert(0, pdk.Layer("ScatterplotLayer", id=f"{name}-reach", **shared, **circle))
+    return Drawing(layers, legend)
+
+
+def arcs(
+    study: Study, origins: pd.DataFrame, destinations: pd.DataFrame, colours: tuple[str, str]
+) -> Drawing:
+    ends = (_positions(study, xy(points)[: MAX_POINTS // 4]) for points in (origins, destinations))
+    layer = pdk.Layer(
+        "ArcLayer",
+        id="moves",
+        data=_served(
+            "moves", _compact([{"a": a, "b": b} for a, b in zip(*ends, strict=True)]), "application/json"
+        ),
+        get_source_position="a",
+        get_target_position="b",
+        get_source_color=rgba(colours[0], 0.6),
+        get_target_color=rgba(colours[1], 0.6),
+        get_width=1.2,
+        get_tilt=60,
+        get_height=0.25,
+        num_segments=12,
+        pickable=False,
+    )
+    return Drawing([layer], [("Move", f"height: 3px; vertical-align: 3px; background: {colours[0]}")])
+
+
+def land(study: Study) -> Drawing:
+    names = [] if study.zones is None else study.zones["name"].tolist()
+    return Drawing(_zones(study, "land", [rgba(EXISTING, 0.1)] * len(names), names, pickable=False), [])
+
+
+def buildings(study: Study) -> Drawing:
+    picture, bounds = buildings_picture(study, 4096)
+    layer = pdk.Layer(
+        "BitmapLayer",
+        id="buildings",
+        image=f"'{_served('buildings', picture, 'image/png')}'",
+        bounds=list(bounds),
+        opacity=0.3,
+        texture_parameters={"magFilter": "nearest"},
+        pickable=False,
+    )
+    return Drawing([layer], [("Building", f"background: {EXISTING}66; width: .5rem; height: .5rem")])
+
+
+def zone_border(study: Study, zone_name: str, colour: str) -> Drawing:
+    assert study.zones is not None
+    names = study.zones["name"].to_numpy()
+    paths = [
+        ring.round(5).tolist()
+        for piece in outlines(study)
+        if names[piece.zone] == zone_name
+        for ring in piece.rings
+    ]
+    look = {"get_color": rgba(colour), "width_min_pixels": 2, "pickable": False}
+    return Drawing([pdk.Layer("PathLayer", id="border", data=paths, get_path="-", **look)], [])
+
+
+def shaded_zones(
+    study: Study,
+    values: pd.Series,
+    unit: str,
+    spell: Callable[[float], str],
+    ramp: Sequence[str],
+    missing: str = "No residents",
+) -> Drawing:
+    """Zones in up to five classes with about as many zones in each. `values` is indexed by zone number."""
+    assert study.zones is not None
+    values = values.reindex(study.zones.index)
+    known = values.dropna().to_numpy(float)
+    cuts = np.quantile(known, np.linspace(0, 1, _CLASSES + 1)) if len(known) else np.zeros(1)
+    edges = list({spell(cut): cut for cut in cuts}.values())
+    edges = edges if len(edges) > 1 else edges * 2
+    shades = [ramp[round(step)] for step in np.linspace(0, len(ramp) - 1, len(edges) - 1)]
+    classes = np.searchsorted(edges[1:-1], values.fillna(0), side="left")
+    fills, tooltips = [], []
+    for name, value, shade in zip(study.zones["name"], values, classes, strict=True):
+        fills.append(rgba(EXISTING, 0.12) if np.isnan(value) else rgba(shades[shade], 0.85))
+        tooltips.append(f"{name}\n{missing if np.isnan(value) else f'{unit}: {spell(value)}'}")
+    legend = [(f"{unit}:", "display: none")]
+    for low, high, shade in zip(edges, edges[1:], shades, strict=False):
+        legend.append(
+            (spell(low) if low == high else f"{spell(low)} to {spell(high)}", f"background: {shade}")
+        )
+    if values.isna().any():
+        legend.append((missing, f"background: {EXISTING}33"))
+    return Drawing(_zones(study, "zones", fills, tooltips, pickable=True), legend)
+
+
+def _zones(
+    study: Study, name: str, fills: list[list[int]], tooltips: list[str], pickable: bool
+) -> list[pdk.Layer]:
+    rows = [
+        {
+            "rings": [ring.round(5).tolist() for ring in piece.rings],
+            "fill": fills[piece.zone],
+            TOOLTIP_FIELD: _shortened(tooltips[piece.zone], 200),
+        }
+        for piece in outlines(study)
+    ]
+    layer = pdk.Layer(
+        "PolygonLayer",
+        id=name,
+        data=_served(name, _compact(rows), "application/json"),
+        get_polygon="rings",
+        get_fill_color="fill",
+        get_line_color=rgba(EXISTING, 0.4),
+        line_width_min_pixels=0.6,
+        pickable=pickable,
+    )
+    return [layer] if rows else []
+
+
+def _positions(study: Study, points: Any) -> list[list[Any]]:
+    return study.lonlat(points).round(5).tolist()
+
+
+def _shortened(text: str, most_bytes: int) -> str:
+    encoded = text.encode()
+    return text if len(encoded) <= most_bytes else encoded[: most_bytes - 3].decode(errors="ignore") + "…"
+
+
+def _compact(rows: list[Any]) -> bytes:
+    return json.dumps(rows, separators=(",", ":"), ensure_ascii=False).encode()
+
+
+def _served(name: str, content: bytes, mime: str) -> str:
+    """An address on this server, named by the content, that lasts while the visitor's page shows it.
+
+    The browser then fetches and parses a layer only when it changes, not with every move of a slider.
+    """
+    address = runtime.get_instance().media_file_mgr.add(content, mime, f"map-{name}-{hash(content)}")
+    return address.lstrip("/")

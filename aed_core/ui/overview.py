@@ -1,0 +1,81 @@
+"""The study at a glance."""
+
+import pandas as pd
+import streamlit as st
+
+from aed_core.analysis.equity import aeds_per_thousand
+from aed_core.evaluation import held_out_chances, share_estimate
+from aed_core.outputs.colours import COOL, NEW
+from aed_core.outputs.sentences import arrests_word, interval, percent, reach_phrase, source_lines, year_span
+from aed_core.problem import todays_network
+from aed_core.study import Study
+from aed_core.ui import layers
+from aed_core.ui.choices import current_scenario
+from aed_core.ui.maps import map_options, show_map, site_tooltips
+from aed_core.ui.tables import show_facts
+from aed_core.ui.text import plain
+
+_NO_DATA = "No data"
+
+
+def glance(study: Study) -> None:
+    sites, people, aeds, covered = st.columns(4, gap="xsmall")
+    sites.metric("Candidate sites", f"{len(study.buildings):,}", help="The buildings where an AED could go.")
+    counted = f" as counted in {study.population_year}" if study.population_year else ""
+    residents = f"{study.residents.sum():,.0f}" if study.residents.any() else _NO_DATA
+    people.metric("Residents", residents, help=f"In all {len(study.residents):,} zones{counted}.")
+    source = study.sources.get("existing")
+    aeds.metric(
+        "AEDs today",
+        _NO_DATA if study.existing is None else f"{len(study.existing):,}",
+        help=plain(f"{source.title}. {source.note}") if source else "Add the AED list on the Data page.",
+    )
+    scenario = current_scenario(study) if study.methods and study.existing is not None else None
+    today = scenario and share_estimate(held_out_chances(study, scenario, todays_network(study)))
+    if scenario and today:
+        covered.metric(
+            f"{scenario.test_year} arrests they cover",
+            percent(today.value),
+            help=f"The {arrests_word(study)} with {reach_phrase(study, scenario)}. 95% interval: {interval(today)}.",
+        )
+    else:
+        covered.metric(
+            "Arrests they cover", _NO_DATA, help="This needs an AED list and a held-out year of arrests."
+        )
+
+
+def today_map(study: Study) -> None:
+    can_shade = study.existing is not None and study.residents.any()
+    with st.container(horizontal=True, vertical_alignment="center"):
+        views = ["Where the AEDs are", "AEDs per resident"] if can_shade else []
+        view = views and st.segmented_control(
+            "Map view", views, default=views[1], required=True, label_visibility="collapsed"
+        )
+        st.space("stretch")
+        map_options(study)
+    if view == "AEDs per resident":
+        rate = pd.Series(aeds_per_thousand(study))
+        drawings = [
+            layers.shaded_zones(study, rate, "AEDs per 1,000 residents", lambda value: f"{value:,.1f}", COOL),
+            layers.buildings(study),
+        ]
+    else:
+        today = todays_network(study)
+        aeds = layers.dots(
+            study, "today", today, "Today's AED", NEW, site_tooltips("Today's AED", today), pixels=1.2
+        )
+        drawings = [layers.land(study), layers.buildings(study), aeds]
+    show_map(study, drawings, "overview_map", "Map of today's AEDs", height=470)
+
+
+def sources(study: Study) -> None:
+    st.subheader("What is real and what is simulated", anchor=False)
+    lines = source_lines(study)
+    if "Arrests" in lines and study.years and study.arrests is not None:
+        lines["Arrests"] += (
+            f" {len(study.arrests):,} records, {year_span((study.years[0], study.years[-1]))}."
+        )
+    show_facts(lines)
+    if study.notes:
+        with st.expander("What could not be located, and other notes"):
+            st.markdown("\n".join(f"- {plain(note[:1].upper() + note[1:])}" for note in study.notes))

@@ -1,0 +1,65 @@
+"""How coverage depends on distance."""
+
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from aed_core.access.analysis import coverage_by_radius
+from aed_core.demand.arrests import held_out_arrests
+from aed_core.demand.model import demand_for
+from aed_core.outputs.sentences import arrests_word, fade_origin
+from aed_core.plan import Plan
+from aed_core.problem import fitted_fade, reach_for, todays_network
+from aed_core.study import Study
+from aed_core.ui import charts
+
+_RADII = np.arange(0, 501, 10)
+_BANDS = (0, 50, 100, 150, 200, 300, 500)
+
+
+def scored_points(study: Study, plan: Plan) -> tuple[pd.DataFrame, str]:
+    """The held-out arrests if there are any, else the demand; and what to call them."""
+    arrests = held_out_arrests(study, plan.scenario)
+    if len(arrests):
+        return arrests, f"{arrests_word(study)} of {plan.scenario.test_year}"
+    return demand_for(study, plan.scenario).points, "modelled demand"
+
+
+def distance_tab(study: Study, plan: Plan) -> None:
+    scenario = plan.scenario
+    points, called = scored_points(study, plan)
+    networks = {} if study.existing is None else {"Today": todays_network(study)}
+    networks["This plan"] = plan.network
+    within = pd.DataFrame(
+        {name: coverage_by_radius(sites, points, _RADII) for name, sites in networks.items()}, _RADII
+    )
+    running = np.vstack([np.zeros(len(networks)), within.loc[list(_BANDS[1:])], np.ones(len(networks))])
+    bands = pd.DataFrame(np.diff(running, axis=0), columns=within.columns)
+    bands["band"] = [*(f"{near}–{far}" for near, far in pairwise(_BANDS)), f"over {_BANDS[-1]}"]
+
+    st.caption(f"For the {called}, in a straight line to the nearest AED, open or not.")
+    left, right = st.columns(2)
+    with left:
+        st.markdown("**If the radius were different**")
+        by_radius = charts.today_and_plan(
+            within.reset_index(names="radius"), "radius", "Radius (m)", "Covered"
+        )
+        charts.show(by_radius, "Coverage against the radius")
+    with right:
+        st.markdown("**How far the nearest AED is**")
+        spread = charts.today_and_plan(bands, "band", "Distance (m)", "Share", bars=True)
+        charts.show(spread, "Distribution of the distance to the nearest AED")
+    if scenario.fade:
+        fit = fitted_fade(study, scenario)
+        st.markdown("**The chance of retrieval that this plan uses**")
+        curve = charts.fade_curve(reach_for(study, scenario).rings, None if fit is None else fit.curve)
+        charts.show(curve, "Chance of retrieval against distance")
+        band = (
+            f" The band is the 95% interval of the fit to {fit.records:,} records. Distances are to today's AEDs, "
+            "some of which may have come after the arrest."
+            if fit
+            else ""
+        )
+        st.caption(f"The line is {fade_origin(study, scenario)}.{band} Edit it in the sidebar.")

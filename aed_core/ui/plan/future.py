@@ -1,0 +1,38 @@
+"""A plan made for today beside one made for the future."""
+
+import streamlit as st
+
+from aed_core.outputs.sentences import percent, points
+from aed_core.planning import demand_share, todays_share
+from aed_core.scenario import Scenario
+from aed_core.study import Study
+from aed_core.ui.solving import answer, preview, show_progress
+
+
+def future_tab(study: Study, scenario: Scenario) -> None:
+    if not scenario.looks_ahead:
+        st.info(
+            "Will a plan made for today still serve an older city? In the sidebar, under Age and the future, "
+            "choose a later year or add a what-if."
+        )
+        return
+    scenarios = {"today": scenario.as_today(), "plan": scenario}
+    answers = {lane: answer(study, asked, lane) for lane, asked in scenarios.items()}
+    # Like with like: both are previews until both are solved.
+    waiting = any(found.is_preview for found in answers.values())
+    plans = {
+        lane: preview(study, scenarios[lane]) if waiting else found.plan for lane, found in answers.items()
+    }
+    for_today, for_future = (demand_share(study, scenario, plan.network) for plan in plans.values())
+    st.caption("The share of that future's modelled demand which each network would cover.")
+    now, early, ready = st.columns(3, border=True)
+    now.metric("Today's AEDs", percent(todays_share(study, scenario)))
+    early.metric(f"Planned for today ({len(plans['today'].sites):,} AEDs)", percent(for_today))
+    ready.metric(
+        f"Planned for that future ({len(plans['plan'].sites):,} AEDs)",
+        percent(for_future),
+        points(for_future - for_today),
+    )
+    if job := answers["today"].job:
+        show_progress(study, job, "Both figures are quick previews.", "today")
+    st.caption("Residents are aged where they live. Moves and new housing are not modelled.")

@@ -1,0 +1,94 @@
+"""What closed doors cost."""
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from aed_core.access.analysis import cabinet_gains, closed_door_cost, coverage_by_hour
+from aed_core.access.hours import count_hours
+from aed_core.access.reach import UNKNOWN_HOURS
+from aed_core.access.week import PROFILE_NOTE, weekly_profile
+from aed_core.demand.model import demand_for
+from aed_core.outputs.sentences import arrests_word, percent, points
+from aed_core.plan import Plan
+from aed_core.problem import reach_for, todays_network
+from aed_core.study import Study
+from aed_core.ui import charts
+from aed_core.ui.plan.distance import scored_points
+from aed_core.ui.tables import show_table
+from aed_core.ui.text import plain
+
+_CABINETS = 100
+
+
+def hours_tab(study: Study, plan: Plan) -> None:
+    scenario, reach = plan.scenario, reach_for(study, plan.scenario)
+    arrests, called = scored_points(study, plan)
+    networks = {} if study.existing is None else {"Today": todays_network(study)}
+    networks["This plan"] = plan.network
+    if not scenario.hours:
+        st.caption("This plan takes every AED to be open all day. To plan around hours, see the sidebar.")
+    demand = demand_for(study, scenario).points
+    weeks = {name: coverage_by_hour(sites, demand, reach) for name, sites in networks.items()}
+    shares = np.array(list(weeks.values()))
+    for column, (name, sites) in zip(st.columns(len(networks)), networks.items(), strict=True):
+        cost = closed_door_cost(sites, arrests, reach)
+        with column:
+            st.metric(
+                f"{name}: covered by an open AED",
+                percent(cost.with_hours),
+                points(-cost.lost) if cost.lost else None,
+                delta_description="lost to closed doors",
+                help=f"Of the {called}. If no door ever closed it would be {percent(cost.without_hours)}.",
+            )
+            grid = charts.week_grid(weeks[name], "Covered", (shares.min(), shares.max() + 1e-6))
+            charts.show(grid, f"{name}: modelled demand covered, by hour and weekday", height=250)
+    if study.existing is not None:
+        _cabinets(study, plan)
+    _what_is_known(study, plan)
+
+
+def _cabinets(study: Study, plan: Plan) -> None:
+    """Among the AEDs that the plan keeps, or in today's network if it keeps none."""
+    scenario, demand = plan.scenario, demand_for(study, plan.scenario)
+    existing, network = (plan.kept, plan.network) if scenario.keep_existing else (todays_network(study),) * 2
+    gains = (
+        cabinet_gains(network, demand.points, reach_for(study, scenario), np.arange(len(existing)))
+        / demand.total
+    )
+    unit = (
+        "Demand added (%)"
+        if demand.arrests_per_year is None
+        else f"More {arrests_word(study)} covered a year"
+    )
+    table = existing.assign(
+        gain=gains * (demand.arrests_per_year or 100), zone=study.zone_names(existing["zone"])
+    )
+    table = table[gains > 0].nlargest(_CABINETS, "gain").round({"gain": 3})
+    st.markdown("**Existing AEDs that would gain most from an outdoor cabinet**")
+    if table.empty:
+        st.caption("None would: as far as their hours are known, no closed door leaves demand uncovered.")
+    else:
+        titles = {"label": "Address", "zone": "Zone", "hours": "Hours now", "gain": unit}
+        show_table(table, titles, height=250, alt="AEDs to move outdoors")
+        st.caption("Each gain is modelled, and holds if that AED alone is moved outdoors.")
+
+
+def _what_is_known(study: Study, plan: Plan) -> None:
+    lists = {"Existing AEDs": study.existing, "Candidate sites": study.buildings}
+    counted = {
+        name: count_hours(table["hours"].tolist()) for name, table in lists.items() if table is not None
+    }
+    table = pd.DataFrame([{"list": name, **vars(counts)} for name, counts in counted.items()])
+    st.markdown("**Whose hours are known**")
+    titles = {"list": "List", "read": "Read", "missing": "Missing", "unreadable": "Unreadable"}
+    show_table(table, titles, counts=("read", "missing", "unreadable"), alt="Opening hours that are known")
+    assumed = UNKNOWN_HOURS[plan.scenario.unknown_hours].lower()
+    st.caption(f"Missing and unreadable hours are taken as: {assumed}. Change that in the sidebar.")
+    if examples := [text for counts in counted.values() for text in counts.examples]:
+        st.caption(plain(f"Could not be read, for example: {' | '.join(examples)}"))
+    with st.expander("How arrests without a time are spread over the week"):
+        st.caption(PROFILE_NOTE)
+        profile = weekly_profile()
+        grid = charts.week_grid(profile, "Share", (0, float(profile.max(axis=None))), ".1%")
+        charts.show(grid, "The assumed weekly profile of arrests", height=250)

@@ -1,0 +1,110 @@
+"""The sites in roll-out order, and all that can be taken away."""
+
+from functools import partial
+
+import streamlit as st
+
+from aed_core.errors import InputError
+from aed_core.outputs.briefing import briefing
+from aed_core.outputs.exports import FORMATS
+from aed_core.outputs.sentences import arrests_word, assumptions
+from aed_core.outputs.tables import export_plan, site_table
+from aed_core.paths import read_only
+from aed_core.plan import Plan
+from aed_core.saved_plans import MAX_NAME, save_plan
+from aed_core.study import Study
+from aed_core.ui.frame import link
+from aed_core.ui.plan.site_panel import select_site, site_rules
+from aed_core.ui.solving import Answer
+from aed_core.ui.tables import show_facts, show_table
+from aed_core.ui.text import plain
+
+
+def sites_tab(study: Study, plan: Plan) -> None:
+    table = site_table(study, plan).round({"arrests_per_year": 2})
+    titles = {"rank": "Rank", "address": "Address", "zone": "Zone", "from_address": "Moved from"}
+    if plan.scenario.pinned:
+        titles["pinned"] = "Pinned"
+    if table["arrests_per_year"].notna().any():
+        titles["arrests_per_year"] = f"More {arrests_word(study)} covered a year"
+    else:
+        table["demand_share"] = (table["demand_share"] * 100).round(3)
+        titles["demand_share"] = "Demand added (%)"
+    st.caption(
+        "In roll-out order: each site adds the most to those before it. Its figure is modelled, and runs high "
+        "where it rests on past arrests. Tick a row to pin or exclude that site."
+    )
+    # A key for each list of sites, so that a tick never stays on a row that now holds another site.
+    key = f"site_table_{hash(plan.sites['building'].to_numpy().tobytes())}"
+
+    def ticked() -> None:
+        rows = st.session_state[key].selection.rows
+        select_site(study, int(plan.sites["building"].iat[rows[0]]) if rows else None)
+
+    if table.empty:
+        st.info("This plan places no AED. Raise the number above to get a list of sites.")
+    else:
+        titles = {name: title for name, title in titles.items() if name in table}
+        show_table(
+            table, titles, height=300, key=key, on_select=ticked, selection_mode="single-row", alt="Sites"
+        )
+        _site_downloads(study, plan)
+    site_rules(study, plan.scenario)
+
+
+def take_away_tab(study: Study, answer: Answer) -> None:
+    plan = answer.plan
+    if answer.is_preview:
+        st.info("The solver is still improving this plan. Whatever you take now is the quick preview.")
+    left, right = st.columns(2, border=True)
+    with left:
+        st.markdown("**A briefing for the meeting**")
+        st.caption("One file that opens offline and prints on A4. It holds no individual arrest.")
+        briefing_button(study, plan)
+    with right:
+        st.markdown("**Keep this plan to compare it**")
+        if read_only():
+            st.caption("This server is read-only, so plans cannot be saved.")
+        else:
+            _save_form(study, plan)
+    st.markdown("**What this plan assumes**")
+    show_facts(assumptions(study, plan.scenario))
+
+
+def briefing_button(study: Study, plan: Plan) -> None:
+    st.download_button(
+        "Download the briefing",
+        partial(briefing, study, plan),
+        f"{_file_stem(study)}-briefing.html",
+        "text/html",
+        on_click="ignore",
+        type="primary",
+        icon=":material/description:",
+    )
+
+
+def _site_downloads(study: Study, plan: Plan) -> None:
+    with st.container(horizontal=True):
+        for suffix, (label, mime) in FORMATS.items():
+            content, name = partial(export_plan, study, plan, suffix), f"{_file_stem(study)}-sites.{suffix}"
+            st.download_button(label, content, name, mime, on_click="ignore", icon=":material/download:")
+
+
+def _save_form(study: Study, plan: Plan) -> None:
+    with st.form("save_plan", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
+        name = st.text_input(
+            "Name of the plan", max_chars=MAX_NAME, help="Everyone who uses this server sees it."
+        )
+        wanted = st.form_submit_button("Save plan", icon=":material/save:")
+    if wanted:
+        try:
+            save_plan(study, name, plan)
+        except InputError as error:
+            st.error(plain(error))
+        else:
+            st.success(f"Saved as {plain(name)}.")
+    link("Compare", "Compare saved plans")
+
+
+def _file_stem(study: Study) -> str:
+    return f"{study.name}{'-simulated' * study.simulated}"

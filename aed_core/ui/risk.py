@@ -1,0 +1,172 @@
+"""The risk map, a zone's demography, and the ratios behind them."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from aed_core.analysis.equity import aeds_by_zone, aeds_per_thousand
+from aed_core.demand.people import Array, age_bands, band_labels, group_names, zone_people
+from aed_core.demand.risk import risk_points, zone_risk
+from aed_core.outputs.colours import COOL, WARM
+from aed_core.outputs.ground import outlines
+from aed_core.outputs.sentences import risk_origins
+from aed_core.scenario import Scenario
+from aed_core.study import Study
+from aed_core.ui import layers
+from aed_core.ui.controls import bound
+from aed_core.ui.maps import map_options, show_map
+from aed_core.ui.tables import show_table
+from aed_core.ui.text import plain
+
+_SHOWN_DRAWS = 10_000
+
+
+@dataclass(frozen=True)
+class Measure:
+    values: Array
+    unit: str
+    spelling: str
+    explain: str
+    ramp: tuple[str, ...] = WARM
+
+
+def measures(study: Study, scenario: Scenario) -> dict[str, Measure]:
+    risk = zone_risk(study, scenario)
+    baseline = "today's average resident" if scenario.age else "a resident of the largest group"
+    found = {
+        "Expected arrests": Measure(
+            risk.expected,
+            "Expected arrests a year" if risk.per_year else "Of every 100,000 expected arrests",
+            "{:,.1f}",
+            "Risk per resident times residents: where most arrests are expected.",
+        ),
+        "Risk per resident": Measure(
+            risk.per_resident,
+            "Risk per resident",
+            "{:.2f}×",
+            f"The paper's Eq. 3. 1× is the risk of {baseline}.",
+        ),
+        "Residents": Measure(
+            risk.residents, "Residents", "{:,.0f}", "How many people live in each zone.", COOL
+        ),
+    }
+    if study.existing is not None:
+        explain = "Today's AEDs against today's residents."
+        found["AEDs per resident"] = Measure(
+            aeds_per_thousand(study), "AEDs per 1,000 residents", "{:,.1f}", explain, COOL
+        )
+    if scenario.looks_ahead:
+        explain = "Expected arrests against today's. Moves and new housing are not modelled."
+        found = {
+            "Change": Measure(risk.change - 1, "Change in expected arrests", "{:+.0%}", explain),
+            **found,
+        }
+    return found
+
+
+def risk_map(study: Study, scenario: Scenario) -> None:
+    found = measures(study, scenario)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        name = st.segmented_control(
+            "Colour zones by",
+            list(found),
+            default=next(iter(found)),
+            required=True,
+            label_visibility="collapsed",
+        )
+        draws = st.toggle(
+            "Artificial arrests", help="Points drawn from the risk model. None is a real arrest."
+        )
+        st.space("stretch")
+        map_options(study)
+    measure = found[name]
+    values = pd.Series(measure.values).where(study.residents > 0)
+    drawings = [layers.shaded_zones(study, values, measure.unit, measure.spelling.format, measure.ramp)]
+    explain = f"{measure.explain} Click a zone for its demography."
+    if draws:
+        drawn = risk_points(study, replace(scenario, samples=scenario.samples or _SHOWN_DRAWS))
+        shuffled = drawn.sample(frac=1, random_state=0)
+        drawings.append(
+            layers.dots(
+                study, "draws", shuffled, "Buildings with an artificial arrest", "#3b2a68", pixels=0.9
+            )
+        )
+        explain += (
+            "" if scenario.samples else f" The plan uses no sampling; {_SHOWN_DRAWS:,} draws illustrate it."
+        )
+
+    def select(layer: str | None, row: int) -> None:
+        if layer == "zones":
+            st.session_state["zone_shown"] = (study.digest, outlines(study)[row].zone)
+
+    show_map(study, drawings, "risk_map", f"Map of zones by {name.lower()}", height=470, on_click=select)
+    st.caption(explain)
+
+
+def zone_demography(study: Study, scenario: Scenario) -> None:
+    """The paper's Table 3."""
+    assert study.zones is not None
+    risk, names = zone_risk(study, scenario), study.zones["name"]
+    digest, zone = st.session_state.get("zone_shown", (None, 0))
+    zone = zone if digest == study.digest else int(np.argmax(risk.expected))
+
+    def store(row: int) -> None:
+        st.session_state["zone_shown"] = (study.digest, row)
+
+    st.selectbox(
+        "Demography of",
+        names.sort_values().index.tolist(),
+        format_func=lambda row: str(names[row]),
+        help="Choose a zone here or click it on the map.",
+        **bound("demography", zone, key=f"demography_{study.digest}", store=store),
+    )
+    people = zone_people(study, scenario.years_ahead)[zone]
+    if not people.any():
+        st.caption("Nobody is counted as living here, so the risk model expects no arrests.")
+        return
+    facts = [f"**{people.sum():,.0f}** residents", f"risk per resident **{risk.per_resident[zone]:.2f}×**"]
+    if risk.per_year:
+        facts.append(f"**{risk.expected[zone]:,.1f}** arrests expected a year")
+    if study.existing is not None:
+        facts.append(f"**{aeds_by_zone(study)[zone]:,.0f}** AEDs today")
+    st.markdown(" · ".join(facts))
+    parts = [
+        ("Group", study.groups, group_names(study), people.sum(axis=1)),
+        ("Age", study.ages, band_labels(age_bands(study)), people.sum(axis=0)),
+    ]
+    for title, counted, labels, counts in parts:
+        if counted is not None:
+            table = pd.DataFrame({"name": labels, "people": counts, "share": counts / counts.sum()})
+            titles = {"name": title, "people": "Residents", "share": "Share"}
+            show_table(
+                table, titles, shares=("share",), counts=("people",), height=min(35 * len(table) + 37, 215)
+            )
+            if not counted.iloc[zone].any():
+                st.caption("This zone has no such breakdown, so the whole place's shares stand in.")
+
+
+def risk_ratios(study: Study, scenario: Scenario) -> None:
+    """The paper's Table 4, and the age rates."""
+    rates = zone_risk(study, scenario).rates
+    groups, ages = risk_origins(study, scenario)
+    st.markdown("**Risk of each group**")
+    if study.groups is None:
+        st.caption("This study's residents have no groups, so everyone is given the same ratio.")
+    else:
+        table = rates.ratios.round(4).rename_axis("group").reset_index(name="ratio")
+        show_table(table, {"group": "Group", "ratio": "Risk ratio"}, alt="Risk ratios")
+        adjusted = "of the same age in" if scenario.age else "in"
+        st.caption(
+            plain(
+                f"Arrests per resident, against residents {adjusted} the largest group. The ratios are {groups}."
+            )
+        )
+    if scenario.age:
+        st.markdown("**Risk at each age**")
+        table = pd.DataFrame(
+            {"age": band_labels(age_bands(study)), "rate": rates.age_rates.round(1).to_numpy()}
+        )
+        show_table(table, {"age": "Age", "rate": "Arrests per 100,000 a year"}, height=215, alt="Age rates")
+        st.caption(f"The rates are {ages}.")

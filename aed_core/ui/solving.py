@@ -1,0 +1,106 @@
+"""A preview at once, and the solved plan when the queue has it."""
+
+import threading
+import uuid
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cache
+
+import streamlit as st
+
+from aed_core.analysis.curves import method_family, plain_placing
+from aed_core.errors import InputError
+from aed_core.memo import memo
+from aed_core.plan import Plan
+from aed_core.planning import make_plan, ranking_for
+from aed_core.resolve import resolve
+from aed_core.scenario import Scenario
+from aed_core.study import Study
+from aed_core.ui.jobs import Job, SolveQueue
+from aed_core.ui.text import plain
+
+POLL_SECONDS = 1.0
+_starting = threading.Lock()
+
+
+@dataclass(frozen=True)
+class Answer:
+    plan: Plan
+    job: Job | None  # the solve that has yet to replace this preview
+
+    @property
+    def is_preview(self) -> bool:
+        return self.job is not None
+
+
+def answer(study: Study, scenario: Scenario, lane: str = "plan") -> Answer:
+    """`lane` tells apart the solves that one visitor can wait for at once."""
+    if scenario.effort == "quick":
+        queue().withdraw(_asker(lane))
+        return Answer(preview(study, scenario), None)
+    job = ask(study, scenario, lane)
+    return Answer(preview(study, scenario), job) if job.plan is None else Answer(job.plan, None)
+
+
+def ask(study: Study, scenario: Scenario, lane: str) -> Job:
+    return queue().ask(_asker(lane), study, scenario)
+
+
+def withdraw(lane: str) -> None:
+    queue().withdraw(_asker(lane))
+
+
+def preview(study: Study, scenario: Scenario) -> Plan:
+    return _preview(study, replace(scenario, effort="quick", time_limit=None))
+
+
+_preview = memo(8)(make_plan)
+
+
+def show_progress(study: Study, job: Job, lead: str, lane: str = "plan") -> None:
+    """A bar that keeps the job's place in the queue, and redraws the page when it is done."""
+    if job.error is None:
+        _poll(study, job.scenario, lead, lane)
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.warning(plain(f"{job.error} The quick preview is shown."))
+        st.button("Try again", key=f"retry_{lane}", on_click=queue().forget, args=(job,))
+
+
+@st.fragment(run_every=POLL_SECONDS)
+def _poll(study: Study, scenario: Scenario, lead: str, lane: str) -> None:
+    job = ask(study, scenario, lane)
+    if job.done:
+        st.rerun()
+    ahead = queue().ahead_of(job)
+    doing = job.doing or (f"Waiting for the solver, {ahead} ahead" if ahead else "Starting the solver")
+    st.progress(job.share, text=plain(f"{lead} {doing}…"))
+
+
+def queue() -> SolveQueue:
+    with _starting:
+        return _queue()
+
+
+_queue = cache(SolveQueue)
+
+
+@memo(8)
+def warm_up(study: Study) -> None:
+    """Once a study's first page is drawn, work out in the background what the next ones will ask first."""
+
+    def rank_the_usual() -> None:
+        with suppress(InputError):
+            usual = resolve(study, Scenario())
+            ranking_for(study, replace(usual, keep_existing=study.existing is not None))
+            for scenario in method_family(study, plain_placing(usual)).values():
+                ranking_for(study, resolve(study, scenario))
+
+    # The pause leaves both cores to the browser while it draws the first map.
+    timer = threading.Timer(1.5, rank_the_usual)
+    timer.daemon = True
+    timer.start()
+
+
+def _asker(lane: str) -> tuple[str, str]:
+    return st.session_state.setdefault("visitor", uuid.uuid4().hex), lane

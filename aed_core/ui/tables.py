@@ -1,0 +1,34 @@
+"""Tables whose cells are plain text, with shares and counts spelt one way."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from aed_core.ui.text import plain
+
+
+def show_table(
+    table: pd.DataFrame,
+    titles: Mapping[str, str],
+    *,
+    shares: Sequence[str] = (),
+    counts: Sequence[str] = (),
+    **options: Any,
+) -> Any:
+    """The columns named in `titles`, under those titles. Shares get a bar; counts, thousands separators."""
+    columns: dict[str, Any] = dict(titles)
+    for name in shares:
+        columns[name] = st.column_config.ProgressColumn(
+            titles[name], format="%.1f%%", min_value=0, max_value=100
+        )
+    for name in counts:
+        columns[name] = st.column_config.NumberColumn(titles[name], format="%,d")
+    scaled = {name: table[name] * 100 for name in shares} | {name: table[name].round() for name in counts}
+    shown = table[list(titles)].assign(**scaled)
+    return st.dataframe(shown, column_config=columns, hide_index=True, placeholder="–", **options)
+
+
+def show_facts(facts: Mapping[str, str]) -> None:
+    st.markdown("\n".join(f"- **{plain(heading)}:** {plain(text)}" for heading, text in facts.items()))

@@ -1,0 +1,16 @@
+import streamlit as st
+
+from aed_core.ui.frame import heading, link, page
+from aed_core.ui.overview import glance, sources, today_map
+from aed_core.ui.singapore import download_panel
+
+with page("Overview") as study:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        heading(study, study.title)
+        link("Plan", "**Plan where the next AEDs go**")
+    glance(study)
+    today_map(study)
+    sources(study)
+    with st.sidebar:
+        download_panel()
+        link("Data", "Bring your own city's files")

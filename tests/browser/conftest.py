@@ -1,0 +1,33 @@
+import os
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tests.driving import CHROMIUM, launch, open_tab, serving
+
+expect.set_options(timeout=120_000)
+
+
+@pytest.fixture(scope="package")
+def browser():
+    if CHROMIUM is None:
+        if os.environ.get("CI"):
+            pytest.fail("CI must run the browser tests, and Chromium is not on PATH")
+        pytest.skip("Chromium is not on PATH")
+    with sync_playwright() as playwright:
+        yield launch(playwright)
+
+
+@pytest.fixture
+def server(browser, home):
+    """A server that has just started, on the test's own empty AED_HOME."""
+    with serving(home) as running:
+        yield running
+
+
+@pytest.fixture
+def tab(browser):
+    opened = open_tab(browser)
+    yield opened
+    opened.context.close()
+    assert opened.outside == []

@@ -1,0 +1,115 @@
+"""Start the dashboard and drive it in Chromium; shared by the browser tests and the benchmarks."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from urllib.parse import urlsplit
+
+ROOT = Path(__file__).resolve().parents[1]
+CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+_FLAGS = [
+    "--use-angle=swiftshader",
+    "--enable-unsafe-swiftshader",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-quic",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+]
+
+
+@dataclass
+class Server:
+    url: str
+    home: Path
+    process: subprocess.Popen
+
+
+@contextmanager
+def serving(home, *flags, command=(sys.executable, "-m", "aed_core"), cwd=ROOT, **environment):
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    process = subprocess.Popen(
+        [*command, "serve", "--port", str(port), "--no-browser", *flags],
+        cwd=cwd,
+        env={**os.environ, "AED_HOME": str(home), **environment},
+        stdout=subprocess.DEVNULL,
+    )
+    server = Server(f"http://127.0.0.1:{port}", Path(home), process)
+    try:
+        wait_until(lambda: _answers(server), "the server to start", 90)
+        yield server
+    finally:
+        process.terminate()
+        try:
+            process.wait(15)
+        except subprocess.TimeoutExpired:
+            process.kill()
+            process.wait()
+
+
+def wait_until(condition, what, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        if time.monotonic() > deadline:
+            raise TimeoutError(f"gave up waiting for {what}")
+        time.sleep(0.05)
+    return result
+
+
+def _answers(server):
+    assert server.process.poll() is None, "the server ended"
+    try:
+        direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+        return direct.open(f"{server.url}/_stcore/health", timeout=2).status == 200
+    except OSError:
+        return False
+
+
+def launch(playwright):
+    return playwright.chromium.launch(executable_path=CHROMIUM, args=_FLAGS)
+
+
+def open_tab(browser, width=1366, height=768, scheme="light"):
+    """A visitor of their own. Requests to other hosts fail, and are listed in `tab.outside`."""
+    context = browser.new_context(viewport={"width": width, "height": height}, color_scheme=scheme)
+    context.set_default_timeout(120_000)
+    tab = context.new_page()
+    tab.outside = []
+
+    def note(request):
+        address = urlsplit(request.url)
+        if address.scheme in ("http", "https") and address.hostname != "127.0.0.1":
+            tab.outside.append(request.url)
+
+    context.on("request", note)
+    return tab
+
+
+def settle(tab):
+    """Wait until the page's script has run and nothing on it is out of date."""
+    tab.wait_for_selector('[data-testid="stPageLink"]')
+    tab.wait_for_timeout(300)
+    tab.wait_for_function(
+        """() => document.querySelector('[data-test-script-state="notRunning"]')
+            && !document.querySelector('[data-stale="true"], [data-testid="stSkeleton"]')"""
+    )
+
+
+def choose(tab, label, option):
+    """Pick from a select box."""
+    box = tab.get_by_role("combobox", name=label)
+    box.click()
+    box.fill(option)
+    tab.get_by_role("option", name=option).first.click()
+    settle(tab)
+
+
+def metric(tab, label):
+    return tab.get_by_test_id("stMetric").filter(has_text=label).first.get_by_test_id("stMetricValue")
