@@ -26,7 +26,7 @@ _CARE_FACILITIES = 120
 # Spread of the logarithm of a building's lasting risk: in public places, relative to that in homes.
 _PUBLIC_UNEVENNESS = 3.0
 # Risk rises less steeply with age among people who are out and about, and more among patients.
-_AGE_TILT = {"home": 0.006, "public": -0.02, "healthcare": 0.025}
+_AGE_TILT = {"home": 0.012, "public": -0.016, "healthcare": 0.03}
 
 
 def with_simulated_registry(study: Study, *, seed: int, record_aed_use: bool = False) -> Study:
@@ -113,7 +113,7 @@ def _building_chances(study: Study, zone_risk: Floats, rng: np.random.Generator)
     visitors = room * (nearby + 0.25 * nearby.mean()) * np.where(dwellings > 0, 1, 3)
     care = np.zeros(len(points))
     facilities = rng.choice(
-        len(points), _CARE_FACILITIES, replace=False, p=_shares(visitors * (dwellings < 2))
+        len(points), _CARE_FACILITIES, replace=False, p=_shares(visitors / (1 + dwellings**2))
     )
     care[facilities] = rng.gamma(2, size=_CARE_FACILITIES)
 
@@ -146,7 +146,8 @@ def _patients(
     tilted = chance * tilt[:, None, :]
     tilted *= chance.sum(axis=2, keepdims=True) / tilted.sum(axis=2, keepdims=True)
     running = np.cumsum(tilted.reshape(len(zone), -1), axis=1)
-    cell = (running < rng.random((len(zone), 1)) * running[:, -1:]).sum(axis=1)
+    luck = (rng.permutation(len(zone)) + 0.5) / len(zone)  # evenly spread, to keep the groups' totals close
+    cell = (running < luck[:, None] * running[:, -1:]).sum(axis=1)
     group, band = np.divmod(cell, len(bands))
     in_open_band = np.minimum(rng.exponential(5, len(zone)), 104 - bands[-1]).astype(int)
     return group, bands[band] + np.where(band == len(bands) - 1, in_open_band, rng.integers(0, 5, len(zone)))

@@ -11,7 +11,7 @@ from aed_core.studies.demo.parameters import PARAMETERS
 from aed_core.studies.demo.shapes import Points, Waves, rough_curve, subdivide
 
 GREEN = "green"
-_ESTATE_AREA = {"centre": 7e4, "industry": 3e5, "airport": 3e5, "country": 5e5, "reserve": 5e5}
+_ESTATE_AREA = {"centre": 7e4, "industry": 3e5, "airport": 3e5, "country": 2e5, "reserve": 5e5}
 _HOUSING_ESTATE_AREA = 1.3e5
 _CAMPUS_SHARE, _PARK_SHARE = 0.07, 0.04
 
@@ -66,13 +66,23 @@ def draw_estates(zones: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
     use = pd.Series(map(_use_at, estates["kind"], outwards), index=estates.index)
     luck, housing = rng.random(len(use)), use.isin(["towers", "condos", "houses"])
     use = use.mask(housing & (luck < _CAMPUS_SHARE), "campus").mask(housing & (luck > 1 - _PARK_SHARE), GREEN)
-    return estates.assign(use=use)[use != GREEN].sort_index().reset_index(drop=True)
+    built = estates.assign(use=use).loc[use != GREEN, ["zone", "shape", "use"]].sort_index()
+    return pd.concat([built, _aprons(zones)], ignore_index=True)
 
 
 def bend_zones(shapes: list[Geometry], bend: Callable[[Points], Points]) -> list[Geometry]:
     """Bend the zones' borders as one network, so that neighbours still meet without gap or overlap."""
     tidy = shapely.coverage_clean(np.array(shapes), snapping_distance=0.5, gap_width=1.0)
     return list(shapely.transform(shapely.segmentize(tidy, 120), bend))
+
+
+def _aprons(zones: pd.DataFrame) -> pd.DataFrame:
+    """The airport's strips of terminals and hangars, which leave the runways between them clear."""
+    strips = shapely.multilinestrings(1000 * np.array(PARAMETERS["map"]["aprons"])).buffer(
+        150, cap_style="flat"
+    )
+    pieces, zone = shapely.get_parts(zones["shape"].to_numpy() & strips, return_index=True)
+    return pd.DataFrame({"zone": zone, "shape": pieces, "use": "terminals"})
 
 
 def _river(course: Points) -> Geometry:

@@ -40,16 +40,19 @@ def rough_curve(knots: Points, rng: np.random.Generator, *, closed: bool) -> Poi
     along = np.concatenate([[0], np.cumsum(np.linalg.norm(np.diff(knots, axis=0), axis=1))])
     spline = make_interp_spline(along, knots, bc_type="periodic" if closed else "natural")
     curve = spline(np.arange(0, along[-1], 70.0))
-    for wavelength, height in ((2600, 90), (950, 48), (330, 16)):
+    for wavelength, height in ((2400, 150), (900, 70), (320, 24)):
         curve = curve + height * Waves.draw(rng, wavelength).at(curve)
     return curve
 
 
 def long_axis(shape: Geometry) -> float:
     """The direction, in radians, of the longer side of the smallest rectangle round a shape."""
-    sides = np.diff(shapely.get_coordinates(shapely.oriented_envelope(shape))[:3], axis=0)
-    east, north = sides[np.argmax(np.linalg.norm(sides, axis=1))]
-    return float(np.arctan2(north, east))
+    return _longest_side(shapely.get_coordinates(shapely.oriented_envelope(shape)))
+
+
+def frontage(shape: Geometry) -> float:
+    """The direction, in radians, of a shape's longest straight edge."""
+    return _longest_side(shapely.get_coordinates(shape.simplify(15)))
 
 
 def rotation(angle: float) -> Points:
@@ -58,7 +61,7 @@ def rotation(angle: float) -> Points:
 
 
 def subdivide(shape: Geometry, pieces: int, rng: np.random.Generator, skew: float) -> list[Geometry]:
-    """Cut a shape across its length again and again, as roads do, each cut up to `skew` radians off square."""
+    """Cut a shape across its length again and again, as roads do, up to `skew` radians off square."""
     if pieces == 1:
         return [shape]
     first = pieces // 2
@@ -69,3 +72,9 @@ def subdivide(shape: Geometry, pieces: int, rng: np.random.Generator, skew: floa
     side = np.array([[0, -_FAR], [_FAR, -_FAR], [_FAR, _FAR], [0, _FAR]])
     behind, ahead = (shape & shapely.Polygon(middle + sign * side @ axes) for sign in (-1, 1))
     return subdivide(behind, first, rng, skew) + subdivide(ahead, pieces - first, rng, skew)
+
+
+def _longest_side(outline: Points) -> float:
+    sides = np.diff(outline, axis=0)
+    east, north = sides[np.argmax(np.linalg.norm(sides, axis=1))]
+    return float(np.arctan2(north, east))

@@ -8,7 +8,7 @@ import shapely
 from shapely import Geometry
 
 from aed_core.studies.demo.parameters import PARAMETERS
-from aed_core.studies.demo.shapes import Points, long_axis, rotation
+from aed_core.studies.demo.shapes import Points, frontage, rotation
 
 _VERGE = 16.0  # from an estate's edge, the middle of a main road, to its first buildings
 _CRESCENT_SHARE = 0.3
@@ -63,7 +63,7 @@ def invented_words(rng: np.random.Generator) -> list[str]:
 
 def _grid(plot: Geometry, spacing: dict[str, Any]) -> Points:
     """Lots (x, y, street) on both sides of parallel streets, with gaps for the cross streets."""
-    axes = rotation(long_axis(plot))
+    axes = rotation(frontage(plot))
     outline = shapely.get_coordinates(plot) @ axes.T
     (start, near), (end, far) = outline.min(axis=0), outline.max(axis=0)
     along = _centred(start, end, spacing["along"])

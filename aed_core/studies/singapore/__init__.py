@@ -121,9 +121,10 @@ def _parse(dataset: Dataset, *contents: bytes) -> pd.DataFrame:
         if table.empty:
             raise ValueError("no rows")
     except _WRONG_LAYOUT as error:
+        names = " or ".join(file.name for file in dataset.files)
         raise InputError(
-            f"{' or '.join(file.name for file in dataset.files)} is damaged or is not '{dataset.title}' as published. Replace it with "
-            "an unchanged copy. Nothing was built."
+            f"{names} is damaged or is not '{dataset.title}' as published. Replace it with an unchanged "
+            "copy. Nothing was built."
         ) from error
     return table
 

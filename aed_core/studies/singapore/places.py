@@ -41,7 +41,7 @@ def existing_aeds(aeds: pd.DataFrame, buildings: pd.DataFrame) -> tuple[pd.DataF
     located = aeds.merge(buildings[["postcode", "x", "y", "label"]], on="postcode")
     label = located["building"].fillna(located["label"]) + (": " + located["spot"]).fillna("")
     lost = len(aeds) - len(located)
-    note = f"existing: {lost:,} of {len(aeds):,} AEDs have a postcode that could not be located and are left out."
+    note = f"existing: {lost:,} of {len(aeds):,} AEDs have an unknown postcode and are left out."
     return located.assign(label=label), [note] if lost else []
 
 
