@@ -47,7 +47,9 @@ class Allowance:
         new = np.arange(n_new + 1)
         moves = np.minimum(new, min(max_moves, n_existing))
         max_new = int(new[new - moves + move_share * moves <= funds + _ROUNDING].max())
-        return cls(max_new, n_existing, 1 - move_share, funds + (1 - move_share) * n_existing)
+        loose = cls(max_new, n_existing, 1 - move_share, funds + (1 - move_share) * n_existing)
+        # Small change that no split can spend would only weaken the bound.
+        return replace(loose, capacity=float((new[: max_new + 1] + loose.keep_cost * loose.max_kept).max()))
 
     @cached_property
     def max_kept(self) -> Ints:
@@ -61,13 +63,23 @@ class Allowance:
         new = len(existing) - kept
         return new <= self.max_new and kept <= self.max_kept[new]
 
-    def cost(self, existing: Flags) -> float:
-        return len(existing) - (1 - self.keep_cost) * int(existing.sum())
+    def after(self, existing: Flags) -> Allowance:
+        """What is left once some sites are open, given which of them are existing ones."""
+        kept = int(existing.sum())
+        return self.changed(kept - len(existing), -kept)
 
-    def within(self, existing: Flags, max_new: int, capacity: float) -> Allowance:
-        """A smaller allowance at the same costs, for the sites that `existing` describes."""
-        max_new = min(max_new, int((~existing).sum()), int(capacity + _ROUNDING))
-        return replace(self, max_new=max_new, n_existing=int(existing.sum()), capacity=capacity)
+    def changed(self, new: int, kept: int) -> Allowance:
+        """With room for this many more (or fewer) sites of each kind."""
+        capacity = max(self.capacity + new + self.keep_cost * kept, 0.0)
+        return replace(self, max_new=min(self.max_new + new, int(capacity + _ROUNDING)), capacity=capacity)
+
+    def rounded(self, share: Floats, existing: Flags) -> Ints:
+        """The allowed plan that follows a relaxed one's split between new and existing sites."""
+        order = np.argsort(-share, kind="stable")
+        n_new = min(round(share[~existing].sum()), self.max_new)
+        return np.concatenate(
+            [order[~existing[order]][:n_new], order[existing[order]][: self.max_kept[n_new]]]
+        )
 
     def best_total(self, values: Floats, existing: Flags) -> float:
         """The highest sum of site values (none negative) that an allowed plan has."""

@@ -15,9 +15,9 @@ Progress = Callable[[float, str], None]
 Cancel = Callable[[], bool]
 Result = TypeVar("Result")
 
-# Work is split this many ways on every machine, so that a seed gives the same plan everywhere.
+# Work is split this many ways on every machine, so that the plan does not depend on the number of cores.
 LANES = 2
-_POLL_SECONDS = 0.1
+_POLL_SECONDS = 0.05
 
 
 class Stopped(Exception):
@@ -25,7 +25,7 @@ class Stopped(Exception):
 
 
 class Control:
-    """Only the thread that made it runs the caller's callbacks; other threads read `stopped`."""
+    """The solve runs on a thread of its own and reads `stopped`; the caller's thread runs the callbacks."""
 
     def __init__(
         self, time_limit: float | None = None, progress: Progress | None = None, cancel: Cancel | None = None
@@ -34,56 +34,61 @@ class Control:
         self._deadline = math.inf if unlimited else time.monotonic() + read_amount(time_limit, "time limit")
         self._progress, self._cancel = progress, cancel
         self._share = 0.0
-        self._stage = (0.0, 0.0, "")
+        self._stage = (0.0, 0.0, "Making a first plan")
         self._reported = (-1.0, "")
         self.status: Status = "feasible"
 
-    @property
-    def stopped(self) -> bool:
-        return self.status != "feasible"
+    def run(self, solve: Callable[[], Result]) -> Result:
+        self._poll()
+        with ThreadPoolExecutor(1) as pool:
+            running = pool.submit(solve)
+            try:
+                while wait([running], _POLL_SECONDS).not_done:
+                    self._poll()
+            except BaseException:  # Ctrl+C, or an error in a callback
+                self.status = "cancelled"
+                raise
+        result = running.result()
+        self._report(1.0, "Done")
+        return result
 
     @property
     def seconds_left(self) -> float:
         return self._deadline - time.monotonic()
 
-    def stage(self, until: float, phrase: str) -> None:
-        """Begin a step that takes the progress bar on to `until`."""
-        self._stage = (self._share, max(until, self._share), phrase)
-        self.check()
-
-    def advance(self, done: float) -> None:
-        """Note the share of the current step that is done. Any thread may call this."""
-        start, end, _ = self._stage
-        self._share = max(self._share, start + (end - start) * min(done, 1.0))
-
-    def poll(self) -> None:
-        if self._cancel is not None and self.status != "cancelled" and self._cancel():
-            self.status = "cancelled"
-        elif not self.stopped and self.seconds_left <= 0:
+    @property
+    def stopped(self) -> bool:
+        if self.status == "feasible" and self.seconds_left <= 0:
             self.status = "time_limit"
-        self._report(round(self._share, 2), self._stage[2])
+        return self.status != "feasible"
 
     def check(self) -> None:
-        self.poll()
         if self.stopped:
             raise Stopped
 
-    def finish(self) -> None:
-        self._report(1.0, "Done")
+    def stage(self, portion: float, phrase: str) -> None:
+        """Begin a step that takes up this portion of what is left of the progress bar."""
+        self.check()
+        self.advance(1.0)
+        self._stage = (self._share, portion * (1 - self._share), phrase)
 
-    def in_parallel(self, tasks: Sequence[Callable[[], Result]]) -> list[Result]:
-        """Run tasks on threads while this one keeps polling. A task must return soon after `stopped`."""
-        with ThreadPoolExecutor(LANES) as pool:
-            futures = [pool.submit(task) for task in tasks]
-            try:
-                while wait(futures, _POLL_SECONDS).not_done:
-                    self.poll()
-            except BaseException:
-                self.status = "cancelled"
-                raise
-        return [future.result() for future in futures]
+    def advance(self, done: float) -> None:
+        """Note the share of the current step that is done."""
+        start, length, _ = self._stage
+        self._share = max(self._share, start + length * min(done, 1.0))
+
+    def _poll(self) -> None:
+        if self._cancel is not None and self.status != "cancelled" and self._cancel():
+            self.status = "cancelled"
+        self._report(min(round(self._share, 2), 0.99), self._stage[2])
 
     def _report(self, share: float, phrase: str) -> None:
-        if self._progress is not None and phrase and (share, phrase) != self._reported:
+        share = max(share, self._reported[0])
+        if self._progress is not None and (share, phrase) != self._reported:
             self._reported = (share, phrase)
             self._progress(share, phrase)
+
+
+def in_lanes(jobs: Sequence[Callable[[], Result]]) -> list[Result]:
+    with ThreadPoolExecutor(LANES) as pool:
+        return list(pool.map(lambda job: job(), jobs))

@@ -10,7 +10,7 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
-from aed_core.mclp.control import LANES, Control
+from aed_core.mclp.control import LANES, Control, in_lanes
 from aed_core.mclp.model import Answer, Task, load_pyomo, solve_task
 from aed_core.workers import Cancelled, Worker, WorkerDied
 
@@ -38,8 +38,11 @@ def solve_tasks(tasks: Sequence[Task], control: Control) -> list[Answer]:
     """An answer to each task. One that is cut short, or whose worker dies, answers with its start."""
     answers = [Answer(task.start, math.inf, proven=False) for task in tasks]
     waiting: queue.SimpleQueue[int] = queue.SimpleQueue()
-    for number in range(len(tasks)):
-        waiting.put(number)
+    for number, task in enumerate(tasks):
+        if len(task.instance.weights):
+            waiting.put(number)
+        else:
+            answers[number] = Answer(task.start, 0.0, proven=True)
 
     def give_up() -> bool:
         return control.status == "cancelled" or control.seconds_left < -_GRACE_SECONDS
@@ -57,7 +60,7 @@ def solve_tasks(tasks: Sequence[Task], control: Control) -> list[Answer]:
     with _lock:
         workers = [_idle.pop() if _idle else Worker() for _ in tasks[:LANES]]
     try:
-        control.in_parallel([partial(work, worker) for worker in workers])
+        in_lanes([partial(work, worker) for worker in workers])
     finally:
         with _lock:
             _idle.extend(workers)

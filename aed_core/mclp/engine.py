@@ -1,60 +1,182 @@
-"""The search behind every question."""
+"""The search behind every question: reduce, bound, anneal, then Pyomo on what is still in doubt."""
 
 from __future__ import annotations
 
 from contextlib import suppress
+from functools import cached_property, partial
 
 import numpy as np
 
-from aed_core.errors import InputError
+from aed_core.mclp import crew
 from aed_core.mclp.allowance import Allowance
-from aed_core.mclp.control import Control, Stopped
-from aed_core.mclp.crew import solve_tasks
+from aed_core.mclp.control import LANES, Control, Stopped, in_lanes
 from aed_core.mclp.greedy import greedy
-from aed_core.mclp.instance import Ints
-from aed_core.mclp.model import Task
-from aed_core.mclp.problem import Problem
-from aed_core.mclp.search import anneal, sweep_work, tidied
-from aed_core.mclp.solution import EFFORTS, Solution
+from aed_core.mclp.instance import Floats, Instance, Ints
+from aed_core.mclp.pieces import Doubt
+from aed_core.mclp.problem import ROUNDING, Problem, Tally
+from aed_core.mclp.reduction import restricted, stand_ins
+from aed_core.mclp.relaxation import Prices, relax
+from aed_core.mclp.search import anneal, descended, sweep_work, tidied, weak_loss
+from aed_core.mclp.solution import Solution
+
+# Standard effort is limited by work, never by the clock. A unit is about one matrix entry read.
+RELAXATION_WORK = 4e9
+OPENING_WORK, OPENING_SWEEPS = 1e9, 40
+CORE_WORK, CORE_SWEEPS = 2e9, 1000  # the work of all runs together; the sweeps of one
+MIN_RUNS, MAX_RUNS = 4, 16
+PIECE_ENTRIES = (50_000, 20_000)  # handed to Pyomo in the narrow round, then in the wide one
+WHOLE_ENTRIES, WHOLE_NODES = 10_000, 100  # a problem this small goes to Pyomo in one piece
+
+_MIN_CORE_SITES = 1000
+_MARGINAL_SITES = 60
 
 
-def check_effort(effort: str) -> None:
-    if effort not in EFFORTS:
-        raise InputError(f"The effort {effort!r} is not known. Choose one of: {', '.join(EFFORTS)}.")
+class Engine:
+    """Improves plans on one problem, which it reduces only once."""
 
+    def __init__(self, problem: Problem, seed: int, control: Control) -> None:
+        self.problem, self.control = problem, control
+        self.random = np.random.default_rng(seed)
+        self.certificates: list[Prices] = []
 
-def improve(
-    problem: Problem,
-    allowance: Allowance,
-    sites: Ints,
-    bound: float,
-    effort: str,
-    seed: int,
-    control: Control,
-) -> tuple[Ints, float]:
-    instance = problem.instance
-    value = instance.value(sites)
-    if effort == "quick" or problem.tally.proves(value, bound):
+    def improve(
+        self, allowance: Allowance, sites: Ints, bound: float, *, exact: bool = False, work: float = 1.0
+    ) -> tuple[Ints, float]:
+        """A plan and a bound at least as good as those given. `work` scales the standard limits."""
+        tally = self.problem.tally
+        if tally.proves(self.problem.instance.value(sites), bound) or self.control.stopped:
+            return sites, bound
+        crew.warm_up()
+        with suppress(Stopped):
+            reduced, needed, stand_in = self._reduction
+            start = np.searchsorted(needed, np.setdiff1d(stand_in[sites], [-1]))
+            attempt = _Attempt(self, reduced, allowance, start, bound, work)
+            with suppress(Stopped, _Proven):
+                attempt.run(exact)
+            return needed[attempt.sites], attempt.bound
         return sites, bound
-    with suppress(Stopped):
-        control.stage(0.5, "Trying better places")
-        heat = np.geomspace(0.03, 0.003, min(300, 10**9 // sweep_work(instance))) * value / max(len(sites), 1)
-        [found] = control.in_parallel([lambda: anneal(instance, allowance, sites, heat, seed, control)])
-        sites = max(sites, found, key=instance.value)
-        if effort == "exact" or len(instance.points) < 5000:
-            control.stage(0.95, "Proving the plan")
-            [answer] = solve_tasks([Task(instance, allowance, sites, problem.tally.step, None)], control)
-            sites = max(sites, answer.sites, key=instance.value)
-            bound = instance.value(sites) if answer.proven else min(bound, answer.bound)
-    return sites, bound
+
+    def present(self, allowance: Allowance, sites: Ints, bound: float) -> Solution:
+        """The plan without waste, its new sites in roll-out order."""
+        instance, existing = self.problem.instance, self.problem.existing
+        sites = tidied(instance, allowance, np.sort(sites))
+        kept = existing[np.isin(existing, sites)]
+        new, _ = greedy(instance.given(kept), len(sites), sites[~instance.existing[sites]])
+        ordered = np.concatenate([kept, new])
+        gains = instance.marginal_gains(ordered)
+        return self.problem.tally.solution(ordered, gains, bound, self.control.status)
+
+    @cached_property
+    def _reduction(self) -> tuple[Instance, Ints, Ints]:
+        self.control.stage(0.05, "Setting aside sites that others outdo")
+        stand_in = stand_ins(self.problem.instance, self.control)
+        needed = np.flatnonzero(stand_in == np.arange(len(stand_in)))
+        self.control.check()
+        return restricted(self.problem.instance, needed), needed, stand_in
 
 
-def present(problem: Problem, allowance: Allowance, sites: Ints, bound: float, control: Control) -> Solution:
-    """The plan without waste, its new sites in roll-out order."""
-    instance = problem.instance
-    sites = tidied(instance, allowance, np.sort(sites))
-    kept = problem.existing[np.isin(problem.existing, sites)]
-    new, _ = greedy(instance.given(kept), len(sites), sites[~instance.existing[sites]])
-    ordered = np.concatenate([kept, new])
-    control.finish()
-    return problem.tally.solution(ordered, instance.marginal_gains(ordered), bound, control.status)
+class _Proven(Exception):
+    """The plan has met the bound, so no step is left to take."""
+
+
+class _Attempt:
+    """The best plan and bound so far for one allowance, on the reduced instance."""
+
+    def __init__(
+        self, engine: Engine, instance: Instance, allowance: Allowance, sites: Ints, bound: float, work: float
+    ) -> None:
+        self.engine, self.instance, self.allowance, self.work = engine, instance, allowance, work
+        self.control, self.random = engine.control, engine.random
+        self.tally: Tally = engine.problem.tally
+        self.sites, self.value, self.bound = sites, instance.value(sites), bound
+
+    def run(self, exact: bool) -> None:
+        prices, share = self._open()
+        plans = self._anneal_core(prices, share)
+        small = self._undecided(prices).entries <= WHOLE_ENTRIES
+        if small:
+            self._solve_whole(prices, None if exact else WHOLE_NODES)
+        self._solve_pieces(prices, share, plans)
+        if exact and not small:
+            self._solve_whole(prices, None)
+
+    def _open(self) -> tuple[Prices, Floats]:
+        """Price the demand on one core while the other anneals over all sites."""
+        self._stage(0.3, "Working out the most that any plan could cover")
+        instance, allowance, sites = self.instance, self.allowance, self.sites
+        sweeps = min(OPENING_SWEEPS, int(self.work * OPENING_WORK / sweep_work(instance)))
+        scale, seed = weak_loss(instance, sites) / 2, self._seed()
+        jobs: list = [
+            partial(relax, instance, allowance, sites, self.work * RELAXATION_WORK, self.control),
+            partial(anneal, instance, allowance, sites, scale, sweeps, seed, self.control),
+        ]
+        (prices, share), annealed = in_lanes(jobs)
+        self.engine.certificates.append(prices)
+        self._offer(annealed, prices.bound(allowance))
+        return prices, share
+
+    def _anneal_core(self, prices: Prices, share: Floats) -> list[Ints]:
+        """Several independent runs over the few sites that the relaxation favours."""
+        self._stage(0.45, "Trying better places")
+        favoured = (share > 0.01) | self.instance.existing
+        favoured[self.sites] = True
+        favoured[np.argsort(-prices.worth, kind="stable")[:_MIN_CORE_SITES]] = True
+        sites = np.flatnonzero(favoured)
+        core = restricted(self.instance, sites)
+        all_sweeps = int(self.work * CORE_WORK / sweep_work(core))
+        n_runs = int(np.clip(all_sweeps // CORE_SWEEPS // LANES * LANES, MIN_RUNS, MAX_RUNS))
+        sweeps = min(all_sweeps // n_runs, CORE_SWEEPS, 2 * core.n_sites)
+        scale = max(prices.rent(self.allowance), weak_loss(self.instance, self.sites) / 3)
+        # Swaps keep the split between new and existing sites, so half the runs take the relaxation's.
+        starts = [np.searchsorted(sites, self.sites), self.allowance.rounded(share[sites], core.existing)]
+
+        def run(number: int, seed: int) -> Ints:
+            found = anneal(core, self.allowance, starts[number % 2], scale, sweeps, seed, self.control)
+            self.control.advance((number + 1) / n_runs)
+            return sites[found]
+
+        plans = in_lanes([partial(run, number, self._seed()) for number in range(n_runs)])
+        self._offer(max(plans, key=self.instance.value))
+        return plans
+
+    def _solve_pieces(self, prices: Prices, share: Floats, plans: list[Ints]) -> None:
+        """First where the runs disagree with each other, then also where the relaxation disagrees."""
+        votes = np.bincount(np.concatenate([*plans, self.sites]), minlength=len(share)) / (len(plans) + 1)
+        narrow = (votes > 0) & (votes < 1)
+        narrow[
+            np.argsort(abs(prices.worth - prices.rent(self.allowance)), kind="stable")[:_MARGINAL_SITES]
+        ] = True
+        wide = narrow | (abs(votes - share) > 0.1)
+        for doubtful, entries in zip((narrow, wide), PIECE_ENTRIES, strict=True):
+            self._stage(0.55, "Solving the close calls exactly")
+            doubt = Doubt(
+                self.instance, self.allowance, self.sites, np.flatnonzero(doubtful), self.tally.step
+            )
+            self._offer(doubt.solve_in_pieces(self.work * entries, self.random, self.control))
+        self._offer(descended(self.instance, self.allowance, self.sites, self.control))
+
+    def _solve_whole(self, prices: Prices, max_nodes: int | None) -> None:
+        self._stage(0.3, "Proving that no plan does better")
+        self._offer(*self._undecided(prices).solve_whole(max_nodes, self.control))
+
+    def _undecided(self, prices: Prices) -> Doubt:
+        """All that a better plan could change. So the best plan within it is the best of all."""
+        better = (self.value + self.tally.step) * (1 - ROUNDING)
+        possible, certain = prices.verdicts(self.allowance, better)
+        is_open = np.isin(np.arange(self.instance.n_sites), self.sites)
+        doubtful = np.flatnonzero(np.where(is_open, ~certain, possible))
+        return Doubt(self.instance, self.allowance, self.sites, doubtful, self.tally.step)
+
+    def _offer(self, sites: Ints, bound: float = np.inf) -> None:
+        value = self.instance.value(sites)
+        if value > self.value:
+            self.sites, self.value = sites, value
+        self.bound = min(self.bound, bound)
+        if self.tally.proves(self.value, self.bound):
+            raise _Proven
+
+    def _stage(self, portion: float, phrase: str) -> None:
+        self.control.stage(portion * self.work, phrase)
+
+    def _seed(self) -> int:
+        return int(self.random.integers(2**62))

@@ -25,10 +25,7 @@ def greedy(
     left, chosen, count = instance.weights.copy(), np.zeros(limit, np.int64), 0
     while True:
         count, done = _pick(instance, candidates, gains, heap, left, chosen, count)
-        if control is not None and not done:
-            control.poll()
-            done = control.status == "cancelled"
-        if done:
+        if done or (control is not None and control.status == "cancelled"):
             sites = candidates[chosen[:count]]
             return sites, instance.marginal_gains(sites)
 
@@ -45,7 +42,7 @@ def _pick(
             return count, False
         top = heap[0]
         first, last = starts[candidates[top]], starts[candidates[top] + 1]
-        work += np.int64(last - first) + 100
+        work += 100 + last - first
         gain = 0.0
         for entry in range(first, last):
             gain += left[points[entry]]

@@ -18,7 +18,7 @@ class Network(NamedTuple):
     """Kept up to date by `toggle`, at the cost of one pass over the site's own points."""
 
     is_open: Flags
-    count: Indices  # open sites that cover each point
+    depth: Indices  # open sites that cover each point
     mixed: Indices  # their numbers XORed together, which names the last one left
     holder: Indices  # the only open site that covers a point; n_sites if none does, n_sites + 1 if several
     loss: Floats  # weight held by each holder
@@ -35,7 +35,7 @@ def open_network(instance: Instance, sites: Ints) -> Network:
     n_sites, n_points = instance.n_sites, len(instance.weights)
     network = Network(
         is_open=np.zeros(n_sites, bool),
-        count=np.zeros(n_points, np.uint32),
+        depth=np.zeros(n_points, np.uint32),
         mixed=np.zeros(n_points, np.uint32),
         holder=np.full(n_points, n_sites, np.uint32),
         loss=np.zeros(n_sites + 2),
@@ -51,9 +51,9 @@ def open_network(instance: Instance, sites: Ints) -> Network:
 @kernel
 def toggle(instance: Instance, network: Network, site: int) -> None:
     """Open a closed site or close an open one."""
-    count, mixed, holder, loss = network.count, network.mixed, network.holder, network.loss
+    depth, mixed, holder, loss = network.depth, network.mixed, network.holder, network.loss
     nobody = len(network.is_open)
-    kind = np.int64(instance.existing[site])
+    kind = int(instance.existing[site])
     change = -1 if network.is_open[site] else 1
     network.is_open[site] = change > 0
     network.n_open[kind] += change
@@ -66,10 +66,10 @@ def toggle(instance: Instance, network: Network, site: int) -> None:
         network.slot[last] = network.slot[site]
     for entry in range(instance.starts[site], instance.starts[site + 1]):
         point = instance.points[entry]
-        count[point] += change
+        depth[point] += change
         mixed[point] ^= site
         loss[holder[point]] -= instance.weights[point]
-        holder[point] = mixed[point] if count[point] == 1 else nobody + (count[point] > 1)
+        holder[point] = mixed[point] if depth[point] == 1 else nobody + (depth[point] > 1)
         loss[holder[point]] += instance.weights[point]
 
 
@@ -96,15 +96,15 @@ def open_in_turn(instance: Instance, network: Network, sites: Ints, max_kept: In
     for at in range(len(sites)):
         toggle(instance, network, sites[at])
         while network.n_open[KEPT] > max_kept[network.n_open[NEW]]:
-            toggle(instance, network, _weakest(network, np.int64(KEPT)))
+            toggle(instance, network, _weakest(network, int(KEPT)))
         missed[at] = network.loss[len(network.is_open)]
 
 
 @kernel
-def close_weakest(instance: Instance, network: Network, spare: float) -> None:
-    """Close new sites, weakest first, while they lose no more than `spare` in all."""
-    while network.n_open[NEW] > 0:
-        site = _weakest(network, np.int64(NEW))
+def close_weakest(instance: Instance, network: Network, spare: float, floor: int) -> None:
+    """Close new sites, weakest first, down to `floor` of them or until they would lose over `spare`."""
+    while network.n_open[NEW] > floor:
+        site = _weakest(network, int(NEW))
         spare -= network.loss[site]
         if spare < 0:
             break
@@ -161,7 +161,7 @@ def sweep(
             for kind in range(2):
                 if n_open[kind] > 0:
                     # Looking at one more open site per visit keeps `weakest` nearly right for free.
-                    other = network.members[kind, np.int64(draw * n_open[kind])]
+                    other = network.members[kind, int(draw * n_open[kind])]
                     far = weakest[kind]
                     if far < 0 or not is_open[far] or loss[other] < loss[far]:
                         far = weakest[kind] = other
@@ -187,7 +187,7 @@ def sweep(
             if gain > 0 or (gain > -12 * temperature and _lucky(gain / temperature, state)):
                 toggle(instance, network, leaving)
                 toggle(instance, network, site)
-                kind = np.int64(existing[leaving])
+                kind = int(existing[leaving])
                 if temperature == 0 and leaving == weakest[kind]:
                     weakest[kind] = _weakest(network, kind)
         if loss[nobody] < least_missed:
@@ -200,4 +200,4 @@ def sweep(
 @kernel
 def _lucky(exponent: float, state: np.uint64) -> bool:
     """True with probability exp(exponent), from bits of the state that the other draw hardly uses."""
-    return np.int64((state >> np.uint64(20)) & np.uint64(0xFFFFF)) < math.exp(exponent) * 0x100000
+    return float((state >> np.uint64(20)) & np.uint64(0xFFFFF)) < math.exp(exponent) * 0x100000

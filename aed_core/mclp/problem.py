@@ -14,7 +14,7 @@ from scipy import sparse
 from aed_core.errors import InputError
 from aed_core.mclp.coverage import check_pairs
 from aed_core.mclp.instance import Floats, Instance, Ints
-from aed_core.mclp.solution import Solution, Status
+from aed_core.mclp.solution import EFFORTS, Solution, Status
 
 # Sums of the same weights in another order differ by far less than this share.
 ROUNDING = 1e-10
@@ -64,6 +64,10 @@ class Problem:
     existing: Ints  # in the caller's order
     tally: Tally
 
+    def keeping_existing(self) -> Problem:
+        """The problem with every existing site fixed."""
+        return _fixing(self.instance, self.existing, self.existing[:0])
+
 
 def read_problem(coverage: Any, weights: ArrayLike, fixed: ArrayLike, existing: ArrayLike = ()) -> Problem:
     """A site that is both fixed and existing counts as fixed."""
@@ -75,9 +79,19 @@ def read_problem(coverage: Any, weights: ArrayLike, fixed: ArrayLike, existing: 
     is_existing[movable] = True
     points = np.require(matrix.indices, np.int32, ["C", "W"]).view(np.uint32)
     whole = Instance(matrix.indptr.astype(np.uint32), points, _weights(weights, n_points), is_existing)
-    left = whole.uncovered(pinned) * (whole.point_sums(np.arange(n_sites)) > 0)
-    tally = Tally(pinned, whole.marginal_gains(pinned), float(left.sum()), _step(left))
-    return Problem(whole._replace(weights=left), movable, tally)
+    return _fixing(whole, pinned, movable)
+
+
+def _fixing(whole: Instance, fixed: Ints, existing: Ints) -> Problem:
+    left = whole.uncovered(fixed) * (whole.point_sums(np.arange(whole.n_sites)) > 0)
+    tally = Tally(fixed, whole.marginal_gains(fixed), float(left.sum()), _step(left))
+    return Problem(whole._replace(weights=left), existing, tally)
+
+
+def read_effort(given: str) -> str:
+    if given not in EFFORTS:
+        raise InputError(f"The effort {given!r} is not known. Choose one of: {', '.join(EFFORTS)}.")
+    return given
 
 
 def read_amount(given: Any, name: str) -> float:

@@ -7,16 +7,18 @@ that is cancelled or out of time returns its best plan so far.
 
 from __future__ import annotations
 
+import sys
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from aed_core.mclp.allowance import Allowance
 from aed_core.mclp.control import Cancel, Control, Progress
-from aed_core.mclp.engine import check_effort, improve, present
-from aed_core.mclp.greedy import greedy
-from aed_core.mclp.problem import Problem, read_amount, read_count, read_problem
+from aed_core.mclp.engine import Engine
+from aed_core.mclp.instance import Flags
+from aed_core.mclp.problem import Problem, read_amount, read_count, read_effort, read_problem
 from aed_core.mclp.ranking import rank
 from aed_core.mclp.search import first_plan
 from aed_core.mclp.solution import Solution
@@ -36,16 +38,21 @@ def solve_mclp(
 ) -> Solution:
     """Cover the most weight with at most `budget` sites beyond the fixed ones."""
     control = Control(time_limit, progress, cancel)
-    check_effort(effort)
-    problem = read_problem(coverage, weights, fixed)
-    allowance = Allowance.of_moves(problem.instance.existing, read_count(budget, "budget"))
-    ranking = rank(problem, allowance.max_new, control)
-    bound = ranking.bound(allowance.max_new)
-    if effort == "quick":
-        control.finish()
-        return problem.tally.solution(ranking.sites, ranking.gains, bound, control.status)
-    sites, bound = improve(problem, allowance, ranking.sites, bound, effort, seed, control)
-    return present(problem, allowance, sites, bound, control)
+    budget, effort, seed = read_count(budget, "budget"), read_effort(effort), read_count(seed, "seed")
+
+    def solve() -> Solution:
+        problem = read_problem(coverage, weights, fixed)
+        allowance = Allowance.of_moves(problem.instance.existing, budget)
+        ranking = rank(problem, allowance.max_new, control)
+        bound = ranking.bound(allowance.max_new)
+        if effort == "quick":
+            return problem.tally.solution(ranking.sites, ranking.gains, bound, control.status)
+        engine = Engine(problem, seed, control)
+        return engine.present(
+            allowance, *engine.improve(allowance, ranking.sites, bound, exact=effort == "exact")
+        )
+
+    return control.run(solve)
 
 
 def solve_relocation(
@@ -64,13 +71,13 @@ def solve_relocation(
 ) -> Solution:
     """Close at most `moves` existing sites, and open as many others plus `additions`."""
     control = Control(time_limit, progress, cancel)
-    problem = read_problem(coverage, weights, fixed, existing)
-    allowance = Allowance.of_moves(
-        problem.instance.existing,
-        read_count(additions, "number of additions"),
-        read_count(moves, "number of moves"),
+    limits = partial(
+        Allowance.of_moves,
+        additions=read_count(additions, "number of additions"),
+        moves=read_count(moves, "number of moves"),
     )
-    return _rearrange(problem, allowance, effort, seed, control)
+    settings = (limits, read_effort(effort), read_count(seed, "seed"), control)
+    return control.run(lambda: _rearrange(read_problem(coverage, weights, fixed, existing), *settings))
 
 
 def solve_spending(
@@ -91,24 +98,27 @@ def solve_spending(
 ) -> Solution:
     """Split `money` between additions and moves. The bound holds for every split that it can pay for."""
     control = Control(time_limit, progress, cancel)
-    problem = read_problem(coverage, weights, fixed, existing)
-    allowance = Allowance.of_money(
-        problem.instance.existing,
-        read_amount(money, "sum of money"),
-        read_amount(addition_cost, "cost of an addition"),
-        read_amount(move_cost, "cost of a move"),
-        len(problem.existing) if max_moves is None else read_count(max_moves, "number of moves"),
+    limits = partial(
+        Allowance.of_money,
+        money=read_amount(money, "sum of money"),
+        addition_cost=read_amount(addition_cost, "cost of an addition"),
+        move_cost=read_amount(move_cost, "cost of a move"),
+        max_moves=sys.maxsize if max_moves is None else read_count(max_moves, "number of moves"),
     )
-    return _rearrange(problem, allowance, effort, seed, control)
+    settings = (limits, read_effort(effort), read_count(seed, "seed"), control)
+    return control.run(lambda: _rearrange(read_problem(coverage, weights, fixed, existing), *settings))
 
 
-def _rearrange(problem: Problem, allowance: Allowance, effort: str, seed: int, control: Control) -> Solution:
-    check_effort(effort)
+def _rearrange(
+    problem: Problem, limits: Callable[[Flags], Allowance], effort: str, seed: int, control: Control
+) -> Solution:
     instance = problem.instance
-    ranked, gains = greedy(instance.given(problem.existing), allowance.max_new, control=control)
-    sites = first_plan(instance, allowance, ranked, control)
-    # Closing a site never helps, so the ranking's bound for additions alone holds here too.
-    additions = (np.cumsum(gains) + (allowance.max_new - 1) * gains).min(initial=np.inf)
-    bound = instance.value(problem.existing) + (additions if allowance.max_new else 0.0)
-    sites, bound = improve(problem, allowance, sites, bound, effort, seed, control)
-    return present(problem, allowance, sites, bound, control)
+    allowance = limits(instance.existing)
+    ranking = rank(problem.keeping_existing(), allowance.max_new, control)
+    sites = first_plan(instance, allowance, ranking.sites, control)
+    # Closing a site never helps, so the bound for adding as many and closing none holds here too.
+    bound = instance.value(problem.existing) + ranking.bound(allowance.max_new)
+    engine = Engine(problem, seed, control)
+    if effort != "quick":
+        sites, bound = engine.improve(allowance, sites, bound, exact=effort == "exact")
+    return engine.present(allowance, sites, bound)

@@ -9,10 +9,11 @@ import numpy as np
 from aed_core.mclp.allowance import Allowance
 from aed_core.mclp.control import Control
 from aed_core.mclp.greedy import greedy
-from aed_core.mclp.instance import Floats, Instance, Ints
+from aed_core.mclp.instance import Instance, Ints
 from aed_core.mclp.network import KEPT, NEW, Network, close_weakest, open_in_turn, open_network, sweep
 
-_VISIT_WORK = 25  # what a visit to a site costs beyond its points, in entries
+_HOT, _COLD = 0.18, 0.025
+_VISIT_WORK = 50  # what a visit to a site costs beyond its points, in entries
 _WORK_PER_POLL = 30_000_000
 _DESCENT_WORK = 150_000_000
 _MAX_DESCENT_SWEEPS = 8
@@ -31,22 +32,39 @@ def first_plan(instance: Instance, allowance: Allowance, ranked: Ints, control: 
     open_in_turn(instance, network, ranked, allowance.max_kept, missed[1:])
     network = open_network(instance, today)
     open_in_turn(instance, network, ranked[: missed.argmin()], allowance.max_kept, missed)
+    return descended(instance, allowance, network.sites, control)
+
+
+def descended(instance: Instance, allowance: Allowance, sites: Ints, control: Control) -> Ints:
+    """The plan after a few sweeps of swaps that improve it."""
+    network = open_network(instance, sites)
     for _ in range(min(_MAX_DESCENT_SWEEPS, _DESCENT_WORK // sweep_work(instance))):
-        control.poll()
         if control.stopped or not _descend(instance, network, allowance, np.arange(instance.n_sites)):
             break
     return network.sites
 
 
+def weak_loss(instance: Instance, sites: Ints) -> float:
+    """What the plan's weaker new sites would each lose by closing."""
+    losses = open_network(instance, sites).loss[sites[~instance.existing[sites]]]
+    return float(np.quantile(losses, 0.1)) if len(losses) else 0.0
+
+
 def anneal(
-    instance: Instance, allowance: Allowance, sites: Ints, temperatures: Floats, seed: int, control: Control
+    instance: Instance,
+    allowance: Allowance,
+    sites: Ints,
+    scale: float,
+    sweeps: int,
+    seed: int,
+    control: Control,
 ) -> Ints:
-    """The best plan seen in one sweep over all sites per temperature, then two that only improve."""
+    """The best plan seen while cooling to 0. `scale` is about what one more site would add."""
     random = np.random.default_rng(seed)
     network = open_network(instance, sites)
     best, missed = np.zeros(instance.n_sites, bool), math.inf
     best[sites] = True
-    temperatures = np.concatenate([temperatures, [0.0, 0.0]])
+    temperatures = np.concatenate([scale * np.geomspace(_HOT, _COLD, sweeps), [0.0, 0.0]])
     work, margin = sweep_work(instance), _margin(instance)
     sweeps_per_poll, slices = max(1, _WORK_PER_POLL // work), math.ceil(work / _WORK_PER_POLL)
     for done in range(0, len(temperatures), sweeps_per_poll):
@@ -56,14 +74,20 @@ def anneal(
                 return np.flatnonzero(best)
             draw = int(random.integers(2**62))
             missed = sweep(instance, network, part, allowance.max_kept, now, margin, draw, best, missed)
-        control.advance(done / len(temperatures))
     return np.flatnonzero(best)
 
 
 def trimmed(instance: Instance, sites: Ints, spare: float) -> Ints:
     """The plan less its weakest new sites, which together cover at most `spare`."""
     network = open_network(instance, sites)
-    close_weakest(instance, network, spare + _margin(instance))
+    close_weakest(instance, network, spare + _margin(instance), 0)
+    return network.sites
+
+
+def fewer(instance: Instance, sites: Ints, count: int) -> Ints:
+    """The plan cut down to `count` new sites, weakest first."""
+    network = open_network(instance, sites)
+    close_weakest(instance, network, math.inf, count)
     return network.sites
 
 

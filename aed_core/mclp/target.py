@@ -11,16 +11,22 @@ from numpy.typing import ArrayLike
 
 from aed_core.mclp.allowance import Allowance
 from aed_core.mclp.control import Cancel, Control, Progress
-from aed_core.mclp.engine import check_effort, improve, present
-from aed_core.mclp.problem import ROUNDING, read_amount, read_problem
+from aed_core.mclp.engine import Engine
+from aed_core.mclp.greedy import greedy
+from aed_core.mclp.instance import Floats, Instance, Ints
+from aed_core.mclp.problem import ROUNDING, Problem, read_amount, read_count, read_effort, read_problem
 from aed_core.mclp.ranking import rank
-from aed_core.mclp.search import trimmed
+from aed_core.mclp.search import fewer, trimmed
 from aed_core.mclp.solution import Solution
+
+# Each round tries a count this far from the proven minimum to the best found, with this share of the work.
+_ROUNDS = ((0.75, 0.2), (0.4, 0.3), (0.8, 0.5))
+_CLOSING_ROUNDS, _CLOSING_WORK = 3, 0.1
 
 
 @dataclass(frozen=True, eq=False)
 class TargetResult:
-    solution: Solution
+    solution: Solution  # its bound and status are about plans with as many sites as it has
     at_least: int  # proven: fewer sites beyond the fixed ones cannot do it
     reached: bool  # if not, the target is above the ceiling, and the solution covers the ceiling
 
@@ -39,25 +45,55 @@ def solve_target(
 ) -> TargetResult:
     """The fewest sites that, with the fixed ones, cover a weight of `target`."""
     control = Control(time_limit, progress, cancel)
-    check_effort(effort)
-    problem = read_problem(coverage, weights, fixed)
+    settings = (read_amount(target, "target"), read_effort(effort), read_count(seed, "seed"), control)
+    return control.run(lambda: _fewest(read_problem(coverage, weights, fixed), *settings))
+
+
+def _fewest(problem: Problem, target: float, effort: str, seed: int, control: Control) -> TargetResult:
     instance, tally = problem.instance, problem.tally
-    wanted = read_amount(target, "target") * (1 - ROUNDING) - tally.base
+    wanted = target * (1 - ROUNDING) - tally.base
     need = min(wanted, tally.reachable * (1 - ROUNDING))
     ranking = rank(problem, instance.n_sites)
-    sites = ranking.sites[: np.searchsorted(np.cumsum([0, *ranking.gains]), need)]
-    at_least = bisect_left(range(len(sites)), need, key=ranking.bound)
-    while effort != "quick" and len(sites) > at_least:
-        fewer = Allowance.of_moves(instance.existing, len(sites) - 1)
-        start = ranking.sites[: fewer.max_new]
-        found, bound = improve(problem, fewer, start, ranking.bound(len(start)), effort, seed, control)
-        if bound < need:
-            at_least = len(sites)
-        if instance.value(found) < need:
+    sites = _enough(ranking.sites, ranking.gains, need)
+    engine = Engine(problem, seed, control)
+    proven: dict[int, float] = {}
+
+    def bound(count: int) -> float:
+        allowance = Allowance.of_moves(instance.existing, count)
+        bounds = [prices.bound(allowance) for prices in engine.certificates]
+        bounds += [value for tried, value in proven.items() if tried >= count]
+        return tally.rounded_down(min([ranking.bound(count), *bounds]))
+
+    def at_least() -> int:
+        return bisect_left(range(len(sites)), need, key=bound)
+
+    def attempt(count: int, work: float, exact: bool = False) -> Ints:
+        allowance, start = Allowance.of_moves(instance.existing, count), fewer(instance, sites, count)
+        found, proven[count] = engine.improve(allowance, start, bound(count), exact=exact, work=work)
+        return min(_fitted(instance, found, need), sites, key=len)
+
+    if effort == "quick":
+        return TargetResult(ranking.solution(len(sites)), at_least(), wanted <= tally.reachable)
+    for position, work in _ROUNDS:
+        if (doubt := len(sites) - at_least()) and not control.stopped:
+            sites = attempt(len(sites) - doubt + int(position * doubt), work)
+    # One site fewer each time, until that fails: at exact effort, a failure is a proof.
+    exact = effort == "exact"
+    while 0 < len(sites) - at_least() <= (len(sites) if exact else _CLOSING_ROUNDS) and not control.stopped:
+        before, sites = len(sites), attempt(len(sites) - 1, _CLOSING_WORK, exact)
+        if len(sites) == before:
             break
-        sites = trimmed(instance, found, instance.value(found) - need)
-        if effort != "exact" and len(instance.points) > 5000:
-            break
-    allowance = Allowance.of_moves(instance.existing, len(sites))
-    solution = present(problem, allowance, sites, ranking.bound(len(sites)), control)
-    return TargetResult(solution, at_least, wanted <= tally.reachable)
+    solution = engine.present(Allowance.of_moves(instance.existing, len(sites)), sites, bound(len(sites)))
+    return TargetResult(solution, at_least(), wanted <= tally.reachable)
+
+
+def _enough(sites: Ints, gains: Floats, need: float) -> Ints:
+    return sites[: np.searchsorted(np.concatenate([[0], np.cumsum(gains)]), need)]
+
+
+def _fitted(instance: Instance, sites: Ints, need: float) -> Ints:
+    """The plan topped up or cut down until it just covers `need`."""
+    short = need - instance.value(sites)
+    if short > 0:
+        sites = np.concatenate([sites, _enough(*greedy(instance.given(sites), instance.n_sites), short)])
+    return trimmed(instance, sites, max(instance.value(sites) - need, 0.0))

@@ -1,0 +1,152 @@
+"""The bound: prices for demand, from the linear relaxation.
+
+Give each point a price between 0 and its weight, and let a site be worth the prices of its points. Then no
+plan covers more than the weight left unpriced plus the worth of the best allowed set of sites. That holds
+for any prices, so the bound is valid however early the search for good ones stops.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from aed_core.mclp.allowance import Allowance
+from aed_core.mclp.control import Control
+from aed_core.mclp.instance import Flags, Floats, Instance, Ints
+
+_FIRST_STEPS, _STEP_GROWTH, _MAX_STEPS = 15, 1.15, 400  # in a round
+_NEAR = 0.98  # a closed site takes part in a round if it is worth this share of what a site costs
+_CLOSE_ENOUGH = 2e-5
+_TINY = 1e-150
+
+
+@dataclass(frozen=True, eq=False)
+class Prices:
+    """A certificate: it bounds every allowance on its instance, and is tightest near its own."""
+
+    unpriced: float
+    worth: Floats
+    existing: Flags
+
+    @classmethod
+    def of(cls, instance: Instance, prices: Floats) -> Prices:
+        return cls(float((instance.weights - prices).sum()), instance.site_sums(prices), instance.existing)
+
+    def bound(self, allowance: Allowance) -> float:
+        return self.unpriced + allowance.best_total(self.worth, self.existing)
+
+    def rent(self, allowance: Allowance) -> float:
+        """What the last new site is worth."""
+        return self.bound(allowance) - self.bound(allowance.changed(-1, 0))
+
+    def verdicts(self, allowance: Allowance, value: float) -> tuple[Flags, Flags]:
+        """The sites that a plan covering `value` or more could hold, and those that it must hold."""
+
+        def with_room(change: int) -> Floats:
+            kept, new = self.bound(allowance.changed(0, change)), self.bound(allowance.changed(change, 0))
+            return np.where(self.existing, kept, new)
+
+        # Take a site out of a plan, or put it in, and the result fits an allowance one smaller or larger.
+        return with_room(-1) + self.worth >= value, with_room(1) - self.worth < value
+
+
+def relax(
+    instance: Instance, allowance: Allowance, start: Ints, max_work: float, control: Control
+) -> tuple[Prices, Floats]:
+    """The best prices found, and how far each site is open in the relaxed plan.
+
+    Primal-dual hybrid gradient steps with Halpern's anchoring, in restarted rounds of growing length. Each
+    round moves only the sites that are open or nearly worth opening, and ends by pricing them all.
+    """
+    weights, sizes, everywhere = instance.weights, instance.sizes, np.arange(instance.n_sites)
+    reach = np.maximum(instance.site_sums(weights), _TINY)
+    share = np.isin(everywhere, start).astype(float)
+    prices, rent = _first_prices(instance, start)
+    rents = np.array([rent * allowance.keep_cost, rent, rent])
+    best = latest = Prices.of(instance, prices)
+    steps, balance, work = float(_FIRST_STEPS), 1.0, 0
+    while work < max_work and steps < _MAX_STEPS:
+        active = np.flatnonzero((share > 0) | instance.existing | (latest.worth >= _NEAR * rents[1:].max()))
+        existing = instance.existing[active]
+        # Steps scaled by weight and by degree keep the method stable with no estimate of a matrix norm.
+        share_step = 1 / (balance * reach[active])
+        price_step = balance * weights / np.maximum(instance.point_sums(active), 1)
+        step_work = 2 * int(sizes[active].sum()) + 8 * len(weights) + 30 * len(active) + 50_000
+        share_now = first_share = share[active]
+        prices_now = first_prices = prices
+        for step in range(int(steps)):
+            if control.stopped:
+                return best, share
+            wish = share_now + share_step * instance.site_sums(prices_now, active)
+            next_share = _project(wish, share_step, existing, allowance, rents)
+            ahead = 2 * next_share - share_now
+            prices = np.clip(prices_now + price_step * (1 - instance.point_sums(active, ahead)), 0, weights)
+            pull = 1 / (step + 2)
+            share_now = (1 - pull) * ahead + pull * first_share
+            prices_now = (1 - pull) * (2 * prices - prices_now) + pull * first_prices
+            work += step_work
+            control.advance(work / max_work)
+        share[active] = next_share
+
+        share_moved = ((next_share - first_share) ** 2 / share_step).sum()
+        prices_moved = ((prices - first_prices) ** 2 / np.maximum(price_step, _TINY)).sum()
+        if share_moved > 0 and prices_moved > 0:
+            balance *= float(np.clip((prices_moved / share_moved) ** 0.25, 0.5, 2))
+        steps *= _STEP_GROWTH
+
+        latest = Prices.of(instance, prices)
+        work += len(instance.points)
+        best = min(best, latest, key=lambda found: found.bound(allowance))
+        relaxed_value = (weights * np.minimum(instance.point_sums(everywhere, share), 1)).sum()
+        if relaxed_value >= min(best.bound(allowance), weights.sum()) * (1 - _CLOSE_ENOUGH):
+            break
+    return best, share
+
+
+def _first_prices(instance: Instance, plan: Ints) -> tuple[Floats, float]:
+    """Prices at which each of the plan's sites is worth about as much as its weaker ones, and that worth."""
+    depth = np.maximum(instance.point_sums(plan), 1)
+    own = np.maximum(instance.site_sums(instance.weights / depth, plan), _TINY)
+    rent = float(np.quantile(own, 0.1)) if len(plan) else 0.0
+    discount = instance.point_sums(plan, np.minimum(rent / own, 1)) / depth**2
+    return np.where(discount > 0, discount, 1) * instance.weights, rent
+
+
+def _project(wish: Floats, step: Floats, existing: Flags, allowance: Allowance, rents: Floats) -> Floats:
+    """The allowed shares nearest to `wish`.
+
+    `rents` carries the multipliers from call to call: existing sites', new sites' and the joint one.
+    """
+    if allowance.n_existing:
+        cost = np.where(existing, allowance.keep_cost, 1.0)
+        share, rents[2] = _fit(wish * cost, step * cost**2, cost, allowance.capacity, rents[2])
+        share /= cost
+        if share[~existing].sum() <= allowance.max_new:
+            rents[1] = rents[2]
+            return share
+        room = (allowance.capacity - allowance.max_new) / allowance.keep_cost
+        share[existing], rents[0] = _fit(wish[existing], step[existing], 1.0, room, rents[0])
+        share[~existing], rents[1] = _fit(wish[~existing], step[~existing], 1.0, allowance.max_new, rents[1])
+        return share
+    share, rents[1] = _fit(wish, step, 1.0, allowance.max_new, rents[1])
+    rents[2] = 0.0
+    return share
+
+
+def _fit(wish: Floats, step: Floats, top: Floats | float, total: float, rent: float) -> tuple[Floats, float]:
+    """Find the least rent at which `wish - rent * step`, clipped, sums to `total` or less (Newton's way)."""
+    low, high = -1.0, math.inf
+    for _ in range(60):
+        share = np.clip(wish - rent * step, 0, top)
+        excess = float(share.sum()) - total
+        if abs(excess) <= 1e-7 * total or (rent == 0 and excess < 0):
+            break
+        low, high = (rent, high) if excess > 0 else (low, rent)
+        slope = float(step[(share > 0) & (share < top)].sum())
+        rent = max(rent + excess / slope, 0.0) if slope > 0 else low
+        if not low < rent < high:
+            high = min(high, float((wish / step).max()))
+            rent = (max(low, 0.0) + high) / 2 if low >= 0 else 0.0
+    return share, rent
