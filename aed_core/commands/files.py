@@ -127,7 +127,10 @@ def _import(options: argparse.Namespace) -> None:
 def _check(options: argparse.Namespace) -> None:
     draft = _draft({options.part: options.file}, options)
     if options.json:
-        summary = draft.checks[options.part].summary()
+        check = draft.checks[options.part]
+        skips = [f"{size:,} skipped with {reason}" for reason, size in check.reasons.items()]
+        print_progress(f"Read as {'; '.join([*check.table.details, *skips])}")
+        summary = check.summary()
         print_json(summary | {"warnings": summary["warnings"] + draft.warnings})
     else:
         _print_draft(draft)

@@ -8,10 +8,12 @@ from aed_core.errors import InputError
 from aed_core.inputs.cases import place_of, yes_or_no
 from aed_core.inputs.check import Check
 from aed_core.inputs.dates import looks_like_dates
+from aed_core.inputs.labels import parse_label
 from aed_core.inputs.locate import LOCATION_IN_A_CELL
+from aed_core.inputs.numbers import parse_counts
 from aed_core.inputs.table import Table
 from aed_core.inputs.vocabulary import HINTED, PART_ROLES, ROLES
-from aed_core.inputs.words import listed
+from aed_core.inputs.words import each_distinct, is_unknown, listed
 
 # Headings such as "location" or "AED" can mean several things, so the cells must agree.
 _CELLS_FIT: dict[str, Callable[[pd.Series], bool]] = {
@@ -34,6 +36,8 @@ def choose_columns(check: Check, part: str, chosen: Mapping[str, str]) -> None:
         if role in chosen:
             continue
         free = [name for name in table.names if name not in columns.values()]
+        if part == "population":
+            free = [name for name in free if not _heads_counts(table, role, name)]
         best = _best_columns(table, role, free)
         if best:
             columns[role] = best[0]
@@ -43,6 +47,21 @@ def choose_columns(check: Check, part: str, chosen: Mapping[str, str]) -> None:
                 "used."
             )
     check.columns = {role: columns[role] for role in roles if role in columns}
+
+
+def is_numeric(table: Table, name: str) -> bool:
+    cells = table.sample(name)
+    cells = cells[~each_distinct(cells, is_unknown, bool) | cells.isin(["-", "–", "—"])]
+    return len(cells) > 0 and bool(parse_counts(cells, "", []).notna().mean() > 0.6)
+
+
+def _heads_counts(table: Table, role: str, name: str) -> bool:
+    """In a wide population table, "Age 0-4" and "Ethnic Malay" head counts, not categories."""
+    if role not in ("age", "group", "year"):
+        return False
+    label = parse_label(name)
+    inexact = (ROLES[role].rank(name) or 0) >= HINTED
+    return bool(label.band or (inexact and label.name and is_numeric(table, name)))
 
 
 def _best_columns(table: Table, role: str, names: list[str]) -> list[str]:
@@ -55,6 +74,8 @@ def _best_columns(table: Table, role: str, names: list[str]) -> list[str]:
         if cells.empty or not _CELLS_FIT.get(role, lambda _: True)(cells):
             continue
         if role == "date" and rank is not None and rank >= HINTED and not looks_like_dates(cells):
+            continue
+        if role == "residents" and not is_numeric(table, name):
             continue
         ranks[name] = 2 * HINTED if rank is None else rank
     if role in ("name", "code") and ranks:

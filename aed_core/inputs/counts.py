@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from aed_core.inputs.check import Check
+from aed_core.inputs.columns import is_numeric
 from aed_core.inputs.labels import OLDEST, Label, is_usual_group, parse_label
 from aed_core.inputs.numbers import parse_counts, parse_numbers
 from aed_core.inputs.options import Question, ReadOptions
-from aed_core.inputs.table import Table
 from aed_core.inputs.vocabulary import ROW_IDS
-from aed_core.inputs.words import counted, each_distinct, is_unknown, listed, plain, squash
+from aed_core.inputs.words import counted, each_distinct, listed, plain, squash
 
 ALL_AGES = -1
 FACETS = ["group", "band", "sex", "other"]
@@ -44,12 +44,6 @@ def band_code(first: int, last: int) -> int:
 
 def band_ends(code: int) -> tuple[int, int]:
     return divmod(code, OLDEST + 1)
-
-
-def is_numeric(table: Table, name: str) -> bool:
-    cells = table.sample(name)
-    cells = cells[~each_distinct(cells, is_unknown, bool) | cells.isin(["-", "–", "—"])]
-    return len(cells) > 0 and bool(parse_counts(cells, "", []).notna().mean() > 0.6)
 
 
 def list_counts(check: Check, options: ReadOptions, zones: pd.Series, long: bool) -> pd.DataFrame:

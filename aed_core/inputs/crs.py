@@ -123,7 +123,7 @@ def infer_crs(points: Points, area: Area) -> CRS | None:
     fits = []
     for info in query_crs_info("EPSG", PJType.PROJECTED_CRS, here):
         with suppress(ProjError):
-            landed = np.array([Proj(f"EPSG:{info.code}")(*middle, inverse=True)])
+            landed = np.array([Proj(f"EPSG:{info.code}")(middle[0], middle[1], inverse=True)])
             if area.holds(landed)[0]:
                 fits.append((float(kilometres_from(area.centre, landed)[0]), info))
     if not fits:

@@ -8,8 +8,9 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from aed_core.inputs.numbers import extract, parse_numbers
+from aed_core.inputs.numbers import parse_numbers
 from aed_core.inputs.options import Question
+from aed_core.inputs.patterns import extract, matches, substitute, unify_width
 from aed_core.inputs.words import plain
 
 FIRST_YEAR = 1950
@@ -45,9 +46,9 @@ def looks_like_dates(cells: pd.Series) -> bool:
 
 def parse_dates(cells: pd.Series, order: str, warnings: list[str]) -> pd.DataFrame:
     """`year`, `date` and `minute` of the day for each cell, missing where the cell does not give them."""
-    cells = cells.str.replace(r"^((?:19|20)\d{6})T?(\d\d)(\d\d)(?:\d\d)?$", r"\1 \2:\3", regex=True)
+    cells = substitute(unify_width(cells), r"^((?:19|20)\d{6})T?(\d\d)(\d\d)(?:\d\d)?$", r"\1 \2:\3")
     clock = extract(cells, _CLOCK)
-    days = cells.str.replace(_CLOCK, "", regex=True) if clock["clock"].ne("").any() else cells
+    days = substitute(cells, _CLOCK, "") if clock["clock"].ne("").any() else cells
     serial = _serial_days(days, warnings)
     codes, spellings = pd.factorize(days.where(serial.isna(), ""))
     parts = [_numbers_in(text) for text in spellings.tolist()]
@@ -69,7 +70,7 @@ def parse_dates(cells: pd.Series, order: str, warnings: list[str]) -> pd.DataFra
         found["minute"] = found["minute"].fillna((minutes % MINUTES_A_DAY).where(serial % 1 > 0))
     if (found["minute"].fillna(0) == 0).all():
         found["minute"] = np.nan  # midnight throughout is how software writes a bare date
-    elif clock["offset"].str.fullmatch(r"(?i)Z|UTC|GMT|\+00:?(00)?").any():
+    elif matches(clock["offset"], r"(?i)Z|UTC|GMT|\+00:?(00)?").any():
         warnings.append("Times are marked as UTC and were used as written. Opening hours need local times.")
     return found
 
@@ -77,17 +78,17 @@ def parse_dates(cells: pd.Series, order: str, warnings: list[str]) -> pd.DataFra
 def parse_times(cells: pd.Series) -> pd.Series:
     """Minutes since midnight, from 8:30, 0830, 8.30 pm, 8h30, a timestamp or Excel's fraction of a day."""
     codes, distinct = pd.factorize(cells)
-    text = pd.Series(distinct, dtype="str")
+    text = unify_width(pd.Series(distinct, dtype="str"))
     clock = extract(text, _CLOCK)["clock"]
-    text = clock.where(clock != "", text).str.normalize("NFKC")
-    whole = text.str.fullmatch(r"\d{1,4}")
+    text = clock.where(clock != "", text)
+    whole = matches(text, r"\d{1,4}")
     if (whole & (text.str.len() > 2)).any():  # 0030 saved as a number is 30
         text = text.where(~whole, text.str.zfill(4))
     parts = extract(text, _TIME)
     hour, minute = parse_numbers(parts["hour"]), parse_numbers(parts["minute"] + parts["short"]).fillna(0)
     hour = hour.where(parts["half"] == "", hour % 12 + 12 * parts["half"].isin(["p", "P"]))
     minutes = (hour * 60 + minute).where((minute < 60) & (hour * 60 + minute <= MINUTES_A_DAY))
-    if text.str.fullmatch(r"\d*[.,]\d{4,}").any():
+    if matches(text, r"\d*[.,]\d{4,}").any():
         minutes = ((parse_numbers(text) % 1 * MINUTES_A_DAY + 0.01) // 1).fillna(minutes)
     return (minutes % MINUTES_A_DAY).take(codes).set_axis(cells.index)
 
@@ -102,7 +103,7 @@ def month_number(text: str) -> int:
 
 def _serial_days(cells: pd.Series, warnings: list[str]) -> pd.Series:
     """Excel's day numbers, and Unix times as such numbers; NaN for other cells."""
-    number = parse_numbers(cells.where(cells.str.fullmatch(r"\d{5}([.,]\d+)?|\d{10}|\d{13}"), ""))
+    number = parse_numbers(cells.where(matches(cells, r"\d{5}([.,]\d+)?|\d{10}|\d{13}"), ""))
     unix = number.where(number < 1e11, number / 1000).where(number > 1e8) / 86_400 + _UNIX_EPOCH_IN_EXCEL_DAYS
     if (unix % 1 > 0).any():
         warnings.append("Dates are Unix times and were read as UTC. Opening hours need local times.")

@@ -114,7 +114,7 @@ class _Builder:
 
     def _credit(self, part: str, check: Check) -> None:
         self.replaced.add(part)
-        self.sources[part] = Source(check.table.file_name, note=f"{counted(check.rows, 'row')} imported")
+        self.sources[part] = Source(f"Imported from {check.table.file_name}")
 
     def _widen_area(self, lonlat: np.ndarray) -> None:
         found = Area.around(lonlat)

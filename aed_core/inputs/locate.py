@@ -13,8 +13,9 @@ from aed_core.errors import InputError
 from aed_core.inputs.check import Check
 from aed_core.inputs.crs import WGS84, Area, Points, are_degrees, declared_crs, resolve_crs, transform
 from aed_core.inputs.formats.markup import geojson_shape
-from aed_core.inputs.numbers import extract, parse_degrees, parse_numbers
+from aed_core.inputs.numbers import parse_degrees, parse_numbers
 from aed_core.inputs.options import LOCATION_FORMS, Question, ReadOptions
+from aed_core.inputs.patterns import extract
 from aed_core.inputs.postcodes import look_up, tidy_postcodes
 from aed_core.inputs.words import counted, is_total, listed, squash
 
@@ -87,7 +88,7 @@ def locate(check: Check, options: ReadOptions, around: Surroundings) -> Points:
 def shapes_of(check: Check) -> tuple[np.ndarray, CRS | None]:
     """The file's own shapes, or those that its `point` column spells in WKT or GeoJSON."""
     if check.located_by == "geometry" and check.table.shapes is not None:
-        return check.table.shapes.to_numpy(), check.table.crs
+        return check.table.shapes.to_numpy(copy=True), check.table.crs
     cells = check.cells("point")
     srid = extract(cells.head(100), r"^SRID=(?P<code>\d+);")["code"].max()
     with np.errstate(invalid="ignore"):
@@ -132,9 +133,8 @@ def _coordinates(check: Check, options: ReadOptions) -> tuple[Points, CRS | None
         x_first = squash(check.columns["point"]).startswith(("lon", "lng", "xy")) or not are_degrees(pairs)
         return (pairs if x_first else pairs[:, ::-1].copy()), None
     shapes, crs = shapes_of(check)
-    shapes = np.where(shapely.is_empty(shapes), None, shapes)
     with np.errstate(invalid="ignore"):
-        shapes = np.where(np.isfinite(shapely.bounds(shapes)).all(axis=1), shapes, None)
+        shapes[shapely.is_empty(shapes) | ~np.isfinite(shapely.length(shapes))] = None
         inside = shapely.point_on_surface(shapes)  # a footprint's centroid can lie in its courtyard
     return shapely.bounds(inside)[:, :2].copy(), crs
 

@@ -5,7 +5,8 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
+
+from aed_core.inputs.patterns import extract, matches, substitute, unify_width
 
 _NIL = ["-", "–", "—", "−", "－", "nil", "Nil", "NIL"]
 _PLAIN = r"-?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?"
@@ -17,16 +18,6 @@ _DEGREES_MINUTES = (
     r"(?:(?P<minutes>\d+(?:[.,]\d+)?)\s*['′’分]\s*)?"
     r"(?:(?P<seconds>\d+(?:[.,]\d+)?)\s*(?:[\"″”秒]|''|′′)?\s*)?(?P<after>[NSEWnsew]?)$"
 )
-
-
-def extract(cells: pd.Series, pattern: str) -> pd.DataFrame:
-    """The named groups of `pattern` in each cell, "" where it does not match. Ten times as quick as pandas."""
-    found = pc.extract_regex(pa.chunked_array(pa.array(cells, pa.large_string())), pattern)
-    groups = {
-        field.name: pd.Series(column.fill_null(""), dtype="str")
-        for field, column in zip(found.type, found.flatten(), strict=True)
-    }
-    return pd.DataFrame(groups).set_axis(cells.index)
 
 
 def parse_numbers(cells: pd.Series, decimal: str = "") -> pd.Series:
@@ -65,7 +56,7 @@ def parse_degrees(cells: pd.Series) -> pd.Series:
 def _parse(cells: pd.Series, decimal: str, whole: bool) -> tuple[pd.Series, str]:
     """The numbers, and an example if points were taken for thousands marks on no evidence."""
     text = _tidy(cells)
-    as_point, as_comma = text.str.fullmatch(_POINT_STYLE), text.str.fullmatch(_COMMA_STYLE)
+    as_point, as_comma = matches(text, _POINT_STYLE), matches(text, _COMMA_STYLE)
     points, commas = (as_point & ~as_comma).sum(), (as_comma & ~as_point).sum()
     has_point = text.str.contains(".", regex=False)
     guessed = ""
@@ -78,17 +69,23 @@ def _parse(cells: pd.Series, decimal: str, whole: bool) -> tuple[pd.Series, str]
     comma = as_comma & (~as_point | either_is_comma)
     swapped = text.str.replace(".", "", regex=False).str.replace(",", ".", regex=False)
     text = text.str.replace(",", "", regex=False).where(~comma, swapped)
-    numbers = _cast(text.where((as_point | as_comma) & text.str.fullmatch(_PLAIN)))
+    numbers = _cast(text.where((as_point | as_comma) & matches(text, _PLAIN)))
     return numbers.where(np.isfinite(numbers)), guessed
 
 
 def _tidy(cells: pd.Series) -> pd.Series:
-    unusual = cells.str.contains(r"[^\d.,-]|-$")
+    unusual = ~matches(cells, r"-?[\d.,]*")
     if not unusual.any():
         return cells
-    text = cells[unusual].str.normalize("NFKC").str.replace("[−–]", "-", regex=True)
-    text = text.str.replace(r"^[+']|\s*%$", "", regex=True).str.replace(r"[ '’](\d{3})", r"\1", regex=True)
-    text = text.str.replace(r"^\((.+)\)$", r"-\1", regex=True).str.replace(r"^(.+)-$", r"-\1", regex=True)
+    text = unify_width(cells[unusual])
+    for noise, kept in (
+        ("[−–]", "-"),
+        (r"^[+']|\s*%$", ""),
+        (r"[ '’](\d{3})", r"\1"),
+        (r"^\((.+)\)$", r"-\1"),  # as accountants write negatives
+        (r"^(.+)-$", r"-\1"),
+    ):
+        text = substitute(text, noise, kept)
     return cells.where(~unusual, text)
 
 

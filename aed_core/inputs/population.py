@@ -6,8 +6,8 @@ import pandas as pd
 
 from aed_core.errors import InputError
 from aed_core.inputs.check import Check
-from aed_core.inputs.columns import choose_columns
-from aed_core.inputs.counts import is_numeric, list_counts
+from aed_core.inputs.columns import choose_columns, is_numeric
+from aed_core.inputs.counts import list_counts
 from aed_core.inputs.labels import parse_label
 from aed_core.inputs.options import Question, ReadOptions
 from aed_core.inputs.residents import Residents, tally
@@ -20,7 +20,6 @@ UNMATCHED, SHARED = -1, -2
 def read_population(check: Check, options: ReadOptions, zones: pd.DataFrame | None) -> Residents:
     """Residents by row of `zones`; with no zones to join, by the table's own names."""
     choose_columns(check, "population", {"zone": "", **options.columns})
-    _drop_unfit_guesses(check, options)
     check.columns = {"zone": check.columns.get("zone") or _zone_column(check, zones)} | check.columns
     names = _zone_names(check)
     found = each_distinct(names, zone_key) if zones is None else match_zones(names, zones)
@@ -60,22 +59,6 @@ def match_zones(names: pd.Series, zones: pd.DataFrame) -> pd.Series:
         lookups.append(dict(zip(keys, zones.index.where(~keys.duplicated(keep=False), SHARED), strict=True)))
     index = {**lookups[0], **lookups[1], "": UNMATCHED}
     return each_distinct(names, lambda name: index.get(zone_key(name), UNMATCHED), int)
-
-
-def _drop_unfit_guesses(check: Check, options: ReadOptions) -> None:
-    """In a wide table "Age 0-4" and "Ethnic Malay" head counts, not categories."""
-    for role in {"age", "group", "year"} & set(check.columns) - set(options.columns):
-        name = check.columns[role]
-        label = parse_label(name)
-        if label.band or (
-            role != "year"
-            and (label.name or role == "group")
-            and is_numeric(check.table, name)
-            and ROLES[role].rank(name)
-        ):
-            del check.columns[role]
-    if "residents" in check.columns and not is_numeric(check.table, check.columns["residents"]):
-        del check.columns["residents"]
 
 
 def _zone_column(check: Check, zones: pd.DataFrame | None) -> str:

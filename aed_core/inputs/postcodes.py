@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from aed_core.inputs.patterns import matches, substitute, unify_width
 from aed_core.study import xy
 
 _TOO_WIDE_METRES = 100
@@ -11,9 +12,7 @@ _TOO_WIDE_METRES = 100
 def tidy_postcodes(cells: pd.Series) -> pd.Series:
     """Upper-case postcodes without the marks that people and spreadsheets add, "" where there is none."""
     codes, distinct = pd.factorize(cells)
-    text = pd.Series(distinct, dtype="str")
-    wide = text.str.contains(r"[^ -~]")
-    text = text.where(~wide, text[wide].str.normalize("NFKC")).str.upper()
+    text = unify_width(pd.Series(distinct, dtype="str")).str.upper()
     for noise, kept in (
         (r"^(?:'|〒\s*|=\")|\"$", ""),
         (r"^(\d+)[.,]0$", r"\1"),
@@ -21,13 +20,13 @@ def tidy_postcodes(cells: pd.Series) -> pd.Series:
         (r"^(?:S|.*\bS(?:INGAPORE|G)?)\s*\(?(\d{6})\)?$", r"\1"),  # as Singapore's addresses end
         (r"^(\d{5})-\d{4}$", r"\1"),  # ZIP+4
     ):
-        text = text.str.replace(noise, kept, regex=True)
+        text = substitute(text, noise, kept)
     text = text.where(text.str.contains("[1-9]") & (text.str.len() <= 12), "")
     return _with_leading_zeros(text).take(codes).set_axis(cells.index)
 
 
 def _with_leading_zeros(postcodes: pd.Series) -> pd.Series:
-    digits = postcodes.str.fullmatch(r"\d+")
+    digits = matches(postcodes, r"\d+")
     if not digits.any():
         return postcodes
     usual = int(postcodes[digits].str.len().mode().max())
@@ -36,7 +35,7 @@ def _with_leading_zeros(postcodes: pd.Series) -> pd.Series:
 
 
 def _keys(postcodes: pd.Series) -> pd.Series:
-    return postcodes.str.upper().str.replace(r"[\s-]|^0+", "", regex=True)
+    return substitute(postcodes.str.upper(), r"[\s-]|^0+", "")
 
 
 def look_up(postcodes: pd.Series, buildings: pd.DataFrame, warnings: list[str]) -> np.ndarray:

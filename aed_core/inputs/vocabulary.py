@@ -26,7 +26,7 @@ class Role:
         words = {*plain(heading).split(), *plain(split_camel_case(heading)).split()}
         if _mentions(heading, words, self.never) or not _mentions(heading, words, self.hints):
             return None
-        return HINTED + bool(words & _ELSEWHERE) - bool(words & _AT_THE_SCENE)
+        return HINTED + bool(words & _ELSEWHERE) + (not words & _AT_THE_SCENE)
 
 
 def _mentions(heading: str, words: set[str], wanted: str) -> bool:

@@ -56,7 +56,8 @@ def _read_outlines(check: Check, options: ReadOptions, area: Area | None) -> np.
         check.skip(~np.isfinite(shapely.length(shapes)) | shapely.is_empty(shapes), "no readable outline")
     check.skip(shapely.get_dimensions(shapes) != 2, "a point or line in place of an outline")
     check.require_rows()
-    shapes = shapely.force_2d(np.where(check.kept, shapes, None))
+    shapes[~check.kept] = None
+    shapes = shapely.force_2d(shapes)
     crs = resolve_crs(shapely.get_coordinates(shapes), declared, options.crs, area, check.warnings)
     shapes = shapely.transform(shapes, lambda points: transform(points, crs, WGS84))
     corners = shapely.bounds(shapes)

@@ -69,8 +69,8 @@ def _read(data: bytes, options: FileOptions, may_unzip: bool) -> Table:
 
 
 def _read_text(data: bytes, options: FileOptions) -> Table:
-    warnings: list[str] = []
-    text = decode(data, options.encoding, warnings)
+    guesses: list[str] = []
+    text = decode(data, options.encoding, guesses)
     if text.startswith("%PDF") or len(re.findall("[\x01-\x08\x0e-\x19]", text[:2000])) > 5:
         raise InputError(f"It is not a kind of file that can be read. Save it as {_FORMATS}.")
     if fenced := _CODE_FENCE.fullmatch(text):
@@ -81,7 +81,7 @@ def _read_text(data: bytes, options: FileOptions) -> Table:
         table = read_kml(text.lstrip())
     else:
         table = read_delimited(text, options.header_row)
-    table.warnings += warnings
+    table.details += guesses
     return table
 
 

@@ -55,7 +55,7 @@ def read_shapefile(archive: zipfile.ZipFile, member: str, encoding: str) -> Tabl
     columns = {name: values.tolist() for name, values in zip(about["fields"], fields, strict=True)}
     table = table_of_columns(columns, _from_wkb(shapes), crs)
     table.details.append("shapefile")
-    table.warnings += notices
+    table.details += notices
     return table
 
 

@@ -35,7 +35,7 @@ _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _SAMPLE_BYTES = 200_000
 
 
-def decode(data: bytes, encoding: str, warnings: list[str]) -> str:
+def decode(data: bytes, encoding: str, details: list[str]) -> str:
     """Text in the user's `encoding`, else in the one that the file marks or that fits it."""
     if encoding:
         try:
@@ -44,14 +44,14 @@ def decode(data: bytes, encoding: str, warnings: list[str]) -> str:
             raise Question(
                 f"It is not text in the encoding '{encoding}'. Choose another.", "encoding"
             ) from None
-    encoding = detect_encoding(data, warnings)
+    encoding = detect_encoding(data, details)
     if encoding != "utf-8":
         return data.decode(encoding, errors="replace").lstrip("\ufeff")
     text = data.decode("utf-8", errors="surrogateescape").lstrip("\ufeff")
     return text if text.isascii() else _STRAY_BYTE.sub(_as_windows_1252, text)
 
 
-def detect_encoding(data: bytes, warnings: list[str]) -> str:
+def detect_encoding(data: bytes, details: list[str]) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
@@ -66,10 +66,7 @@ def detect_encoding(data: bytes, warnings: list[str]) -> str:
             data[:_SAMPLE_BYTES] if start < _SAMPLE_BYTES / 2 else data[start:][:_SAMPLE_BYTES]
         )
         if encoding != "utf-8":
-            warnings.append(
-                f"The file does not mark its encoding and was read as {ENCODINGS.get(encoding, encoding)}. "
-                "If names look garbled, choose another encoding."
-            )
+            details.append(f"encoding not marked, guessed to be {ENCODINGS.get(encoding, encoding)}")
         return encoding
     return "utf-8"
 

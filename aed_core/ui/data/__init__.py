@@ -1,0 +1,1 @@
+"""The Data page: making a study from files, and looking after the stored ones."""

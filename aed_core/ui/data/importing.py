@@ -1,0 +1,181 @@
+"""Making a study from files: choose them, check them, save."""
+
+from functools import partial
+
+import streamlit as st
+
+from aed_core.errors import InputError
+from aed_core.inputs.draft import Draft
+from aed_core.inputs.saving import save_import
+from aed_core.outputs.sentences import PART_NAMES
+from aed_core.paths import DATA_DIR
+from aed_core.scenario import METHODS
+from aed_core.studies.storage import DEMO, list_studies
+from aed_core.study import Part, Study
+from aed_core.ui.data.library import open_saved
+from aed_core.ui.data.overrides import select
+from aed_core.ui.data.preview import preview_map
+from aed_core.ui.data.review import review, show_warnings
+from aed_core.ui.data.uploads import Uploads, forget_uploads, session_uploads
+from aed_core.ui.text import plain
+
+# What each file is for, what it should hold, and its template.
+_FILES: dict[Part, tuple[str, str, str]] = {
+    "buildings": (
+        "Where an AED could go. The one file that every study needs.",
+        "Coordinates or footprints; if you have them, a name, postcode, number of dwellings and opening hours.",
+        "buildings.csv",
+    ),
+    "arrests": (
+        f"Unlocks the method “{METHODS['historical']}”, and testing of plans.",
+        "A date, and coordinates or a postcode; if you have them, time, age, group, kind of place and "
+        "AED use. Names and ID numbers are never stored.",
+        "arrests.csv",
+    ),
+    "zones": (
+        f"With their residents, they unlock “{METHODS['risk']}”.",
+        "Outlines with a name or code. They may carry their residents, by group and age too.",
+        "zones.geojson",
+    ),
+    "population": (
+        "For zones that carry none. Groups and ages sharpen the risk.",
+        "A row or several for each zone, by name or code, with counts or shares.",
+        "population.csv",
+    ),
+    "existing": (
+        "Unlocks today's gaps, and adding to or moving AEDs.",
+        "Coordinates or a postcode; if you have them, a name and opening hours.",
+        "existing.csv",
+    ),
+}
+_NEEDS = {"historical": "needs arrests", "risk": "needs zones with residents", "hybrid": "needs both"}
+# Five uploaders share a row, which leaves no room for the size limit in each.
+_STYLE = """<style>
+.st-key-uploaders [data-testid="stFileUploaderDropzoneInstructions"] {display: none}
+.st-key-uploaders [data-testid="stFileUploaderDropzone"] {padding: .5rem; min-height: 0; height: auto}
+</style>"""
+
+
+def import_files(study: Study) -> None:
+    st.html(_STYLE)
+    starts = {
+        False: "A new study",
+        True: f"A copy of {plain(study.name)}, with the files below in place of its own",
+    }
+    copy = st.radio(
+        "Start from",
+        list(starts),
+        index=int(study.name != DEMO),
+        format_func=starts.__getitem__,
+        horizontal=True,
+        label_visibility="collapsed",
+    )
+    base, uploads = study if copy else None, session_uploads()
+    for column, (part, (purpose, contents, _)) in zip(
+        st.container(key="uploaders").columns(len(_FILES), gap="xsmall"), _FILES.items(), strict=True
+    ):
+        with column.container(key=f"upload_{part}", gap="xxsmall"):
+            uploads.keep(
+                part,
+                st.file_uploader(
+                    f"**{PART_NAMES[part]}**", help=contents, key=f"file_{part}_{uploads.round}"
+                ),
+            )
+            if part not in uploads.files:
+                st.caption(purpose)
+    if not uploads.files:
+        _first_steps()
+        return
+    draft = uploads.draft(base)
+    checks, outcome = st.columns([3, 2])
+    with checks:
+        for part in _FILES:
+            if part in uploads.files:
+                review(part, uploads.files[part], draft.checks.get(part))
+    with outcome:
+        preview_map(draft, base)
+        _outcome(draft, uploads, base)
+
+
+def _first_steps() -> None:
+    st.info(
+        "Use your files as they are: CSV, Excel, GeoJSON, KML, a zipped shapefile, GeoPackage or "
+        "Parquet, up to 200 MB and 2 million rows each. You see a check of each before anything is "
+        "saved, and names and ID numbers are never stored.",
+        icon=":material/upload_file:",
+    )
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.caption("Templates, with invented rows:", width="content")
+        for part, (_, _, template) in _FILES.items():
+            st.download_button(
+                PART_NAMES[part],
+                (DATA_DIR / "templates" / template).read_bytes(),
+                template,
+                icon=":material/download:",
+                on_click="ignore",
+                key=f"template_{part}",
+            )
+
+
+def _outcome(draft: Draft, uploads: Uploads, base: Study | None) -> None:
+    troubled = [part for part in uploads.files if part not in draft.checks or draft.checks[part].problem]
+    if troubled:
+        names = " and ".join(PART_NAMES[part].lower() for part in troubled)
+        st.info(f"Before saving, settle what the check says about the {names}, or remove that file.")
+    elif draft.problem:
+        st.error(plain(draft.problem), icon=":material/error:")
+    elif draft.study is None:
+        st.info("Add buildings with coordinates, or start from a copy of a study that has them.")
+    else:
+        _save(draft.study, base)
+        show_warnings(draft.warnings)
+        _map_groups(draft, draft.study, uploads)
+
+
+def _save(study: Study, base: Study | None) -> None:
+    with st.container(horizontal=True, gap="xsmall"):
+        for method, title in METHODS.items():
+            if method in study.methods:
+                st.badge(title, icon=":material/check:", color="green")
+            else:
+                st.badge(f"{title} {_NEEDS[method]}", icon=":material/lock:", color="gray")
+        if study.simulated:
+            still = ", ".join(PART_NAMES[part].lower() for part in _FILES if part in study.simulated_parts)
+            st.badge(f"Still simulated: {still}", icon=":material/science:", color="orange")
+    stored = list_studies()
+    stem = f"{base.name[:45]}-updated" if base else "my-city"
+    free = next(
+        name for name in (stem, *(f"{stem}-{n}" for n in range(2, len(stored) + 2))) if name not in stored
+    )
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        name = st.text_input("Name of the study", free, max_chars=60).strip()
+        save = st.button("Save study", type="primary", icon=":material/save:")
+    keep_old = (
+        name not in stored
+        or name == DEMO
+        or st.checkbox(f"Keep a copy of the study now called {plain(name)}", True)
+    )
+    if save:
+        try:
+            with st.spinner("Saving…"):
+                backup = save_import(study, name, discard_old=not keep_old)
+        except InputError as error:
+            st.error(plain(error), icon=":material/error:")
+        else:
+            forget_uploads()
+            open_saved(name, f"The study that had this name is kept as {backup}." if backup else "")
+
+
+def _map_groups(draft: Draft, study: Study, uploads: Uploads) -> None:
+    if not draft.group_matches or study.groups is None:
+        return
+    known = {"": "Not known", **{name: name for name in study.groups.columns}}
+    with (
+        st.expander(
+            "Match the arrests' groups to the residents'",
+            expanded=not all(draft.group_matches.values()) or bool(uploads.groups),
+        ),
+        st.container(horizontal=True),
+    ):
+        for number, (name, match) in enumerate(draft.group_matches.items()):
+            select(plain(name), f"group_{number}", match, known, partial(uploads.groups.__setitem__, name))

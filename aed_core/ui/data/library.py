@@ -1,0 +1,124 @@
+"""The stored studies: list, open, export, delete, and add one from an exported file."""
+
+import io
+from functools import partial
+from pathlib import PurePath
+
+import streamlit as st
+
+from aed_core.errors import InputError
+from aed_core.inputs.words import counted
+from aed_core.outputs.sentences import simulated_label, year_span
+from aed_core.paths import read_only
+from aed_core.studies.archive import SUFFIX, read_archive, write_archive
+from aed_core.studies.storage import DEMO, delete_study, list_studies, load_study, save_study, study_path
+from aed_core.study import Study
+from aed_core.ui.choices import switch_study
+from aed_core.ui.frame import link
+from aed_core.ui.text import plain
+
+
+def open_saved(name: str, remark: str = "") -> None:
+    switch_study(name)
+    st.session_state["just_saved"] = f"Saved {name} and opened it. {remark}"
+    st.rerun()
+
+
+def announce_saved(study: Study) -> None:
+    message = st.session_state.pop("just_saved", None)
+    # Always one element, so that the uploaders below keep their place.
+    with st.container(horizontal=True, vertical_alignment="center") if message else st.empty():
+        if message:
+            st.success(plain(message), icon=":material/check_circle:")
+            if study.methods:
+                link("Plan", "Make a plan with it")
+
+
+def stored_studies(current: Study) -> None:
+    for number, name in enumerate(list_studies()):
+        try:
+            study: Study | None = load_study(name)
+        except InputError as error:
+            study, contents = None, str(error)
+        if study is not None:
+            contents = _contents(study)
+        with st.container(border=True, horizontal=True, vertical_alignment="center", key=f"stored_{number}"):
+            with st.container(gap=None):
+                badge = f" :orange-badge[{simulated_label(study)}]" if study and study.simulated else ""
+                st.markdown(f"**{plain(name)}**{' :blue-badge[Open now]' * (name == current.name)}{badge}")
+                st.caption(plain(contents))
+            if study is not None and name != current.name:
+                st.button("Open", key=f"open_{name}", on_click=switch_study, args=(name,))
+            if name != DEMO and not read_only():
+                if study is not None:
+                    _export(study)
+                _delete(name, is_open=name == current.name)
+    if not read_only():
+        _restore()
+
+
+def _contents(study: Study) -> str:
+    tables = {
+        "building": study.buildings,
+        "zone": study.zones,
+        "AED": study.existing,
+        "arrest": study.arrests,
+    }
+    counts = ", ".join(counted(len(table), noun) for noun, table in tables.items() if table is not None)
+    return counts + (f" ({year_span((study.years[0], study.years[-1]))})" if study.years else "")
+
+
+def _export(study: Study) -> None:
+    with st.popover("Export", icon=":material/download:", key=f"export_{study.name}"):
+        if study.years and "arrests" not in study.simulated_parts:
+            st.warning(
+                "This file holds the arrest records: each one's exact location and date, and age and "
+                "group where known. It is not encrypted. Guard it as you do the registry itself.",
+                icon=":material/lock:",
+            )
+        else:
+            st.caption("The whole study as one file. It holds no real arrest records.")
+        st.download_button(
+            "Download the study file",
+            partial(_as_file, study),
+            f"{study.name}{SUFFIX}",
+            "application/zip",
+            on_click="ignore",
+            key=f"download_{study.name}",
+        )
+
+
+def _as_file(study: Study) -> bytes:
+    file = io.BytesIO()
+    write_archive(study, file)
+    return file.getvalue()
+
+
+def _delete(name: str, is_open: bool) -> None:
+    with st.popover("Delete", icon=":material/delete:", key=f"delete_{name}"):
+        st.markdown(f"Delete **{plain(name)}** for everyone who uses this server? This cannot be undone.")
+        if st.button("Yes, delete it", type="primary", key=f"confirm_delete_{name}"):
+            delete_study(name)
+            if is_open:
+                switch_study(list_studies()[0])
+            st.rerun()
+
+
+def _restore() -> None:
+    saved = st.session_state.setdefault("restored", 0)
+    file = st.file_uploader("Add a study from an exported file", type=SUFFIX, key=f"study_file_{saved}")
+    if file is None:
+        return
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        name = st.text_input("Name for it", PurePath(file.name).stem, max_chars=60, width=300).strip()
+        add = st.button("Add study", type="primary")
+    if add:
+        try:
+            if study_path(name).exists():
+                raise InputError(f"There is already a study called '{name}'. Choose another name.")
+            save_study(read_archive(io.BytesIO(file.getvalue()), name))
+        except InputError as error:
+            st.error(plain(error), icon=":material/error:")
+        else:
+            st.session_state["restored"] += 1
+            open_saved(name)

@@ -1,0 +1,178 @@
+"""The controls that overrule a guess about a file, or answer a question about it."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import streamlit as st
+
+from aed_core.inputs.cases import MOST_GROUPS, place_of
+from aed_core.inputs.check import Check
+from aed_core.inputs.formats.encoding import ENCODINGS
+from aed_core.inputs.locate import FORM_ROLES
+from aed_core.inputs.options import DATE_ORDERS, DECIMAL_MARKS, LOCATION_FORMS
+from aed_core.inputs.vocabulary import PART_ROLES, ROLES
+from aed_core.study import PLACES, Part
+from aed_core.ui.controls import bound
+from aed_core.ui.data.uploads import Pending
+from aed_core.ui.text import plain
+
+_WIDTH = 172
+_AUTOMATIC = {"": "Work it out"}
+# Parts of a date or of opening hours; offered only to files that lack the whole.
+_PIECES = {"date": ("year", "month", "day"), "hours": ("days", "opens", "closes", "always_open")}
+
+
+def select(
+    label: str, key: str, value: Any, options: Mapping[Any, str], store: Callable[[Any], None]
+) -> None:
+    st.selectbox(
+        label, list(options), format_func=options.__getitem__, width=_WIDTH, **bound(key, value, store=store)
+    )
+
+
+def answer(file: Pending, option: str) -> None:
+    """The one control that settles a reader's question."""
+    if option == "date_order":
+        st.radio(
+            "Which comes first?",
+            list(DATE_ORDERS),
+            index=None,
+            format_func=DATE_ORDERS.__getitem__,
+            horizontal=True,
+            **bound(f"{file.id}_asked_order", None, store=lambda order: file.choose(date_order=order)),
+        )
+    elif option == "crs":
+        _crs(file, "asked")
+
+
+def column_choices(part: Part, file: Pending, check: Check) -> None:
+    names = {"": "None", **{name: name for name in check.table.names}}
+    roles = list(PART_ROLES[part])
+    with st.container(horizontal=True):
+        if "postcode" in roles:
+            form = file.options.locate_by or check.located_by or "degrees"
+            forms = {
+                key: text
+                for key, text in LOCATION_FORMS.items()
+                if key != "geometry" or check.table.shapes is not None
+            }
+            select("Location from", f"{file.id}_form", form, forms, lambda form: file.choose(locate_by=form))
+            unused = {
+                role for other in ("degrees", "cell", "xy") if other != form for role in FORM_ROLES[other]
+            }
+            roles = [role for role in roles if role not in unused]
+        elif part == "zones" and check.table.shapes is not None:
+            roles.remove("point")
+        for whole, pieces in _PIECES.items():
+            if whole in check.columns:
+                roles = [role for role in roles if role not in pieces or role in check.columns]
+        for role in roles:
+
+            def store(name: str, role: str = role) -> None:
+                file.choose(columns={**file.options.columns, role: name})
+
+            select(ROLES[role].title, f"{file.id}_{role}", check.columns.get(role, ""), names, store)
+    if part in ("zones", "population") and "group" not in check.columns:
+        st.multiselect(
+            "Columns that count residents by group",
+            check.table.names,
+            placeholder="None",
+            help="Counts or shares, such as Chinese, Malay and Indian. Age bands are found by their headings.",
+            **bound(
+                f"{file.id}_groups",
+                check.group_columns,
+                store=lambda chosen: file.choose(group_columns=tuple(chosen)),
+            ),
+        )
+
+
+def reading_choices(part: Part, file: Pending) -> None:
+    opened, options = file.file_options, file.options
+    with st.container(horizontal=True):
+        if len(file.sheets) > 1:
+            sheets = _AUTOMATIC | {name: name for name in file.sheets}
+            select(
+                "Sheet or layer",
+                f"{file.id}_sheet",
+                opened.sheet,
+                sheets,
+                lambda name: file.reopen(sheet=name),
+            )
+        select(
+            "Text encoding",
+            f"{file.id}_encoding",
+            opened.encoding,
+            _AUTOMATIC | ENCODINGS,
+            lambda name: file.reopen(encoding=name),
+        )
+        _number(
+            "Row of column names",
+            f"{file.id}_header",
+            opened.header_row,
+            0,
+            1000,
+            lambda row: file.reopen(header_row=row),
+        )
+        select(
+            "Decimal mark",
+            f"{file.id}_decimal",
+            options.decimal,
+            _AUTOMATIC | DECIMAL_MARKS,
+            lambda mark: file.choose(decimal=mark),
+        )
+        if part != "population":
+            _crs(file, "any")
+        if part == "arrests":
+            select(
+                "Order of dates",
+                f"{file.id}_order",
+                options.date_order,
+                _AUTOMATIC | DATE_ORDERS,
+                lambda order: file.choose(date_order=order),
+            )
+        if part not in ("buildings", "existing"):
+            label = "Year, if rows have none" if part == "arrests" else "Year of the count"
+            _number(
+                label, f"{file.id}_given_year", options.year, 1950, 2100, lambda year: file.choose(year=year)
+            )
+
+
+def place_choices(file: Pending, check: Check) -> None:
+    words = [word for word in check.cells("place").value_counts().index if word]
+    if not 0 < len(words) <= MOST_GROUPS:
+        return
+    kinds = {"": "Not known", **{place: place.title() for place in PLACES}}
+    with st.expander("Kinds of place"):
+        st.caption("Arrests in healthcare facilities are left out of plans by default.")
+        with st.container(horizontal=True):
+            for number, word in enumerate(words):
+
+                def store(place: str, word: str = word) -> None:
+                    file.choose(places={**file.options.places, word: place})
+
+                meant = file.options.places.get(word, place_of(word))
+                select(plain(word[:60]), f"{file.id}_place_{number}", meant, kinds, store)
+
+
+def _crs(file: Pending, where: str) -> None:
+    st.text_input(
+        "Coordinate system",
+        placeholder="Such as EPSG:3414",
+        help="For x and y in metres or feet, and for shapefiles with no .prj. The file's publisher can tell you.",
+        width=_WIDTH,
+        **bound(f"{file.id}_{where}_crs", file.options.crs, store=lambda crs: file.choose(crs=crs.strip())),
+    )
+
+
+def _number(
+    label: str, key: str, value: int | None, least: int, most: int, store: Callable[[Any], None]
+) -> None:
+    st.number_input(
+        label,
+        least,
+        most,
+        value=None,
+        placeholder=_AUTOMATIC[""],
+        width=_WIDTH,
+        **bound(key, value, store=store),
+    )

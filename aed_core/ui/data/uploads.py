@@ -1,0 +1,82 @@
+"""The visitor's unsaved files and what they have said about them. All of it lives in their session alone."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import streamlit as st
+from streamlit.runtime.uploaded_file_manager import UploadedFile
+
+from aed_core.errors import InputError
+from aed_core.inputs.draft import Draft, draft_study
+from aed_core.inputs.formats import read_table
+from aed_core.inputs.formats.upload import Upload
+from aed_core.inputs.options import FileOptions, ReadOptions
+from aed_core.inputs.table import Table
+from aed_core.study import Part, Study
+
+
+@dataclass
+class Pending:
+    """One uploaded file. It has a `table` or a `problem` once it has been read."""
+
+    id: str
+    upload: Upload
+    file_options: FileOptions = field(default_factory=FileOptions)
+    options: ReadOptions = field(default_factory=ReadOptions)
+    table: Table | None = None
+    problem: InputError | None = None
+    sheets: tuple[str, ...] = ()
+
+    def reopen(self, **changes: Any) -> None:
+        """Another sheet, header or encoding gives other columns, so the choices among them go."""
+        self.file_options = replace(self.file_options, **changes)
+        self.options = replace(self.options, columns={}, group_columns=None)
+        self.table = self.problem = None
+
+    def choose(self, **changes: Any) -> None:
+        self.options = replace(self.options, **changes)
+
+    def read(self) -> None:
+        if self.table is None and self.problem is None:
+            try:
+                self.table = read_table(self.upload, self.file_options)
+                self.sheets = self.table.sheets
+            except InputError as error:
+                self.problem = error
+
+
+@dataclass
+class Uploads:
+    round: int = 0  # part of the uploaders' keys, so that saving empties them
+    files: dict[Part, Pending] = field(default_factory=dict)
+    groups: dict[str, str] = field(default_factory=dict)
+    _drafted: tuple[object, Draft] | None = None
+
+    def keep(self, part: Part, file: UploadedFile | None) -> None:
+        if file is not None and part in self.files and self.files[part].id == file.file_id:
+            return
+        if self.files.pop(part, None) or file is not None:
+            self.groups, self._drafted = {}, None
+        if file is not None:
+            self.files[part] = Pending(file.file_id, Upload(file.name, file.getvalue()))
+
+    def draft(self, base: Study | None) -> Draft:
+        """Read again only when a file, a choice or the copied study has changed."""
+        said = {part: (file.id, file.file_options, file.options) for part, file in self.files.items()}
+        inputs = (said, dict(self.groups), base and (base.name, base.digest))
+        if self._drafted is None or self._drafted[0] != inputs:
+            with st.spinner("Reading and checking…"):
+                for file in self.files.values():
+                    file.read()
+                tables = {part: file.table for part, file in self.files.items() if file.table is not None}
+                options = {part: file.options for part, file in self.files.items()}
+                self._drafted = (inputs, draft_study(tables, options, base, self.groups))
+        return self._drafted[1]
+
+
+def session_uploads() -> Uploads:
+    return st.session_state.setdefault("uploads", Uploads())
+
+
+def forget_uploads() -> None:
+    st.session_state["uploads"] = Uploads(round=session_uploads().round + 1)

@@ -1,0 +1,23 @@
+import streamlit as st
+
+from aed_core.paths import read_only
+from aed_core.ui.data.importing import import_files
+from aed_core.ui.data.library import announce_saved, stored_studies
+from aed_core.ui.frame import heading, page
+from aed_core.ui.singapore import download_panel
+
+with page("Data") as study:
+    heading(study, "Data")
+    announce_saved(study)
+    if read_only():
+        st.info("This server is a showcase: studies can be opened, but not added, exported or deleted.")
+        stored_studies(study)
+    else:
+        files, studies = st.tabs(["Add your files", "Stored studies"], key="data_tab", on_change="rerun")
+        # Drawn even while hidden, since an uploader that is not drawn forgets its file.
+        with files:
+            import_files(study)
+        with studies:
+            if studies.open:
+                stored_studies(study)
+                download_panel()
