@@ -108,7 +108,7 @@ def _building_chances(study: Study, zone_risk: Floats, rng: np.random.Generator)
 
     # A building with room round it is a large one, and draws more people where more live near it.
     room = np.minimum(KDTree(points).query(points, k=[5])[0][:, 0], 90.0) ** 2
-    square = pd.DataFrame(points // 1500).groupby([0, 1]).ngroup().to_numpy()
+    square = _squares(points, 1500)
     nearby = np.bincount(square, homes)[square]
     visitors = room * (nearby + 0.25 * nearby.mean()) * np.where(dwellings > 0, 1, 3)
     care = np.zeros(len(points))
@@ -117,9 +117,11 @@ def _building_chances(study: Study, zone_risk: Floats, rng: np.random.Generator)
     )
     care[facilities] = rng.gamma(2, size=_CARE_FACILITIES)
 
-    # Hot spots: each building's own lasting risk, which no census shows. Its spread is set so that the
-    # expected share of held-out arrests at a postcode with an earlier one is the paper's.
-    luck = np.minimum(rng.standard_normal((2, len(points))), 3.0)
+    # Hot spots: a lasting risk that no census shows, partly a building's own and partly its neighbourhood's.
+    # Its spread is set so that the expected share of held-out arrests at an earlier one's postcode is the
+    # paper's.
+    own, shared = rng.standard_normal((2, 2, len(points)))
+    luck = np.minimum(0.6 * own + 0.8 * shared[:, _squares(points, 250)], 3.0)
 
     def chances(spread: float) -> dict[str, Floats]:
         return {
@@ -172,6 +174,11 @@ def _aed_used(arrests: Floats, aeds: Floats, rng: np.random.Generator) -> NDArra
     """An invented link between distance and use, there for a fitted curve to find."""
     distance = KDTree(aeds).query(arrests)[0]
     return rng.random(len(arrests)) < 0.45 * np.exp(-distance / 110)
+
+
+def _squares(points: Floats, side: float) -> Rows:
+    """The number of the grid square that holds each point."""
+    return pd.DataFrame(points // side).groupby([0, 1]).ngroup().to_numpy()
 
 
 def _shares(weights: Floats) -> Floats:

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 import shapely
-from opening_hours import validate
 from scipy.spatial import KDTree
 
+from aed_core.access.hours import count_hours
 from aed_core.studies import demo as generator
 from aed_core.study import PARTS, xy
 
@@ -84,4 +84,4 @@ def test_hours_are_plausible(demo):
     assert 0.3 < (hours == "24/7").mean() < 0.7
     assert 0 < (hours == "").mean() < 0.05
     assert hours.str.endswith("-02:00").any()
-    assert {validate(text) for text in hours.unique() if text} == {True, False}
+    assert count_hours(hours).examples == ()  # of unreadable hours

@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 from scipy.spatial import KDTree
 
+from aed_core.mclp import coverage_matrix, greedy_ranking
 from aed_core.published import assumed_age_rate
 from aed_core.studies.registry import with_simulated_registry
 from aed_core.study import xy
@@ -48,6 +49,27 @@ def test_half_of_the_held_out_arrests_repeat_an_address(study):
     scored = study.arrests.query("place != 'healthcare'")
     repeats = distances(scored.query("year == 2016"), scored.query("year < 2016")) == 0
     assert repeats.mean() == pytest.approx(0.4886, abs=0.03)
+
+
+def test_the_curves_show_the_papers_pattern(study):
+    scored = study.arrests.query("place != 'healthcare'")
+    held_out = scored.query("year == 2016")
+
+    def curve(demand, weights):
+        coverage = coverage_matrix(xy(study.buildings), xy(demand), 100)
+        sites = study.buildings.iloc[greedy_ranking(coverage, weights, limit=9000).sites]
+        return [(distances(held_out, sites.head(aeds)) <= 100).mean() for aeds in (500, 2000, 9000)]
+
+    windows = [scored[scored["year"].between(first, 2015)] for first in (2015, 2013, 2010)]
+    one_year, three_years, six_years = (curve(window, np.ones(len(window))) for window in windows)
+    assert one_year[-1] < three_years[-1] < six_years[-1]
+    assert (one_year[-1], six_years[-1]) == pytest.approx((0.43, 0.74), abs=0.04)
+
+    ratios = pd.Series({"Chinese": 1, "Malay": 1.27, "Indian": 1.22, "Others": 1})
+    zone_risk = study.groups @ ratios / study.groups.sum(axis=1)  # Eq. 3
+    zone = study.buildings["zone"]
+    risk = curve(study.buildings, (zone.map(zone_risk) / zone.map(zone.value_counts())).fillna(0).to_numpy())
+    assert [ours < history for ours, history in zip(risk, six_years, strict=True)] == [True, True, False]
 
 
 def test_home_arrests_are_at_dwellings(study):
