@@ -11,6 +11,7 @@ with page("Overview") as study:
     glance(study)
     today_map(study)
     sources(study)
-    with st.sidebar:
+    with st.sidebar, st.container(border=True):
+        st.markdown("**Another city**")
+        link("Data", "Bring your own files")
         download_panel()
-        link("Data", "Bring your own city's files")

@@ -40,11 +40,11 @@ class SavedPlan:
     plan: Plan
 
 
-def save_plan(study: Study, name: str, plan: Plan, overwrite: bool = False) -> None:
+def save_plan(study: Study, name: str, plan: Plan) -> None:
     name = " ".join(name.split())
     if not 0 < len(name) <= MAX_NAME:
         raise InputError(f"Give the plan a name of 1 to {MAX_NAME} characters.")
-    if not overwrite and _path(study, name).exists():
+    if _path(study, name).exists():
         raise InputError(f"A plan called '{name}' is already saved. Choose another name, or delete that one.")
     record = {
         "format": FORMAT,

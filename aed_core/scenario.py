@@ -160,6 +160,8 @@ class Scenario:
             raise InputError("The training years run backwards. Give the earlier year first.")
 
     def _check_tables(self) -> None:
+        if any(isinstance(rows, tuple) and len(rows) > MAX_LIST for rows in self.to_dict().values()):
+            raise InputError(f"A list of sites, zones or what-ifs can hold {MAX_LIST:,} entries. Shorten it.")
         if any(not 0 <= row[-1] <= MAX_FACTOR for row in (*self.ratios, *self.what_if)):
             raise InputError(f"Risk ratios and what-if factors must be from 0 to {MAX_FACTOR}.")
         if any(kind not in WHAT_IF_KINDS for kind, _, _ in self.what_if):
@@ -188,7 +190,7 @@ def _as_kind(value: Any, kind: Any) -> Any:
         return None if value is None else _as_kind(value, next(p for p in parts if p is not NoneType))
     if get_origin(kind) is tuple:
         rows = list(value.items() if isinstance(value, Mapping) else value)
-        if isinstance(value, str) or len(rows) > MAX_LIST:
+        if isinstance(value, str):
             raise TypeError
         kinds = [parts[0]] * len(rows) if parts[-1] is Ellipsis else parts
         return tuple(_as_kind(row, row_kind) for row, row_kind in zip(rows, kinds, strict=True))

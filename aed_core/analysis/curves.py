@@ -106,7 +106,7 @@ def sample_family(study: Study, scenario: Scenario) -> dict[str, Scenario]:
 
 def crossover(budgets: Sequence[int], leader: Sequence[float], chaser: Sequence[float]) -> float | None:
     """Where `chaser`, having been behind, gets ahead for good; on a straight line between two budgets."""
-    lead = np.asarray(chaser, dtype=float) - leader
+    lead = np.asarray(chaser, dtype=float) - np.asarray(leader, dtype=float)
     behind = np.flatnonzero(lead < 0)
     if not len(behind) or lead[-1] <= 0:
         return None

@@ -7,9 +7,10 @@ MISSED = "#e8590c"
 MOVED = "#c45fa5"
 AMBER = "#e69f00"
 SKY = "#56b4e9"
+LAND = "#e6dcc3"
 SERIES = (NEW, AMBER, COVERED, MOVED, SKY, MISSED)
 WARM = ("#fff3c9", "#fdd27f", "#f9a04c", "#e8652a", "#b03a1e")
-COOL = ("#e4f0f7", "#b0d5e8", "#6fb0d6", "#3382bd", "#14528f")
+COOL = ("#f4f9cf", "#b4e0b9", "#5cbfc2", "#2a86b9", "#27449b")
 
 
 def rgba(colour: str, opacity: float = 1.0) -> list[int]:

@@ -53,10 +53,14 @@ def outlines(study: Study) -> list[Outline]:
 
 @memo(4)
 def study_bounds(study: Study) -> Bounds:
-    """A frame round the buildings, which a few far-off ones do not stretch."""
+    """A frame round the buildings, which a few far-off ones do not stretch, and the zones near them."""
     points = study.lonlat(xy(study.buildings))
     low, high = np.quantile(points, [0.0005, 0.9995], axis=0)
-    margin = np.maximum((high - low) * 0.04, 0.002)
+    if pieces := outlines(study):
+        corners, slack = np.concatenate([piece.rings[0] for piece in pieces]), (high - low) * 0.25
+        low = np.clip(corners.min(axis=0), low - slack, low)
+        high = np.clip(corners.max(axis=0), high, high + slack)
+    margin = np.maximum((high - low) * 0.02, 0.002)
     return bounds_of(np.array([low - margin, high + margin]))
 
 

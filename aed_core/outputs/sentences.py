@@ -13,11 +13,7 @@ from aed_core.scenario import EFFORTS, METHODS, SPREADS, ZONE_WEIGHTS, Scenario
 from aed_core.study import PARTS, Study
 
 PART_NAMES = dict(zip(PARTS, ("Buildings", "Zones", "Residents", "Arrests", "Existing AEDs"), strict=True))
-ORIGINS = {
-    "off": "not used",
-    "estimated": "estimated from the training years",
-    "entered": "as entered, so an assumption",
-}
+_ENTERED = "as entered, so an assumption"
 
 
 def percent(share: float) -> str:
@@ -139,7 +135,7 @@ def reach_phrase(study: Study, scenario: Scenario) -> str:
 
 def fade_origin(study: Study, scenario: Scenario) -> str:
     if scenario.fade_curve:
-        return ORIGINS["entered"]
+        return _ENTERED
     if fitted_fade(study, scenario) is None:
         return "an assumption, since too few records say whether an AED was used"
     return f"fitted to AED use in the training years' {arrests_word(study)}"
@@ -148,9 +144,11 @@ def fade_origin(study: Study, scenario: Scenario) -> str:
 def risk_origins(study: Study, scenario: Scenario) -> tuple[str, str]:
     """Where the group ratios and the age rates come from."""
     rates = zone_risk(study, scenario).rates
+    estimated = f"estimated from the training years' {arrests_word(study)}"
+    origins = {"off": "not used", "estimated": estimated, "entered": _ENTERED}
     return (
-        ORIGINS.get(rates.ratio_origin, "all taken as 1, since too few training arrests record a group"),
-        ORIGINS.get(rates.age_origin, "an assumption, from a curve fitted to published Singapore figures"),
+        origins.get(rates.ratio_origin, "all taken as 1, since too few training arrests record a group"),
+        origins.get(rates.age_origin, "an assumption, from a curve fitted to published Singapore figures"),
     )
 
 

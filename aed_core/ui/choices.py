@@ -8,6 +8,7 @@ from typing import Any
 import streamlit as st
 
 from aed_core.analysis.curves import usual_budgets
+from aed_core.demand.risk import zone_risk
 from aed_core.errors import InputError
 from aed_core.resolve import resolve
 from aed_core.scenario import Scenario
@@ -173,7 +174,9 @@ def _scenario(study: Study, choices: Mapping[str, Any]) -> Scenario:
 
 def _problem(study: Study, choices: Mapping[str, Any]) -> str | None:
     try:
-        _scenario(study, choices)
+        scenario = _scenario(study, choices)
+        if scenario.what_if or scenario.ratios or scenario.age_curve:
+            zone_risk(study, scenario)  # the sidebar shows these, so they must be workable
     except InputError as error:
         return str(error)
     return None

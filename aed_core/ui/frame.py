@@ -40,7 +40,7 @@ _STYLE = """<style>
 [data-testid="stMainBlockContainer"] h1 {padding: 0}
 [data-testid="stSidebarHeader"] {height: 3rem; margin-bottom: 0}
 .st-key-navigation {padding: 0 1rem .3rem 1.5rem; border-bottom: 1px solid #8883}
-[data-testid="stDeckGlJsonChart"] {background: #5b9bd514; border: 1px solid #8883; border-radius: .5rem}
+[data-testid="stDeckGlJsonChart"] {background: #4f9ad926; border: 1px solid #8883; border-radius: .5rem}
 [data-testid="stCaptionContainer"] {opacity: .8}
 .legend {display: flex; flex-wrap: wrap; gap: .1rem 1rem; align-items: center; font-size: .85rem}
 .legend i {display: inline-block; width: .75rem; height: .75rem; margin-right: .3rem; vertical-align: -1px}

@@ -131,7 +131,7 @@ class SolveQueue:
         except InputError as error:
             job.error = str(error)
         except (WorkerDied, MemoryError):
-            job.error = "The solver stopped unexpectedly, perhaps for lack of memory. Try again, or choose a smaller radius."
+            job.error = "The solver stopped, perhaps for lack of memory. Try again, or choose a smaller radius."
         except Exception:
             logging.getLogger(__name__).exception("A solve failed")
             job.error = "The solver met a fault of its own. Try again; the server's log has the details."

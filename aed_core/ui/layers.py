@@ -10,7 +10,7 @@ import pandas as pd
 import pydeck as pdk
 from streamlit import runtime
 
-from aed_core.outputs.colours import EXISTING, rgba
+from aed_core.outputs.colours import EXISTING, LAND, rgba
 from aed_core.outputs.ground import buildings_picture, outlines
 from aed_core.study import Study, xy
 
@@ -99,7 +99,7 @@ def arcs(
 
 def land(study: Study) -> Drawing:
     names = [] if study.zones is None else study.zones["name"].tolist()
-    return Drawing(_zones(study, "land", [rgba(EXISTING, 0.1)] * len(names), names, pickable=False), [])
+    return Drawing(_zones(study, "land", [rgba(LAND, 0.26)] * len(names), names, pickable=False), [])
 
 
 def buildings(study: Study) -> Drawing:
@@ -148,7 +148,7 @@ def shaded_zones(
     classes = np.searchsorted(edges[1:-1], values.fillna(0), side="left")
     fills, tooltips = [], []
     for name, value, shade in zip(study.zones["name"], values, classes, strict=True):
-        fills.append(rgba(EXISTING, 0.12) if np.isnan(value) else rgba(shades[shade], 0.85))
+        fills.append(rgba(EXISTING, 0.22) if np.isnan(value) else rgba(shades[shade], 0.92))
         tooltips.append(f"{name}\n{missing if np.isnan(value) else f'{unit}: {spell(value)}'}")
     legend = [(f"{unit}:", "display: none")]
     for low, high, shade in zip(edges, edges[1:], shades, strict=False):
@@ -156,7 +156,7 @@ def shaded_zones(
             (spell(low) if low == high else f"{spell(low)} to {spell(high)}", f"background: {shade}")
         )
     if values.isna().any():
-        legend.append((missing, f"background: {EXISTING}33"))
+        legend.append((missing, f"background: {EXISTING}55"))
     return Drawing(_zones(study, "zones", fills, tooltips, pickable=True), legend)
 
 

@@ -101,7 +101,7 @@ def risk_map(study: Study, scenario: Scenario) -> None:
         if layer == "zones":
             st.session_state["zone_shown"] = (study.digest, outlines(study)[row].zone)
 
-    show_map(study, drawings, "risk_map", f"Map of zones by {name.lower()}", height=470, on_click=select)
+    show_map(study, drawings, "risk_map", f"Map of zones by {name.lower()}", height=430, on_click=select)
     st.caption(explain)
 
 
@@ -138,10 +138,12 @@ def zone_demography(study: Study, scenario: Scenario) -> None:
     ]
     for title, counted, labels, counts in parts:
         if counted is not None:
+            if counted.iloc[zone].any() and not scenario.years_ahead:
+                counts = counted.iloc[zone].to_numpy()  # as published, rounding and all
             table = pd.DataFrame({"name": labels, "people": counts, "share": counts / counts.sum()})
             titles = {"name": title, "people": "Residents", "share": "Share"}
             show_table(
-                table, titles, shares=("share",), counts=("people",), height=min(35 * len(table) + 37, 215)
+                table, titles, shares=("share",), counts=("people",), height="content" if len(table) < 7 else 232
             )
             if not counted.iloc[zone].any():
                 st.caption("This zone has no such breakdown, so the whole place's shares stand in.")

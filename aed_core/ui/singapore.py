@@ -17,14 +17,14 @@ def download_panel() -> None:
     if read_only() or not missing:
         return
     st.caption(
-        "Real subzones, residents, buildings and AEDs, with simulated arrests, since the registry is not public. "
-        "This downloads open data from data.gov.sg and GitHub, once."
+        "Singapore's real subzones, residents, buildings and AEDs can be downloaded from data.gov.sg and "
+        "GitHub. Its arrest registry is not public, so the arrests are simulated."
     )
     with st.container(horizontal=True):
         wanted = [
             name
             for name in missing
-            if st.button(f"Download and build {RECIPES[name]}", icon=":material/download:")
+            if st.button(f"Get {RECIPES[name]}", icon=":material/download:")
         ]
     if not wanted:
         return

@@ -17,7 +17,7 @@ def headline(study: Study, plan: Plan, scores: Evaluation) -> None:
         if study.existing is None:
             return {}
         unchanged = _REMARK if abs(difference) < 0.0005 else {}
-        return {"delta": points(difference), "delta_description": "on today", **unchanged}
+        return {"delta": points(difference), "delta_description": "vs today", **unchanged}
 
     size, held_out, modelled, yearly = st.columns(4, gap="xsmall")
     size.metric(*_size(study, plan), help="Only AEDs that add coverage are placed.", **_REMARK)  # type: ignore[arg-type]
