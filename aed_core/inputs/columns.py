@@ -1,11 +1,12 @@
 """Guessing which column has which role."""
 
+import re
 from collections.abc import Callable, Mapping
 
 import pandas as pd
 
 from aed_core.errors import InputError
-from aed_core.inputs.cases import place_of, yes_or_no
+from aed_core.inputs.cases import MOST_GROUPS, place_of, yes_or_no
 from aed_core.inputs.check import Check
 from aed_core.inputs.dates import looks_like_dates
 from aed_core.inputs.labels import parse_label
@@ -13,7 +14,7 @@ from aed_core.inputs.locate import LOCATION_IN_A_CELL
 from aed_core.inputs.numbers import parse_counts
 from aed_core.inputs.table import Table
 from aed_core.inputs.vocabulary import HINTED, PART_ROLES, ROLES
-from aed_core.inputs.words import each_distinct, is_unknown, listed
+from aed_core.inputs.words import each_distinct, is_unknown, listed, squash
 
 # Headings such as "location" or "AED" can mean several things, so the cells must agree.
 _CELLS_FIT: dict[str, Callable[[pd.Series], bool]] = {
@@ -23,6 +24,9 @@ _CELLS_FIT: dict[str, Callable[[pd.Series], bool]] = {
     "x": lambda cells: cells.str.contains(r"\d").mean() > 0.5,
     "y": lambda cells: cells.str.contains(r"\d").mean() > 0.5,
 }
+_KIND_OF = re.compile("typ|categor", re.IGNORECASE)  # such a heading is clear even above codes
+# Among a zone's attributes these may be anything, such as the number of a ward.
+_ANY_COUNT = ("count", "value", "number", "n")
 _WORTH_NAMING = ("latitude", "longitude", "x", "y", "postcode", "date", "time", "age", "group", "residents")
 
 
@@ -38,6 +42,8 @@ def choose_columns(check: Check, part: str, chosen: Mapping[str, str]) -> None:
         free = [name for name in table.names if name not in columns.values()]
         if part == "population":
             free = [name for name in free if not _heads_counts(table, role, name)]
+        elif role == "residents":
+            free = [name for name in free if squash(name) not in _ANY_COUNT]
         best = _best_columns(table, role, free)
         if best:
             columns[role] = best[0]
@@ -71,7 +77,8 @@ def _best_columns(table: Table, role: str, names: list[str]) -> list[str]:
         if rank is None and role != "point":
             continue
         cells = table.sample(name)
-        if cells.empty or not _CELLS_FIT.get(role, lambda _: True)(cells):
+        coded = role == "place" and _KIND_OF.search(name) and cells.nunique() <= MOST_GROUPS
+        if cells.empty or not (coded or _CELLS_FIT.get(role, lambda _: True)(cells)):
             continue
         if role == "date" and rank is not None and rank >= HINTED and not looks_like_dates(cells):
             continue

@@ -113,7 +113,10 @@ def _read_categories(check: Check, zones: pd.Series) -> pd.DataFrame:
             check.skip(names != "", "no readable age or sex")
         elif named:
             found["other"] = found.get("other", "") + names
-            check.facts.setdefault("summed_over", []).append(plain(name))
+            check.warnings.append(
+                f"The counts were added up over '{plain(name)}'. If that column holds ethnic or other "
+                "groups, choose it as the group."
+            )
     return pd.DataFrame(found, index=table.cells.index)
 
 

@@ -23,6 +23,12 @@ _CLOCK = (
     r"(?P<clock>\d{1,2}\s?[:h時]\s?\d{1,2}分?(?::\d\d(?:[.,]\d+)?)?\s*(?:[ap]\.?m\.?)?)"
     r"\s*(?P<offset>Z|UTC|GMT|[-+]\d\d:?(?:\d\d)?|[A-Z]{3,4})?$"
 )
+# Day, hour and minute, where only their position shows which is which.
+_CLOCKS_WITHOUT_A_MARK = (
+    r"^((?:19|20)\d{6})T?(\d\d)(\d\d)(?:\d\d)?$",
+    r"^(\d\d?[A-Za-z]{3}\d{2,4}):(\d\d):(\d\d)(?::[\d.]+)?$",  # as SAS writes them
+    r"^(\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4}),? (?:klo |kl\.? )?(\d\d?)\.?(\d\d)(?:\.\d\d| ?hrs?| ?h| Uhr)?$",
+)
 _TIME = (
     r"(?i)^(?P<hour>\d{1,2}?)(?:\s?[:.h時]?\s?(?P<minute>\d\d)|[:時](?P<short>\d))?[分時h]?(?:[:.]?\d\d(?:[.,]\d+)?)??"
     r"\s*(?:(?P<half>[ap])\.?m\.?|hrs?|uhr)?$"
@@ -46,7 +52,9 @@ def looks_like_dates(cells: pd.Series) -> bool:
 
 def parse_dates(cells: pd.Series, order: str, warnings: list[str]) -> pd.DataFrame:
     """`year`, `date` and `minute` of the day for each cell, missing where the cell does not give them."""
-    cells = substitute(unify_width(cells), r"^((?:19|20)\d{6})T?(\d\d)(\d\d)(?:\d\d)?$", r"\1 \2:\3")
+    cells = unify_width(cells)
+    for spelling in _CLOCKS_WITHOUT_A_MARK:
+        cells = substitute(cells, spelling, r"\1 \2:\3")
     clock = extract(cells, _CLOCK)
     days = substitute(cells, _CLOCK, "") if clock["clock"].ne("").any() else cells
     serial = _serial_days(days, warnings)
@@ -89,7 +97,8 @@ def parse_times(cells: pd.Series) -> pd.Series:
     hour = hour.where(parts["half"] == "", hour % 12 + 12 * parts["half"].isin(["p", "P"]))
     minutes = (hour * 60 + minute).where((minute < 60) & (hour * 60 + minute <= MINUTES_A_DAY))
     if matches(text, r"\d*[.,]\d{4,}").any():
-        minutes = ((parse_numbers(text) % 1 * MINUTES_A_DAY + 0.01) // 1).fillna(minutes)
+        fractions = parse_numbers(text.where(matches(text, r"\d*[.,]\d+"), ""))
+        minutes = ((fractions % 1 * MINUTES_A_DAY + 0.01) // 1).fillna(minutes)
     return (minutes % MINUTES_A_DAY).take(codes).set_axis(cells.index)
 
 

@@ -16,7 +16,7 @@ _AND = r"(?: (?:and|or|et|y|und))? ?"
 _CLOSED = re.compile(rf"\b(\d{{1,3}}){_UNIT} (?:(?:to|a|bis|through) )?(\d{{1,3}})\b")
 _OPEN = re.compile(
     rf"\b(?:(\d{{1,3}}){_UNIT}{_AND}(?:plus|over|above|older|up|more|mas|mehr|以上)"
-    r"|(?:over|above|ge|gte) (\d{{1,3}}))\b"
+    r"|(?:over|above|ge|gte|ab|mas de|plus de) (\d{1,3}))\b"
 )
 _UNDER = re.compile(
     r"\b(?:(?:under|below|less than|lt|u|unter|moins de|menos de) (\d{1,3})|(\d{1,3}) 未満)\b"

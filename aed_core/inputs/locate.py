@@ -30,7 +30,7 @@ _SHAPE_TEXT = r"(?i:(?:SRID=\d+;)?(?:MULTI)?(?:POINT|POLYGON|LINESTRING)\s*Z?\s*
 _COORDINATE = r"[-+−]?\d+(?:[.,]\d+°?\s?[NSEW]?|°[\d\s.'′\"″]*[NSEW])"
 _PAIR = rf"[(\[]?\s*(?P<first>{_COORDINATE})\s*[,;/ ]\s*(?P<second>{_COORDINATE})\s*[)\]]?$"
 LOCATION_IN_A_CELL = f"(?:{_SHAPE_TEXT}|{_PAIR})"
-_UNPEOPLED_LATITUDES = (-60, 81)
+_PEOPLED_LATITUDES = (-60, 81)
 
 
 @dataclass(frozen=True)
@@ -80,7 +80,7 @@ def locate(check: Check, options: ReadOptions, around: Surroundings) -> Points:
     check.skip(missing & at_origin, "coordinates of 0, 0")
     check.skip(missing, "no readable location")
     if crs.is_geographic:
-        _mend_swapped(check, lonlat, around.area)
+        _mend_swapped(check, lonlat, around.area, told="latitude" in options.columns)
     check.skip(~_on_earth(lonlat), "impossible coordinates")
     return lonlat
 
@@ -187,13 +187,13 @@ def _on_earth(lonlat: Points) -> np.ndarray:
     return np.asarray((np.abs(lonlat[:, 0]) <= 360) & (np.abs(lonlat[:, 1]) <= 90))
 
 
-def _mend_swapped(check: Check, lonlat: Points, area: Area | None) -> None:
+def _mend_swapped(check: Check, lonlat: Points, area: Area | None, told: bool) -> None:
     """Exchange longitude and latitude in the rows that lie with the rest only that way round."""
     placed = check.kept & np.isfinite(lonlat).all(axis=1)
     if not placed.any():
         return
     if area is None:
-        south, north = _UNPEOPLED_LATITUDES
+        south, north = (-90, 90) if told else _PEOPLED_LATITUDES
         longitude, latitude = np.median(lonlat[placed], axis=0)
         upright = (
             lonlat[:, ::-1] if not south <= latitude <= north and south <= longitude <= north else lonlat

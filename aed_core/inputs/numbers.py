@@ -42,7 +42,7 @@ def parse_counts(cells: pd.Series, decimal: str, warnings: list[str]) -> pd.Seri
 
 def parse_degrees(cells: pd.Series) -> pd.Series:
     """Decimal degrees, also with a compass letter or as degrees, minutes and seconds."""
-    degrees = parse_numbers(cells)
+    degrees = parse_numbers(substitute(cells, r"^(-?\d{1,3}),(\d+)$", r"\1.\2"))  # never thousands
     rest = cells[degrees.isna() & cells.str.contains("[NSEWnsew°º˚度]")]
     if len(rest):
         parts = extract(rest, _DEGREES_MINUTES)

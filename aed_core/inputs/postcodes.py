@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 
 from aed_core.inputs.patterns import matches, substitute, unify_width
-from aed_core.study import xy
 
 _TOO_WIDE_METRES = 100
 
@@ -40,7 +39,7 @@ def _keys(postcodes: pd.Series) -> pd.Series:
 
 def look_up(postcodes: pd.Series, buildings: pd.DataFrame, warnings: list[str]) -> np.ndarray:
     """For each postcode the row of its most central building, or -1."""
-    sites = pd.DataFrame(xy(buildings), columns=["x", "y"]).assign(key=_keys(buildings["postcode"]))
+    sites = buildings[["x", "y"]].assign(key=_keys(buildings["postcode"])).reset_index(drop=True)
     sites = sites[sites["key"] != ""]
     middle = sites.groupby("key")[["x", "y"]].transform("mean")
     sites["off"] = np.hypot(sites["x"] - middle["x"], sites["y"] - middle["y"])

@@ -167,7 +167,7 @@ ROLES = {
         "Residents",
         "residents population totalpopulation totalpop poptotal pop total persons people inhabitants "
         "einwohner habitants habitantes población popolazione inwoners penduduk население 人口 総人口 "
-        "総数 jinko count value number",
+        "総数 jinko count value number n",
     ),
 }
 
