@@ -10,28 +10,32 @@ import pandas as pd
 
 from aed_core.errors import InputError
 from aed_core.inputs.check import Check
-from aed_core.inputs.dates import FIRST_YEAR, looks_like_dates, month_number, parse_dates, parse_times
+from aed_core.inputs.dates import FIRST_YEAR, month_number, parse_dates, parse_times
 from aed_core.inputs.labels import OLDEST, parse_label, tidy_group
 from aed_core.inputs.numbers import parse_numbers
 from aed_core.inputs.options import Question, ReadOptions
-from aed_core.inputs.words import counted, each_distinct, is_unknown, listed, plain, squash
+from aed_core.inputs.patterns import matches
+from aed_core.inputs.vocabulary import ROLES
+from aed_core.inputs.words import counted, each_distinct, is_total, is_unknown, listed, plain, squash
 from aed_core.study import PLACES
 
 MOST_GROUPS = 40
+_RECENT = 2000
 # Tried in this order, so that a nursing home is not a home, nor a non-residential place.
 _PLACE_WORDS = (
-    ("healthcare", r"nursing|care home|assisted living|hospice|ehpad|pflege|老人ホーム"),
+    ("healthcare", r"nursing|care home|assisted living|hospice|ehpad|pflege|altenheim|verpleeg|老人ホーム"),
     ("healthcare", r"health|hospital|hopital|clinic|medical|ambulance|dialysis|krankenhaus|病院|医療"),
     ("public", r"\bnon ?(?:residen|home)|not (?:at )?home"),
     ("home", r"home|residen|\bhouse|apartment|\bflat|\bhdb|condo"),
-    ("home", r"domicil|hogar|casa\b|wohnung|zuhause|thuis|rumah|住宅|自宅"),
+    ("home", r"domicil|hogar|casa\b|wohnung|zuhause|thuis|woning|rumah|住宅|自宅"),
     ("public", r"publi|street|road|highway|commerc|work|office|industr|sport|recreation|school|educat"),
     ("public", r"transport|airport|station|shop|\bmall|park|outdoor|hotel|restaurant"),
-    ("public", r"offentlich|awam|公衆|道路|職場|仕事場"),
+    ("public", r"offentlich|openbaar|awam|公衆|道路|職場|仕事場"),
 )
 _YES = re.compile(r"(?:y|yes|t|true|used|applied|oui|si|sim|ja|ya|有り?|あり|是)\b")
 _NO = re.compile(r"(?:n|no|f|false|not used|not applied|non|nao|nein|nee|tidak|無し?|なし|否)\b")
-_YEARS_IN = {"mo": 1 / 12, "we": 1 / 52, "wk": 1 / 52, "da": 1 / 365}
+_YEARS_IN = {"mo": 1 / 12, "we": 1 / 52, "wk": 1 / 52, "da": 1 / 365, "ho": 1 / 8760}
+_SHORT_UNITS = {unit[0]: unit for unit in _YEARS_IN}
 
 
 def place_of(text: str) -> str:
@@ -90,23 +94,21 @@ def describe_cases(check: Check, cases: pd.DataFrame) -> None:
         if months < 12 and (arrests >= 5 * months or (last - first < 8 and year in spans.index[[0, -1]])):
             check.facts.setdefault("part_years", []).append(int(year))
             check.warnings.append(
-                f"{year} is a part-year: it has arrests in {counted(months, 'month')}, from "
-                f"{calendar.month_name[first]} to {calendar.month_name[last]}. Its count is not a whole "
-                "year's."
+                f"{year} is a part-year: it has arrests in only {counted(months, 'month')} "
+                f"({' to '.join(calendar.month_name[month] for month in sorted({first, last}))})."
             )
 
 
 def _read_when(check: Check, options: ReadOptions) -> pd.DataFrame:
     columns = check.columns
-    if not {"date", "year"} & set(columns) and "date" not in options.columns and not options.year:
-        stamps = check.table.sample(columns["time"]) if "time" in columns else pd.Series([], dtype="str")
-        if stamps.str.len().median() < 8 or not looks_like_dates(stamps):
-            raise Question(
-                f"No date or year was found among its columns ({listed(check.table.names, 12)}). Choose the "
-                "column, or give the one year that all the arrests are from.",
-                "year",
-            )
-        columns["date"] = columns.pop("time")
+    if not ({"date", "day"} & set(columns) or {"date", "year"} & set(options.columns) or options.year):
+        _find_dates(check)
+    if not {"date", "year"} & set(columns) and not options.year:
+        raise Question(
+            f"No date or year was found among its columns ({listed(check.table.names, 12)}). Choose the "
+            "column, or give the one year that all the arrests are from.",
+            "year",
+        )
     if "date" in columns:
         cells = check.cells("date").where(check.cells("date") != "", check.cells("year"))
     elif "year" in columns:
@@ -114,6 +116,9 @@ def _read_when(check: Check, options: ReadOptions) -> pd.DataFrame:
     else:
         cells = pd.Series(str(options.year or ""), check.table.cells.index, dtype="str")
     when = parse_dates(cells.where(check.kept, ""), options.date_order, check.warnings)
+    check.skip(each_distinct(cells.where(when["date"].isna(), ""), is_total, bool), "a total, not a record")
+    if matches(cells, r"(FY ?)?\d{4} ?[-/] ?(1[3-9]|[2-9]\d|20\d\d)").any():
+        check.warnings.append("Years such as 2022/23 were counted under their first year.")
     check.skip(when["year"].isna(), "no readable date")
     tomorrow = date.today() + timedelta(days=1)
     check.skip(
@@ -124,6 +129,23 @@ def _read_when(check: Check, options: ReadOptions) -> pd.DataFrame:
         when["minute"] = parse_times(check.cells("time")).fillna(when["minute"])
         _warn_unread(check, "time", when["minute"].isna(), "a time of day")
     return when
+
+
+def _find_dates(check: Check) -> None:
+    """With no heading to go by, take the first column of recent days. Birthdays span a lifetime."""
+    taken = {name for role, name in check.columns.items() if role != "time"}
+    for name in check.table.names:
+        cells = check.table.sample(name)
+        if name in taken or ROLES["date"].rules_out(name) or not cells.str.contains(r"\d\D+\w+\D+\d").any():
+            continue
+        days = max((parse_dates(cells, order, [])["date"] for order in ("dmy", "mdy")), key=pd.Series.count)
+        if days.notna().mean() > 0.6 and days.dt.year.median() >= _RECENT:
+            if check.columns.get("time") == name:
+                del check.columns["time"]
+            else:
+                check.warnings.append(f"'{plain(name)}' holds dates and was taken for the day of the arrest.")
+            check.columns["date"] = name
+            return
 
 
 def _joined_dates(check: Check) -> pd.Series:
@@ -138,6 +160,9 @@ def _joined_dates(check: Check) -> pd.Series:
 
 def _read_ages(check: Check) -> pd.Series:
     cells = check.cells("age")
+    if "age_unit" in check.columns:
+        units = each_distinct(check.cells("age_unit"), lambda unit: _SHORT_UNITS.get(plain(unit)[:1], ""))
+        cells = cells.where((units == "") | (cells == ""), cells.str.removesuffix(".0") + units)
     ages = parse_numbers(cells)
     worded = cells[ages.isna() & (cells != "")]
     if len(worded):
@@ -150,7 +175,7 @@ def _read_ages(check: Check) -> pd.Series:
 
 
 def _age_in_words(text: str) -> float:
-    if infant := re.fullmatch(r"(\d+) ?(mo|we|wk|da)[a-z]*", plain(text)):
+    if infant := re.fullmatch(r"(\d+) ?(mo|we|wk|da|ho)[a-z]*", plain(text)):
         return int(infant[1]) * _YEARS_IN[infant[2]]
     band = parse_label(text, bare_age=True).band
     if band is None:

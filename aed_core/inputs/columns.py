@@ -19,7 +19,7 @@ from aed_core.inputs.words import each_distinct, is_unknown, listed, squash
 # Headings such as "location" or "AED" can mean several things, so the cells must agree.
 _CELLS_FIT: dict[str, Callable[[pd.Series], bool]] = {
     "point": lambda cells: cells.str.match(LOCATION_IN_A_CELL).mean() > 0.5,
-    "place": lambda cells: cells.map(place_of).ne("").mean() > 0.2,
+    "place": lambda cells: cells.map(place_of).ne("").mean() > 0.2 and not _are_addresses(cells),
     "aed_used": lambda cells: cells.map(yes_or_no).notna().mean() > 0.2,
     "x": lambda cells: cells.str.contains(r"\d").mean() > 0.5,
     "y": lambda cells: cells.str.contains(r"\d").mean() > 0.5,
@@ -59,6 +59,13 @@ def is_numeric(table: Table, name: str) -> bool:
     cells = table.sample(name)
     cells = cells[~each_distinct(cells, is_unknown, bool) | cells.isin(["-", "–", "—"])]
     return len(cells) > 0 and bool(parse_counts(cells, "", []).notna().mean() > 0.6)
+
+
+def _are_addresses(cells: pd.Series) -> bool:
+    """A home on Station Road is not a public place."""
+    return (
+        cells.nunique() > 2 * MOST_GROUPS or cells.str.contains(r"^\d+\w? \w+ \w|\D\d{5,6}\)?$").mean() > 0.5
+    )
 
 
 def _heads_counts(table: Table, role: str, name: str) -> bool:

@@ -7,35 +7,19 @@ import pandas as pd
 
 from aed_core.inputs.check import Check
 from aed_core.inputs.columns import is_numeric
-from aed_core.inputs.labels import OLDEST, Label, is_usual_group, parse_label
+from aed_core.inputs.labels import OLDEST, Label, is_usual_group, parse_label, tidy_group
 from aed_core.inputs.numbers import parse_counts, parse_numbers
 from aed_core.inputs.options import Question, ReadOptions
 from aed_core.inputs.vocabulary import ROW_IDS
-from aed_core.inputs.words import counted, each_distinct, listed, plain, squash
+from aed_core.inputs.words import counted, each_distinct, is_total, listed, plain, squash, word_set
 
 ALL_AGES = -1
 FACETS = ["group", "band", "sex", "other"]
 _MOST_CATEGORIES = 150
-_NOT_PEOPLE = {
-    *(
-        "id",
-        "code",
-        "shape",
-        "area",
-        "length",
-        "leng",
-        "x",
-        "y",
-        "lat",
-        "lon",
-        "latitude",
-        "longitude",
-        "km",
-        "sqkm",
-    ),
-    *("density", "median", "mean", "average", "income", "households", "dwellings", "rate", "ratio", "change"),
-    *("growth", "moe", "rank", "column", "aland", "awater"),
-}
+_NOT_PEOPLE = word_set(
+    "id code shape area length leng x y lat lon latitude longitude km sqkm density median mean average "
+    "income households dwellings rate ratio change growth moe rank column aland awater"
+)
 
 
 def band_code(first: int, last: int) -> int:
@@ -96,6 +80,8 @@ def _read_categories(check: Check, zones: pd.Series) -> pd.DataFrame:
         if role not in ("age", "group") and (role or not _splits_zones(check, name, zones)):
             continue
         labels = {text: parse_label(text, bare_age=role == "age") for text in cells[check.kept].unique()}
+        if role == "group":
+            labels = _without_lone_facets(labels)
         named = [label.name for label in labels.values() if label.name]
         bands = {text: band_code(*label.band) for text, label in labels.items() if label.band}
         sexes = {text: label.sex for text, label in labels.items() if label.sex}
@@ -120,6 +106,19 @@ def _read_categories(check: Check, zones: pd.Series) -> pd.DataFrame:
     return pd.DataFrame(found, index=table.cells.index)
 
 
+def _without_lone_facets(labels: dict[str, Label]) -> dict[str, Label]:
+    """Ages and sexes come several at a time. Among C, M, I and O, the M is a group."""
+    bands, sexes = (
+        {getattr(label, facet) for label in labels.values()} - {None, ""} for facet in ("band", "sex")
+    )
+    return {
+        text: Label(tidy_group(text))
+        if (label.band and len(bands) == 1) or (label.sex and len(sexes) == 1)
+        else label
+        for text, label in labels.items()
+    }
+
+
 def _splits_zones(check: Check, name: str, zones: pd.Series) -> bool:
     """Whether a column holds categories within zones; a region that zones lie in does not."""
     cells = check.table.cells[name][check.kept]
@@ -132,12 +131,15 @@ def _label_columns(
     check: Check, options: ReadOptions, numeric: list[str], categories: pd.DataFrame, open_minded: bool
 ) -> dict[str, Label]:
     """The columns that count residents, and whom each counts."""
+    if open_minded and "residents" not in {*check.columns, *options.columns}:
+        _find_total(check, options, numeric)
     total = check.columns.get("residents")
     labels = {name: parse_label(name) for name in numeric if name != total and squash(name) not in ROW_IDS}
+    labels |= _without_lone_facets({name: label for name, label in labels.items() if len(name) == 1})
     chosen = {
         name: label
         for name, label in labels.items()
-        if not label.name and (label != Label() or "total" in squash(name))
+        if not label.name and (label != Label() or is_total(name) or "total" in squash(name))
     }
     if total:
         chosen = {total: Label(year=parse_label(total).year)} | chosen
@@ -166,6 +168,34 @@ def _label_columns(
     return chosen
 
 
+def _find_total(check: Check, options: ReadOptions, numeric: list[str]) -> None:
+    """A column whose heading says nothing is the total if the ages, the sexes or the rest add up to it."""
+    labels = {name: label for name in numeric if not (label := parse_label(name)).share}
+    sums = _sums(check, options, list(labels))
+    whole = [name for name, label in labels.items() if not (label.band or label.sex)]
+    named = [name for name in whole if labels[name].name]
+    if len(named) < len(whole):
+        return  # a heading such as "All persons" or a year already says so
+    for total in named:
+        splits = (
+            [name for name, label in labels.items() if label.band and not label.sex],
+            [name for name, label in labels.items() if label.sex and not label.band],
+            [name for name in named if name != total],
+        )
+        if not is_usual_group(labels[total].name) and any(
+            len(parts) > 1 and abs(sum(map(sums.__getitem__, parts)) - sums[total]) <= 0.005 * sums[total]
+            for parts in splits
+        ):
+            check.columns["residents"] = total
+            return
+
+
+def _sums(check: Check, options: ReadOptions, names: list[str]) -> dict[str, float]:
+    return {
+        name: parse_counts(check.table.cells[name][check.kept], options.decimal, []).sum() for name in names
+    }
+
+
 def _group_columns(
     check: Check, options: ReadOptions, named: dict[str, Label], sure: dict[str, Label], open_minded: bool
 ) -> list[str]:
@@ -183,10 +213,7 @@ def _group_columns(
             "residents."
         )
         return list(named)
-    sums = {
-        name: parse_counts(check.table.cells[name][check.kept], options.decimal, []).sum()
-        for name in (*named, totals[0])
-    }
+    sums = _sums(check, options, [*named, totals[0]])
     people = [name for name in named if name in usual or named[name].of_people]
     for names in (usual, people, list(named)):
         whole = [name for name in names if not (named[name].band or named[name].sex or named[name].share)]

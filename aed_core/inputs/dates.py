@@ -29,16 +29,19 @@ _CLOCKS_WITHOUT_A_MARK = (
     r"^(\d\d?[A-Za-z]{3}\d{2,4}):(\d\d):(\d\d)(?::[\d.]+)?$",  # as SAS writes them
     r"^(\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4}),? (?:klo |kl\.? )?(\d\d?)\.?(\d\d)(?:\.\d\d| ?hrs?| ?h| Uhr)?$",
 )
+_UNIX_STAMP = r"^\w{3} (\w{3} +\d\d?) (\d\d:\d\d:\d\d(?: [A-Z]{3,4})?) (\d{4})$"
 _TIME = (
     r"(?i)^(?P<hour>\d{1,2}?)(?:\s?[:.h時]?\s?(?P<minute>\d\d)|[:時](?P<short>\d))?[分時h]?(?:[:.]?\d\d(?:[.,]\d+)?)??"
     r"\s*(?:(?P<half>[ap])\.?m\.?|hrs?|uhr)?$"
 )
-# English, French, Spanish, German, Italian, Portuguese, Dutch and Malay, by their first letters.
+# By their first letters, in the languages of western Europe, Malay, Polish, Turkish and Russian.
 _MONTHS = (
-    "jan|ene|gen", "feb|fev", "mar(?!di|tes|ted)|mrz|mrt|maa(?!nd)|mac", "apr|avr|abr",
-    "may|mai|mei|mag", "jun|juin|giu(?!v)", "jul|juil|lug", "aug|aou|ago|ogo|agu",
-    "sep|set", "oct|okt|ott|out", "nov", "dec|dez|dic|dis|des",
+    "jan|ene|gen|sty|oca|янв", "feb|fev|lut|sub|фев", "mar(?!di|tes|ted)|mrz|mrt|maa(?!nd)|mac|мар",
+    "apr|avr|abr|kwi|nis|апр", "may|mai|mei|mag|maj|ма[ияй]", "jun|juin|giu(?!v)|cze|haz|июн",
+    "jul|juil|lug|lip|tem|июл", "aug|aou|ago|ogo|agu|sie|авг", "sep|set|wrz|eyl|сен",
+    "oct|okt|ott|out|paz(?!a)|eki|окт", "nov|lis|kas|ноя", "dec|dez|dic|dis|des|gru|ara|дек",
 )  # fmt: skip
+_THAI_YEARS_AHEAD, _TAIWANESE_YEARS_BEHIND = 543, 1911
 _JAPANESE_ERAS = {"令和": 2018, "平成": 1988, "r": 2018, "h": 1988}
 
 Day = tuple[int, int, int]  # year, month, day; 0 for what is not given
@@ -52,7 +55,7 @@ def looks_like_dates(cells: pd.Series) -> bool:
 
 def parse_dates(cells: pd.Series, order: str, warnings: list[str]) -> pd.DataFrame:
     """`year`, `date` and `minute` of the day for each cell, missing where the cell does not give them."""
-    cells = unify_width(cells)
+    cells = substitute(_with_am_or_pm(unify_width(cells)), _UNIX_STAMP, r"\1 \3 \2")
     for spelling in _CLOCKS_WITHOUT_A_MARK:
         cells = substitute(cells, spelling, r"\1 \2:\3")
     clock = extract(cells, _CLOCK)
@@ -86,7 +89,7 @@ def parse_dates(cells: pd.Series, order: str, warnings: list[str]) -> pd.DataFra
 def parse_times(cells: pd.Series) -> pd.Series:
     """Minutes since midnight, from 8:30, 0830, 8.30 pm, 8h30, a timestamp or Excel's fraction of a day."""
     codes, distinct = pd.factorize(cells)
-    text = unify_width(pd.Series(distinct, dtype="str"))
+    text = _with_am_or_pm(unify_width(pd.Series(distinct, dtype="str")))
     clock = extract(text, _CLOCK)["clock"]
     text = clock.where(clock != "", text)
     whole = matches(text, r"\d{1,4}")
@@ -104,10 +107,18 @@ def parse_times(cells: pd.Series) -> pd.Series:
 
 def month_number(text: str) -> int:
     """The month that a text names in words, or 0."""
-    words = re.findall(r"[a-z]{3,}", plain(text))
+    words = re.findall(r"[^\W\d]{3,}", plain(text))
     return next(
         (month for word in words for month, start in enumerate(_MONTHS, 1) if re.match(start, word)), 0
     )
+
+
+def _with_am_or_pm(cells: pd.Series) -> pd.Series:
+    """Chinese, Japanese and Korean name the half of the day before the time."""
+    for words, half in (("上午|午前|오전", "am"), ("下午|午後|오후", "pm")):
+        spelt = unicodedata.normalize("NFKD", words)
+        cells = substitute(cells, rf"\s*(?:{spelt})\s*(\d.*)$", rf" \1 {half}")
+    return cells.str.strip()
 
 
 def _serial_days(cells: pd.Series, warnings: list[str]) -> pd.Series:
@@ -126,6 +137,10 @@ def _numbers_in(text: str) -> tuple[list[str], int]:
     text = re.sub(r"^([12])[,. ](\d{3})$", r"\1\2", text).replace("元年", "1年")
     if era := re.match(r"(令和|平成|r|h)\s?(\d\d?)(\D.*)", text):
         text = f"{_JAPANESE_ERAS[era[1]] + int(era[2])}{era[3]}"
+    if taiwanese := re.fullmatch(r"(1[0-3]\d)([-/.年]\d\d?[-/.月]\d\d?日?)", text):
+        text = f"{int(taiwanese[1]) + _TAIWANESE_YEARS_BEHIND}{taiwanese[2]}"
+    text = re.sub(r"\b25[4-9]\d\b", lambda year: str(int(year[0]) - _THAI_YEARS_AHEAD), text)
+    text = re.sub(r"^(\d{4})-?w\d\d.*", r"\1", text)  # a week is not a month
     if re.fullmatch(r"(19|20)\d\d(0\d|1[012])(\d\d)?", text):
         return [part for part in (text[:4], text[4:6], text[6:]) if part], 0
     if re.fullmatch(r"\d{3,4}(19|20)\d\d", text):

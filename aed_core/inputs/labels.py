@@ -5,81 +5,41 @@ import unicodedata
 from dataclasses import dataclass
 from functools import lru_cache
 
-from aed_core.inputs.words import plain, split_camel_case, squash
+from aed_core.inputs.dates import month_number
+from aed_core.inputs.words import plain, split_camel_case, squash, word_set
 
 OLDEST = 120
 OTHER = "Other"
 Band = tuple[int, int]  # first and last age
 
-_UNIT = r"(?: (?:years?|yrs?|y|ans|anos|jahre|old))*"
-_AND = r"(?: (?:and|or|et|y|und))? ?"
-_CLOSED = re.compile(rf"\b(\d{{1,3}}){_UNIT} (?:(?:to|a|bis|through) )?(\d{{1,3}})\b")
+_YEARS = "years year yrs yr y old ans anos anni jahre jahren jaar lat"
+_UNIT = f"(?: (?:{'|'.join(_YEARS.split())}))*"
+_AND = r"(?: (?:and|or|et|ou|y|e|o|und|oder|en|of|i))? ?"
+_BELOW = "under|below|less than|lt|u|unter|moins de|menos de|menores de|meno di|jonger dan"
+_CLOSED = re.compile(rf"\b(\d{{1,3}}){_UNIT} (?:(?:to|a|bis|tot|do|through) )?(\d{{1,3}})\b")
+_CLOSED_BELOW = re.compile(r"\b(\d{1,3}) (?:to under|bis unter|a moins de) (\d{1,3})\b")
 _OPEN = re.compile(
-    rf"\b(?:(\d{{1,3}}){_UNIT}{_AND}(?:plus|over|above|older|up|more|mas|mehr|以上)"
+    rf"\b(?:(\d{{1,3}}){_UNIT}{_AND}"
+    r"(?:plus|over|above|older|up|more|mas|mais|mehr|alter|ouder|oltre|piu|wiecej|以上|이상)"
     r"|(?:over|above|ge|gte|ab|mas de|plus de) (\d{1,3}))\b"
 )
-_UNDER = re.compile(
-    r"\b(?:(?:under|below|less than|lt|u|unter|moins de|menos de) (\d{1,3})|(\d{1,3}) 未満)\b"
-)
+_UNDER = re.compile(rf"\b(?:(?:{_BELOW}) (\d{{1,3}})|(\d{{1,3}}){_UNIT} 未満)\b")
 _UP_TO = re.compile(rf"\b(\d{{1,3}}){_UNIT}{_AND}(?:under|below|younger|以下)\b")
 _SINGLE = re.compile(r"\b(\d{1,3})\b")
 _YEAR = re.compile(r"\b(19[5-9]\d|20\d\d)\b")
-_SEXES = {
-    **dict.fromkeys(
-        ["male", "males", "men", "m", "hommes", "hombres", "manner", "mannlich", "男", "男性"], "male"
-    ),
-    **dict.fromkeys(
-        ["female", "females", "women", "f", "femmes", "mujeres", "frauen", "weiblich", "女", "女性"], "female"
-    ),
-}
-_SHARE_WORDS = {"share", "pct", "percent", "percentage", "perc", "prop", "proportion", "fraction", "anteil"}
-_AGE_WORDS = {
-    "age",
-    "ages",
-    "aged",
-    "bet",
-    "year",
-    "years",
-    "yr",
-    "yrs",
-    "y",
-    "old",
-    "ans",
-    "anos",
-    "edad",
-    "alter",
-    "jahre",
-}
-_PEOPLE_WORDS = {
-    "pop",
-    "population",
-    "residents",
-    "resident",
-    "persons",
-    "people",
-    "ethnic",
-    "ethnicity",
-    "race",
-    "人口",
-}
-_FILLER = {
-    *(
-        "total",
-        "totals",
-        "tot",
-        "all",
-        "both",
-        "sexes",
-        "sex",
-        "group",
-        "groups",
-        "of",
-        "in",
-        "count",
-        "number",
-    ),
-    *("no", "n", "num", "alone", "races", "gesamt", "insgesamt", "総数", "合計", "計"),
-}
+_MALE = word_set("male males men m hommes hombres homens maschi mannen manner mannlich 男 男性")
+_FEMALE = word_set("female females women f femmes mujeres mulheres femmine vrouwen frauen weiblich 女 女性")
+_SEXES = dict.fromkeys(_MALE, "male") | dict.fromkeys(_FEMALE, "female")
+_SHARE_WORDS = word_set("share pct percent percentage perc prop proportion fraction anteil")
+_AGE_WORDS = word_set(f"age ages aged bet edad edades idade eta alter leeftijd {_YEARS}")
+_PEOPLE_WORDS = word_set(
+    "pop population residents resident persons people ethnic ethnicity race einwohner bevolkerung "
+    "inwoners habitants habitantes poblacion populacao popolazione residenti 人口"
+)
+_FILLER = word_set(
+    "total totals tot all both sexes sex group groups of in count number no n num alone races de las los "
+    "todas todos ambos sexos ensemble totale totaal aantal anzahl gesamt insgesamt 総数 合計 計"
+)
 _SAME_GROUP = {
     "caucasian": "white",
     "africanamerican": "black",
@@ -91,32 +51,10 @@ _SAME_GROUP = {
     "otherethnicgroup": "other",
     "otherrace": "other",
 }
-_USUAL_GROUPS = {
-    *(
-        "chinese",
-        "malay",
-        "indian",
-        "eurasian",
-        "other",
-        "white",
-        "black",
-        "asian",
-        "hispanic",
-        "mixed",
-        "native",
-    ),
-    *(
-        "indigenous",
-        "maori",
-        "pacific",
-        "european",
-        "african",
-        "arab",
-        "coloured",
-        "bumiputera",
-        "aboriginal",
-    ),
-}
+_USUAL_GROUPS = word_set(
+    "chinese malay indian eurasian other white black asian hispanic mixed native indigenous maori pacific "
+    "european african arab coloured bumiputera aboriginal"
+)
 
 
 @dataclass(frozen=True)
@@ -134,7 +72,7 @@ class Label:
 @lru_cache(maxsize=4096)
 def parse_label(text: str, bare_age: bool = False) -> Label:
     """With `bare_age`, a number on its own is an age."""
-    words = _spaced_words(re.sub(r"^(\d+)\.0$", r"\1", text[:200]))
+    words = _spaced_words(_before_excel(text[:200]))
     year = _YEAR.search(words)
     words = _YEAR.sub(" ", words)
     band, words = _take_band(words, bare_age or words.isdecimal() or bool(_AGE_WORDS & set(words.split())))
@@ -171,6 +109,15 @@ def is_usual_group(name: str) -> bool:
     return any(group_key(word) in _USUAL_GROUPS for word in (name, *plain(name).split()))
 
 
+def _before_excel(text: str) -> str:
+    """Undo what a spreadsheet makes of ages: 7 becomes 7.0, 5-9 becomes 05-Sep and 10-14 becomes Oct-14."""
+    if found := re.fullmatch(r"(\d\d?)-([A-Za-z]{3})|([A-Za-z]{3})-(\d\d)", text):
+        number, month = int(found[1] or found[4]), month_number(found[2] or found[3])
+        if month and abs(number - month) < 10:
+            return f"{min(number, month)}-{max(number, month)}"
+    return re.sub(r"^(\d+)\.0$", r"\1", text)
+
+
 def _spaced_words(text: str) -> str:
     text = split_camel_case(unicodedata.normalize("NFKC", text)).lower()
     for sign, word in (
@@ -179,7 +126,7 @@ def _spaced_words(text: str) -> str:
         (r"≥|>=?", " over "),
         (r"(?:≤|<=)\s*(\d+)", r" \1 under "),
         (r"<", " under "),
-        (r"[歳岁才]", " y "),
+        (r"[歳歲岁才세]", " y "),
         (r"(?<=\d)(?=[^\W\d])|(?<=[^\W\d])(?=\d)", " "),
     ):
         text = re.sub(sign, word, text)
@@ -188,10 +135,11 @@ def _spaced_words(text: str) -> str:
 
 def _take_band(words: str, single_ages: bool) -> tuple[Band | None, str]:
     """The age band that the words spell, and the words without it."""
-    for pattern in (_CLOSED, _OPEN, _UNDER, _UP_TO, *([_SINGLE] if single_ages else [])):
+    for pattern in (_CLOSED, _CLOSED_BELOW, _OPEN, _UNDER, _UP_TO, *([_SINGLE] if single_ages else [])):
         if found := pattern.search(words):
             ages = [int(age) for age in found.groups() if age]
             ends = {_OPEN: (ages[0], OLDEST), _UNDER: (0, ages[0] - 1), _UP_TO: (0, ages[0])}
+            ends[_CLOSED_BELOW] = (ages[0], ages[-1] - 1)
             first, last = ends.get(pattern, (ages[0], min(ages[-1], OLDEST)))
             if 0 <= first <= last:
                 return (first, last), f"{words[: found.start()]} {words[found.end() :]}"

@@ -17,7 +17,8 @@ from aed_core.inputs.numbers import parse_degrees, parse_numbers
 from aed_core.inputs.options import LOCATION_FORMS, Question, ReadOptions
 from aed_core.inputs.patterns import extract
 from aed_core.inputs.postcodes import look_up, tidy_postcodes
-from aed_core.inputs.words import counted, is_total, listed, squash
+from aed_core.inputs.vocabulary import ROW_IDS, is_elsewhere
+from aed_core.inputs.words import counted, is_total, listed, plain, squash
 
 FORM_ROLES = {
     "geometry": (),
@@ -50,6 +51,8 @@ def possible_forms(check: Check) -> list[str]:
 
 def locate(check: Check, options: ReadOptions, around: Surroundings) -> Points:
     """Longitude and latitude of each row. NaN for skipped rows, and for postcodes with no study to ask."""
+    if not possible_forms(check) and "postcode" not in options.columns and _has_postcodes(around):
+        _find_postcodes(check, around)
     check.located_by = _choose_form(check, options)
     for form in ("degrees", "cell", "xy"):
         if form != check.located_by:
@@ -76,7 +79,7 @@ def locate(check: Check, options: ReadOptions, around: Surroundings) -> Points:
         if rescued := int((missing & check.kept & np.isfinite(lonlat[:, 0])).sum()):
             check.warnings.append(f"Placed by postcode for want of coordinates: {counted(rescued, 'row')}.")
         missing &= np.isnan(lonlat[:, 0])
-    _skip_totals(check, missing)
+    _skip_totals(check, missing | ~_on_earth(lonlat))
     check.skip(missing & at_origin, "coordinates of 0, 0")
     check.skip(missing, "no readable location")
     if crs.is_geographic:
@@ -141,6 +144,21 @@ def _coordinates(check: Check, options: ReadOptions) -> tuple[Points, CRS | None
 
 def _has_postcodes(around: Surroundings) -> bool:
     return around.buildings is not None and bool(around.buildings["postcode"].ne("").any())
+
+
+def _find_postcodes(check: Check, around: Surroundings) -> None:
+    """Registries head their postcodes "Location" or end addresses with them; the buildings show where."""
+    assert around.buildings is not None
+    for name in sorted(check.table.names, key=is_elsewhere):
+        postcodes = tidy_postcodes(check.table.sample(name))
+        if name in check.columns.values() or squash(name) in ROW_IDS or (postcodes.str.len() < 4).all():
+            continue
+        if (look_up(postcodes, around.buildings, []) >= 0).mean() > 0.5:
+            check.columns["postcode"] = name
+            check.warnings.append(
+                f"'{plain(name)}' holds the study's postcodes and was used as the location."
+            )
+            return
 
 
 def _at_buildings(postcodes: pd.Series, around: Surroundings, warnings: list[str]) -> Points:

@@ -14,8 +14,8 @@ _PLAIN = r"-?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?"
 _POINT_STYLE = r"-?([1-9]\d{0,2}(,\d{2,3})*,\d{3}|\d*)(\.\d*)?([eE][-+]?\d+)?"
 _COMMA_STYLE = r"-?([1-9]\d{0,2}(\.\d{3})+|\d*)(,\d*)?([eE][-+]?\d+)?"
 _DEGREES_MINUTES = (
-    r"^(?P<before>[NSEWnsew-]?)\s*(?P<degrees>\d+(?:[.,]\d+)?)\s*[°º˚度]?\s*"
-    r"(?:(?P<minutes>\d+(?:[.,]\d+)?)\s*['′’分]\s*)?"
+    r"^(?P<before>[NSEWnsew-]?)\s*(?P<degrees>\d+(?:[.,]\d+)?)\s*[°º˚度:]?\s*"
+    r"(?:(?P<minutes>\d+(?:[.,]\d+)?)\s*(?:['′’分: ]|\b)\s*)?"
     r"(?:(?P<seconds>\d+(?:[.,]\d+)?)\s*(?:[\"″”秒]|''|′′)?\s*)?(?P<after>[NSEWnsew]?)$"
 )
 

@@ -116,9 +116,11 @@ def _as_clock(minutes: pd.Series) -> pd.Series:
 
 
 def _days(text: str) -> str:
-    return (
-        ",".join(map(_JAPANESE_DAYS.__getitem__, text)) if re.fullmatch("[月火水木金土日]+", text) else text
-    )
+    """Japan's open data list days by their first letters; 祝 is holidays, and 以外 means "except"."""
+    found = re.fullmatch("([月火水木金土日]+)祝?(以外)?", text)
+    if not found:
+        return text
+    return ",".join(day for letter, day in _JAPANESE_DAYS.items() if (letter in found[1]) != bool(found[2]))
 
 
 def _find_repeats(check: Check, points: pd.DataFrame, drop: bool) -> None:

@@ -48,7 +48,8 @@ def read_population(check: Check, options: ReadOptions, zones: pd.DataFrame | No
 
 def zone_key(text: str) -> str:
     """Equal for spellings of one name, and for a code with or without its leading zeros."""
-    return squash(re.sub(r"^(\d+)[.,]0$", r"\1", text).replace("&", "and")).lstrip("0") or squash(text)
+    code = re.sub(r"^\d{7}US(?=\d)|(?<=\d)[.,]0$", "", text)  # US census tables lead with the kind of area
+    return squash(code.replace("&", "and")).lstrip("0") or squash(text)
 
 
 def match_zones(names: pd.Series, zones: pd.DataFrame) -> pd.Series:
@@ -72,10 +73,10 @@ def _zone_column(check: Check, zones: pd.DataFrame | None) -> str:
         ):
             continue
         values = pd.Series(table.cells[name].unique()[:100_000], dtype="str")
+        labels = values.head(50).map(parse_label)
         if (
-            not numeric
-            and values.head(50).map(lambda text: bool(parse_label(text).band)).mean() > 0.5
-            and not suggested
+            not (numeric or suggested)
+            and labels.map(lambda label: bool(label.band or label.sex)).mean() > 0.5
         ):
             continue
         matches = 0 if zones is None else int((match_zones(values, zones) >= 0).sum())

@@ -9,10 +9,10 @@ import pandas as pd
 
 _LATIN_ACCENTS = re.compile("[\u0300-\u036f]")
 _TOTAL = (
-    r"(?:(?:grand |sub ?)?totals?|totale|totaal|gesamt|insgesamt|summe|sum|jumlah"
-    r"|合計|総数|小計|総計|总计|合计|합계)"
+    r"(?:(?:grand |sub ?)?totals?|totale|totaal|gesamt|insgesamt|summe|sum|jumlah|totalt|razem|ogołem|toplam"
+    r"|итого|всего|合計|総数|小計|総計|總計|总计|合计|합계)"
 )
-_TOTAL_LABEL = re.compile(rf"{_TOTAL}(?: .*)?|.* {_TOTAL}|all|overall|計")
+_TOTAL_LABEL = re.compile(rf"{_TOTAL}(?: .*)?|.* {_TOTAL}|all|overall|ensemble|計")
 _NOT_KNOWN = {"", "na", "nan", "null", "none", "unknown", "unk", "notknown", "notstated", "missing", "不明"}
 
 
@@ -24,6 +24,10 @@ def plain(text: str) -> str:
 
 def squash(text: str) -> str:
     return plain(text).replace(" ", "")
+
+
+def word_set(words: str) -> frozenset[str]:
+    return frozenset(words.split())
 
 
 def split_camel_case(text: str) -> str:

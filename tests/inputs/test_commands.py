@@ -2,9 +2,12 @@ import json
 
 import pytest
 
+from aed_core.access.hours import count_hours
 from aed_core.cli import main
 from aed_core.paths import DATA_DIR
-from aed_core.studies.storage import load_study
+from aed_core.studies.singapore import build_singapore
+from aed_core.studies.storage import load_study, save_study
+from aed_core.study import xy
 
 BUILDINGS = DATA_DIR / "templates" / "buildings.csv"
 
@@ -26,8 +29,7 @@ def test_a_question_names_its_option_and_saves_nothing(aed, home, tmp_path):
         "when,zip,age\n01/02/2020,10002,77\n03/04/2020,9,88\n", encoding="utf-8"
     )
     command = ["import", "city", "--buildings", BUILDINGS, "--arrests", cases]
-    assert "--column" in aed(*command)
-    command += ["--column", "date=when"]
+    assert "--column" in aed(*command, "--column", "date=")
     assert "--date-order" in aed(*command)
     assert not (home / "studies").exists()
     result = aed(*command, "--date-order", "arrests:mdy", "--skipped", tmp_path / "skipped.csv")
@@ -78,6 +80,12 @@ def test_published_aed_lists(aed, shared_data, name, rows, city):
     assert found["bounds"] == pytest.approx(city * 2, abs=0.4)
 
 
+def test_takamatsu_s_three_columns_of_hours_can_be_read(draft, shared_data):
+    made = draft({"existing": (shared_data / "registries" / "takamatsu.xlsx").read_bytes()})
+    hours = count_hours(made.points["existing"]["hours"])
+    assert (hours.read, hours.missing, hours.unreadable) == (215, 235, 0)
+
+
 @pytest.mark.parametrize(
     ("name", "part", "expected"),
     [
@@ -113,6 +121,20 @@ def test_singapore_from_its_raw_files(aed, shared_data):
     study = load_study("sg")
     assert (len(study.existing), study.residents.sum()) == (11_300, 3_902_840)
     assert sorted(study.groups) == ["Chinese", "Indian", "Malay", "Other"]
+
+
+def test_a_registry_by_postcode_replaces_singapore_s_simulated_one(aed, shared_data, tmp_path):
+    save_study(base := build_singapore("singapore-2015", shared_data / "singapore"))
+    homes = base.buildings.iloc[::4000]
+    rows = [
+        f"Tan Ah Kow,13/01/{2018 + n % 2},{int(code)},MALAYS\n" for n, code in enumerate(homes["postcode"])
+    ]
+    (registry := tmp_path / "cases.csv").write_text("Name,Date,Postal Code,Race\n" + "".join(rows), "utf-8")
+    result = aed("import", "real", "--base", base.name, "--arrests", registry)
+    assert (base.simulated, result["simulated"]) == (True, False)
+    arrests = load_study("real").arrests
+    assert xy(arrests) == pytest.approx(xy(homes), abs=0.01)
+    assert set(arrests["group"]) == {"Malay"}
 
 
 def test_virginia_beach_imports_with_no_options_and_plans(aed, shared_data):

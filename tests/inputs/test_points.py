@@ -34,6 +34,7 @@ def test_each_bad_row_is_skipped_with_its_number_and_reason(draft):
         "2091-01-01,1.3,103.8": "a date in the future",
         "1900-01-01,1.3,103.8": "a date before 1950",
         "Total,,": "a total, not a record",
+        "Total,15.6,1245.7": "a total, not a record",
     }
     check = draft({"arrests": "date,lat,lon\n" + GOOD + "\n".join(bad)}).checks["arrests"]
     assert check.rows == 12

@@ -84,9 +84,18 @@ def _code_page(sample: bytes) -> str:
     # Latin scripts have a high byte here and there, the others whole words of them.
     runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", sample)]
     if sum(length for length in runs if length >= 3) < 0.25 * sum(runs):
-        return "cp1252"
+        return _latin_code_page(sample.decode("cp1252", errors="replace"))
     best = from_bytes(sample, cp_isolation=_NON_LATIN, threshold=1.0).best()
     return best.encoding if best else "cp1252"
+
+
+def _latin_code_page(as_western: str) -> str:
+    """Read as Western, Polish and Czech have signs inside their words, and Turkish looks Icelandic."""
+    if re.search(r"[A-Za-zó][³¹¿¾][a-zó]|£[a-zó]{2}|[a-z][\ufffdø][ìí]", as_western):
+        return "cp1250"
+    if re.search("[ýþÝÞ]", as_western) and not re.search("[áéíóúæ]", as_western):
+        return "cp1254"
+    return "cp1252"
 
 
 def _as_windows_1252(stray: re.Match[str]) -> str:

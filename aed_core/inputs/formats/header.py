@@ -12,6 +12,7 @@ from aed_core.inputs.vocabulary import is_known_heading
 TOP_ROWS = 40
 _NUMBER = re.compile(r"[-+−]?\d[\d.,]*")
 _SURELY_DATA = re.compile(r"-?\d+[.,]\d{3,}|\d{1,4}[-/.]\d{1,2}[-/.]\d{2,4}.*")
+_A_CODE = re.compile(r"[A-Z]?\d{5,}[A-Z]?")
 
 
 def table_of_grid(grid: pd.DataFrame, header_row: int | None, lengths: pd.Series | None = None) -> Table:
@@ -51,8 +52,8 @@ def _find_header(top: pd.DataFrame) -> int:
     best = max(wide, key=lambda number: (heading_score(rows[number]), counts[number]))
     if not heading_score(rows[best]) or any(map(_SURELY_DATA.fullmatch, rows[best])):
         best = wide[0]
-        if any(map(_SURELY_DATA.fullmatch, rows[best])):
-            return 0
+        if any(_SURELY_DATA.fullmatch(cell) or _A_CODE.fullmatch(cell) for cell in rows[best]):
+            return 0  # taken for names, a patient's details would be quoted in messages
     below = [cell for cell in rows.get(best + 1, []) if cell]
     spans_columns = len(below) > counts[best] and len(set(below)) < len(below)
     return best + 1 if spans_columns and not any(map(_NUMBER.fullmatch, below)) else best
