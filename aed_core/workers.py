@@ -55,10 +55,6 @@ class Worker:
         child = self._child
         return child.process.pid if child is not None and child.alive else None
 
-    def start(self) -> None:
-        """Start the child ahead of the first call, without waiting for it."""
-        self._running_child()
-
     def close(self) -> None:
         """End the child. A later call starts a new one."""
         with self._starting:
@@ -235,5 +231,5 @@ def _answer(request: bytes, progress: Callable[..., None]) -> bytes:
             sendable = pickle.loads(pickle.dumps(error))
         except Exception:
             sendable = RuntimeError(f"{type(error).__name__}: {error}")
-        sendable.__dict__["worker_traceback"] = trace
+        sendable.add_note(f"In the worker process:\n{trace}")
         return pickle.dumps(("error", sendable))

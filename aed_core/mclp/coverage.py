@@ -31,13 +31,6 @@ class _Grid(NamedTuple):
     rows: int
 
 
-def count_pairs(sites_xy: ArrayLike, demand_xy: ArrayLike, radius: float) -> int:
-    """How many site-demand pairs lie within `radius`, found without storing any."""
-    grid, demand = _grid(sites_xy, radius), _points(demand_xy, "demand")
-    found = np.zeros(len(grid.site), np.int64)
-    return int(_scan(grid, demand, float(radius), np.iinfo(np.int64).max, found, np.zeros(0, np.uint32)))
-
-
 def check_pairs(count: int) -> None:
     """Refuse a problem that would not fit in an ordinary computer's memory."""
     if count > MAX_PAIRS:

@@ -22,11 +22,13 @@ from aed_core.mclp.solution import Solution
 # Standard effort is limited by work, never by the clock. A unit is about one matrix entry read.
 RELAXATION_WORK = 4e9
 OPENING_WORK, OPENING_SWEEPS = 1e9, 40
-CORE_WORK, CORE_SWEEPS = 2e9, 1000  # the work of all runs together; the sweeps of one
+CORE_WORK, CORE_SWEEPS = 1.5e9, 1000  # the work of all runs together; the sweeps of one
 MIN_RUNS, MAX_RUNS = 4, 16
 PIECE_ENTRIES = (50_000, 20_000)  # handed to Pyomo in the narrow round, then in the wide one
 WHOLE_ENTRIES, WHOLE_NODES = 10_000, 100  # a problem this small goes to Pyomo in one piece
 
+_HEAT, _SECOND_HEAT = 0.75, 0.5  # a second, cooler set of runs follows if the gap stays wide
+_NARROW_GAP = 0.004
 _MIN_CORE_SITES = 1000
 _MARGINAL_SITES = 60
 
@@ -92,12 +94,13 @@ class _Attempt:
 
     def run(self, exact: bool) -> None:
         prices, share = self._open()
-        plans = self._anneal_core(prices, share)
-        small = self._undecided(prices).entries <= WHOLE_ENTRIES
-        if small:
+        plans = self._anneal_core(prices, share, _HEAT)
+        if self._undecided(prices).entries <= WHOLE_ENTRIES:
             self._solve_whole(prices, None if exact else WHOLE_NODES)
         self._solve_pieces(prices, share, plans)
-        if exact and not small:
+        if self.bound > self.value * (1 + _NARROW_GAP) and self.work == 1:
+            self._solve_pieces(prices, share, self._anneal_core(prices, share, _SECOND_HEAT), rounds=1)
+        if exact:
             self._solve_whole(prices, None)
 
     def _open(self) -> tuple[Prices, Floats]:
@@ -115,7 +118,7 @@ class _Attempt:
         self._offer(annealed, prices.bound(allowance))
         return prices, share
 
-    def _anneal_core(self, prices: Prices, share: Floats) -> list[Ints]:
+    def _anneal_core(self, prices: Prices, share: Floats, heat: float) -> list[Ints]:
         """Several independent runs over the few sites that the relaxation favours."""
         self._stage(0.45, "Trying better places")
         favoured = (share > 0.01) | self.instance.existing
@@ -126,7 +129,7 @@ class _Attempt:
         all_sweeps = int(self.work * CORE_WORK / sweep_work(core))
         n_runs = int(np.clip(all_sweeps // CORE_SWEEPS // LANES * LANES, MIN_RUNS, MAX_RUNS))
         sweeps = min(all_sweeps // n_runs, CORE_SWEEPS, 2 * core.n_sites)
-        scale = max(prices.rent(self.allowance), weak_loss(self.instance, self.sites) / 3)
+        scale = heat * max(prices.rent(self.allowance), weak_loss(self.instance, self.sites) / 3)
         # Swaps keep the split between new and existing sites, so half the runs take the relaxation's.
         starts = [np.searchsorted(sites, self.sites), self.allowance.rounded(share[sites], core.existing)]
 
@@ -139,7 +142,7 @@ class _Attempt:
         self._offer(max(plans, key=self.instance.value))
         return plans
 
-    def _solve_pieces(self, prices: Prices, share: Floats, plans: list[Ints]) -> None:
+    def _solve_pieces(self, prices: Prices, share: Floats, plans: list[Ints], rounds: int = 2) -> None:
         """First where the runs disagree with each other, then also where the relaxation disagrees."""
         votes = np.bincount(np.concatenate([*plans, self.sites]), minlength=len(share)) / (len(plans) + 1)
         narrow = (votes > 0) & (votes < 1)
@@ -147,7 +150,7 @@ class _Attempt:
             np.argsort(abs(prices.worth - prices.rent(self.allowance)), kind="stable")[:_MARGINAL_SITES]
         ] = True
         wide = narrow | (abs(votes - share) > 0.1)
-        for doubtful, entries in zip((narrow, wide), PIECE_ENTRIES, strict=True):
+        for doubtful, entries in zip((narrow, wide), PIECE_ENTRIES[:rounds], strict=False):
             self._stage(0.55, "Solving the close calls exactly")
             doubt = Doubt(
                 self.instance, self.allowance, self.sites, np.flatnonzero(doubtful), self.tally.step

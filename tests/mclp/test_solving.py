@@ -1,0 +1,101 @@
+"""`solve_mclp` as its callers meet it: published cases, edge cases, limits and cancelling."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from aed_core import InputError, solve_mclp
+from aed_core.mclp import EFFORTS, crew, greedy_ranking, pieces
+
+# Greedy takes the middle site first, and the two outer ones are better.
+TRAP = np.array([[1, 1, 0, 0, 0], [0, 1, 1, 0, 0], [0, 0, 1, 1, 0]]), [2, 3, 3, 2, 7]
+
+
+def test_a_hand_worked_case_in_which_greedy_falls_short():
+    assert solve_mclp(*TRAP, 2, effort="quick").objective == 8
+    solution = solve_mclp(*TRAP, 2)
+    assert (sorted(solution.sites), solution.objective, solution.status) == ([0, 2], 10, "optimal")
+
+
+def test_spopts_published_case(shared_data):
+    pairs = pd.read_csv(shared_data / "mclp" / "san_francisco_distances.csv")
+    metres = pairs.pivot(index="name", columns="DestinationName", values="distance")
+    demand = pairs.groupby("DestinationName")["demand"].first()[metres.columns]
+    solution = solve_mclp(metres.to_numpy() <= 5_000, demand, 4)
+    assert (solution.objective, solution.status) == (875_247, "optimal")
+
+
+def test_manhattans_published_optimum(shared_data):
+    from benchmarks.instances import manhattan
+
+    solution = solve_mclp(*manhattan(), 50)
+    assert 1_153_640 * 0.999 <= solution.objective <= 1_153_640 <= solution.bound
+
+
+@pytest.mark.parametrize("effort", EFFORTS)
+def test_budgets_of_nothing_and_of_more_than_enough(effort):
+    nothing, plenty = (solve_mclp(*TRAP, budget, effort=effort) for budget in (0, 10**9))
+    assert (len(nothing.sites), nothing.objective, nothing.status) == (0, 0, "optimal")
+    assert (plenty.objective, plenty.ceiling, plenty.status) == (10, 10, "optimal")
+    assert (plenty.gains > 0).all()
+
+
+@pytest.mark.parametrize("effort", EFFORTS)
+@pytest.mark.parametrize("shape", [(0, 0), (3, 0), (0, 3), (3, 3)])
+def test_an_empty_instance(effort, shape):
+    solution = solve_mclp(np.zeros(shape), np.ones(shape[1]), 2, effort=effort)
+    assert (len(solution.sites), solution.objective, solution.bound, solution.gap) == (0, 0, 0, 0)
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        ({"weights": [1, -1, 1, 1, 1]}, "negative"),
+        ({"weights": [1, np.nan, 1, 1, 1]}, "NaN"),
+        ({"weights": [1, 1]}, "one weight for each"),
+        ({"budget": -1}, "0 or more"),
+        ({"budget": 1.5}, "whole number"),
+        ({"fixed": [3]}, "from 0 to 2"),
+        ({"effort": "hard"}, "quick, standard, exact"),
+        ({"time_limit": -1}, "time limit"),
+    ],
+)
+def test_bad_input_is_named(change, cause):
+    with pytest.raises(InputError, match=cause):
+        solve_mclp(**{"coverage": TRAP[0], "weights": TRAP[1], "budget": 2, **change})
+
+
+def test_one_ranking_answers_every_budget(town):
+    coverage, weights = town(500)
+    ranking = greedy_ranking(coverage, weights)
+    for budget in (0, 7, 40, 500):
+        quick = solve_mclp(coverage, weights, budget, effort="quick")
+        assert ranking.solution(budget).sites.tolist() == quick.sites.tolist()
+
+
+def test_standard_effort_repeats_itself_reports_progress_and_uses_pyomo(town, monkeypatch):
+    coverage, weights = town(6_000, neighbours=8)
+    answers, shares = [], []
+
+    def watched(tasks, control):
+        found = crew.solve_tasks(tasks, control)
+        answers.extend(found)
+        return found
+
+    monkeypatch.setattr(pieces, "solve_tasks", watched)
+    first = solve_mclp(coverage, weights, 400, seed=3, progress=lambda share, _: shares.append(share))
+    assert any(0 < answer.bound < np.inf for answer in answers), "HiGHS answered nothing"
+    assert shares == sorted(shares) and len(set(shares)) > 3 and shares[-1] == 1
+    assert first.objective > solve_mclp(coverage, weights, 400, effort="quick").objective
+    assert first.gap < 0.005
+    assert solve_mclp(coverage, weights, 400, seed=3).sites.tolist() == first.sites.tolist()
+
+
+@pytest.mark.parametrize("status", ["time_limit", "cancelled"])
+def test_a_solve_that_is_cut_short_returns_a_valid_plan(town, status):
+    coverage, weights = town(30_000, neighbours=30)
+    stop = {"time_limit": 1} if status == "time_limit" else {"cancel": iter([False] * 10 + [True]).__next__}
+    solution = solve_mclp(coverage, weights, 900, effort="exact", **stop)
+    covered = weights[coverage[solution.sites].sum(axis=0) > 0].sum()
+    assert (solution.status, len(solution.sites)) == (status, 900)
+    assert solution.bound > solution.objective == pytest.approx(covered)
