@@ -1,16 +1,12 @@
-"""Project Singapore's 2020 subzones to 2025 and compare residents aged 65 and over with the real count.
+"""Project Singapore's 2020 subzones to 2025 and compare residents aged 65 and over with the real count."""
 
-python benchmarks/backtest.py FOLDER   (Singapore's files, as for `aed build --from`, with the 2025 file)
-"""
-
-import argparse
 from pathlib import Path
 
 import pandas as pd
 
 from aed_core.demand.projection import project_ages
-from aed_core.errors import InputError
 from aed_core.studies.singapore import build_singapore
+from benchmarks.harness import SHARED_DATA, heading, row
 
 ACTUAL_FILE = "residents_subzone_single_age_sex_2025.csv"
 ELDERLY = 65
@@ -36,27 +32,16 @@ def elderly_by_subzone(folder: Path) -> pd.DataFrame:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path)
-    folder = parser.parse_args().folder
+    folder = SHARED_DATA / "singapore"
     if not (folder / ACTUAL_FILE).is_file():
-        parser.error(f"{folder} lacks {ACTUAL_FILE}")
-    try:
-        forecasts = elderly_by_subzone(folder)
-    except InputError as error:
-        parser.error(str(error))
+        print(f"The backtest is skipped: it needs Singapore's files and {ACTUAL_FILE}.")
+        return
+    forecasts = elderly_by_subzone(folder)
     actual = forecasts.pop("actual")
-    errors = forecasts.sub(actual, axis="index").abs()
-    shares = forecasts / forecasts.sum()
-    table = {
-        "total": forecasts.sum().round(),
-        "mean error a subzone": errors.mean().round(),
-        "errors, % of actual": (100 * errors.sum() / actual.sum()).round(1),
-        "% in the wrong subzone": (50 * shares.sub(actual / actual.sum(), axis="index").abs().sum()).round(1),
-    }
-    print(f"Residents aged {ELDERLY}+ in 2025, {len(actual)} subzones: {actual.sum():,}")
-    print(pd.DataFrame(table).to_string())
-
-
-if __name__ == "__main__":
-    main()
+    title = f"Residents aged {ELDERLY}+ in 2025: {actual.sum():,} in {len(actual)} subzones"
+    heading(title, "forecast", "total", "mean error in a subzone", "errors over the total", "misplaced")
+    for name, forecast in forecasts.items():
+        errors = (forecast - actual).abs()
+        misplaced = (forecast / forecast.sum() - actual / actual.sum()).abs().sum() / 2
+        shares = (f"{errors.sum() / actual.sum():.1%}", f"{misplaced:.1%}")
+        row(name, f"{forecast.sum():,.0f}", f"{errors.mean():.0f}", *shares)
