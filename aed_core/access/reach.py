@@ -18,7 +18,6 @@ UNKNOWN_HOURS = {
     "closed": "Never open",
 }
 DEFAULT_FADE: Rings = ((50.0, 0.9), (100.0, 0.65), (150.0, 0.35), (200.0, 0.15))
-DEFAULT_FADE_NOTE = "This curve is an assumption, not a measurement. Edit it to suit your city."
 
 
 @dataclass(frozen=True)

@@ -5,11 +5,11 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from aed_core.errors import InputError
+from aed_core.scenario import YEARS_AHEAD
 from aed_core.study import Study
 
 Floats = NDArray[np.float64]
 
-YEARS_AHEAD = (0, 5, 10, 15)
 _STEP = 5
 _AGES = np.arange(120)
 _PARENTS = slice(20, 45)

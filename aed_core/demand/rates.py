@@ -47,7 +47,7 @@ def estimate_rates(study: Study, scenario: Scenario) -> Rates:
     exposure = person_years(study, years)
     for _ in range(_FITTING_ROUNDS):
         if ratio_origin == "estimated":
-            ratios = risk_ratios(by_group, exposure @ age_rates)
+            ratios = risk_ratios(by_group, exposure, age_rates)
         if age_origin == "estimated":
             # Records without an age, and months without records, must not lower the rates.
             scale = 100_000 * len(arrests) / by_age.sum() * len(years) / years_observed(arrests)
@@ -55,10 +55,10 @@ def estimate_rates(study: Study, scenario: Scenario) -> Rates:
     return Rates(pd.Series(ratios, groups), pd.Series(age_rates, bands), ratio_origin, age_origin)
 
 
-def risk_ratios(arrests: Array, person_years: Array) -> Array:
+def risk_ratios(arrests: Array, person_years: Array, age_rates: Array) -> Array:
     """Eq. 2: each group's arrest rate over that of the largest group. A group with no count gets 1."""
-    rates = divide(arrests, person_years)
-    reference = rates[np.argmax(np.where(rates > 0, person_years, 0))]
+    rates = divide(arrests, person_years @ age_rates)
+    reference = rates[np.argmax(np.where(rates > 0, person_years.sum(axis=1), 0))]
     return np.where(rates > 0, divide(rates, reference), 1.0)
 
 

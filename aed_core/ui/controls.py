@@ -11,14 +11,22 @@ from aed_core.ui.choices import choose
 from aed_core.ui.text import plain
 
 
+def enter(view: object) -> None:
+    """On another page or study the widgets are new ones, which would start at their defaults."""
+    if st.session_state.get("view") != view:
+        st.session_state.update(view=view, in_step=set())
+
+
 def bound(
     name: str, value: Any, key: str | None = None, store: Callable[[Any], None] | None = None
 ) -> dict[str, Any]:
     """Arguments that tie a widget to the choice `name`, whose present value is `value`."""
     widget = key or name
+    in_step = st.session_state.setdefault("in_step", set())
     # Setting it only when it differs leaves a slider alone while it is being dragged.
-    if widget not in st.session_state or st.session_state[widget] != value:
+    if widget not in in_step or widget not in st.session_state or st.session_state[widget] != value:
         st.session_state[widget] = value
+        in_step.add(widget)
 
     def changed() -> None:
         if store:

@@ -11,7 +11,7 @@ from aed_core.outputs.sentences import simulated_label, simulated_notice
 from aed_core.studies.storage import DEMO, list_studies, load_study
 from aed_core.study import Study
 from aed_core.ui import choices
-from aed_core.ui.controls import bound
+from aed_core.ui.controls import bound, enter
 from aed_core.ui.solving import warm_up
 from aed_core.ui.text import plain
 
@@ -56,6 +56,7 @@ def page(name: str) -> Iterator[Study]:
     navigation = st.container(key="navigation", horizontal=True, gap="xxsmall")
     study = _open_study()
     choices.fit_to(study)
+    enter((name, study.digest))
     _study_picker(study)
     url = choices.as_url()
     if st.query_params.to_dict() != url:

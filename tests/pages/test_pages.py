@@ -1,0 +1,214 @@
+import json
+
+import pytest
+
+from aed_core import Scenario, evaluate, make_plan
+from aed_core.outputs.sentences import percent
+from aed_core.saved_plans import save_plan, saved_plans
+from aed_core.studies.storage import save_study, study_path
+from aed_core.ui.choices import QUESTIONS
+from aed_core.ui.frame import PAGES
+from tests.driving import wait_until
+from tests.towns import town
+
+SCRIPTS = [script for script, _ in PAGES.values()]
+PLAN_TABS = ["Sites", "Who is left out", "Distance", "Opening hours", "The future", "Save and share"]
+PARTIAL = {
+    "whole": (),
+    "arrests only": ("zones", "groups", "ages", "existing"),
+    "residents only": ("arrests", "groups", "ages", "existing"),
+}
+EVERY_OPTION = {"fade": "true", "hours": "true", "years_ahead": 10, "what_if": '["age","65",0.8]'}
+
+
+def stored(**options):
+    study = town(**options)
+    save_study(study)
+    return study
+
+
+def figures(app):
+    return {metric.label: metric.value for metric in app.metric}
+
+
+def words(app):
+    return " ".join(
+        item.value for kind in ("markdown", "caption", "warning", "info") for item in app.get(kind)
+    ).replace("\\", "")
+
+
+def with_tab(app, key, name):
+    app.session_state[key] = name
+    app.run()
+    assert not app.exception and not app.error
+    return app
+
+
+@pytest.mark.parametrize("script", SCRIPTS)
+@pytest.mark.parametrize("without", PARTIAL.values(), ids=PARTIAL)
+def test_every_page_opens_on_every_kind_of_study(visit, script, without):
+    stored(without=without)
+    app = visit(script, effort="quick")
+    assert app.title and not app.error and ":orange-badge" not in words(app)
+
+
+@pytest.mark.parametrize("script", SCRIPTS)
+def test_every_page_labels_simulated_arrests(visit, script):
+    stored(simulated=["arrests"])
+    assert ":orange-badge[:material/science: Simulated arrests]" in words(visit(script, effort="quick"))
+
+
+def test_a_study_with_only_buildings_says_what_to_add(visit):
+    stored(without=("zones", "groups", "ages", "existing", "arrests"))
+    assert figures(visit("app.py"))["Candidate sites"] == "400"
+    assert "Add arrest records" in visit("pages/plan.py").error[0].value
+
+
+def test_the_slider_previews_and_the_solver_replaces_it(visit):
+    study = stored()
+    app = visit("pages/plan.py", question="fresh", method="risk")
+    app.slider(key="aeds").set_value(30).run()
+    assert app.number_input(key="aeds_box").value == 30 and app.get("progress")
+    wait_until(lambda: "Solved" in words(app.run()), "the solver", 120)
+    scores = evaluate(study, make_plan(study, Scenario(method="risk", aeds=30)))
+    assert figures(app)["Modelled demand covered"] == percent(scores.train)
+    assert figures(app)["2020 arrests covered"] == percent(scores.test.value)
+
+
+@pytest.mark.parametrize("question", QUESTIONS)
+@pytest.mark.parametrize("options", [{}, EVERY_OPTION], ids=["plain", "every option"])
+def test_every_question_with_every_tab(visit, question, options):
+    stored()
+    app = visit("pages/plan.py", question=question, effort="quick", **options)
+    assert not app.warning
+    for tab in PLAN_TABS:
+        assert "Modelled demand covered" in figures(with_tab(app, "detail", tab))
+
+
+@pytest.mark.parametrize("without", PARTIAL.values(), ids=PARTIAL)
+@pytest.mark.parametrize("aeds", [0, 10])
+def test_every_tab_on_every_kind_of_study(visit, without, aeds):
+    stored(without=without)
+    app = visit("pages/plan.py", effort="quick", question="fresh", aeds=aeds)
+    for tab in PLAN_TABS:
+        assert figures(with_tab(app, "detail", tab))["AEDs placed"] == str(aeds)
+
+
+def test_choices_follow_the_visitor_and_the_link_restores_them(visit):
+    stored()
+    app = visit("pages/plan.py", effort="quick")
+    app.radio(key="method").set_value("historical").run()
+    app.slider(key="radius").set_value(150).run()
+    app.select_slider(key="years").set_value((2019, 2019)).run()
+    app.multiselect(key="excluded_zones").select("East").run()
+    before = figures(app)
+    app.switch_page("pages/risk.py").run()
+    assert app.slider(key="radius").value == 150
+    assert figures(app.switch_page("pages/plan.py").run()) == before
+    link = {name: value[0] if isinstance(value, list) else value for name, value in app.query_params.items()}
+    assert link["years"] == "2019,2019" and figures(visit("pages/plan.py", **link)) == before
+
+
+@pytest.mark.parametrize(
+    "nonsense",
+    [
+        {"aeds": "-4"},
+        {"aeds": "1e999"},
+        {"radius": "wide"},
+        {"method": "<b>"},
+        {"years": "1800-1801"},
+        {"pinned": "99999"},
+        {"pinned": "[" * 5_000},
+        {"question": "why"},
+        {"what_if": '["zone","Atlantis",2]'},
+        {"what_if": '["group","Alpha",0],["group","Beta",0]'},
+        {"years": "2018-2020", "test_year": "2019"},
+    ],
+)
+def test_nonsense_in_the_url_is_named_and_left_out(visit, nonsense):
+    stored()
+    app = visit("pages/plan.py", effort="quick", **nonsense)
+    assert len(app.warning) == 1 and not app.error and "Modelled demand covered" in figures(app)
+
+
+@pytest.mark.parametrize("name", ["nowhere", "../town", "damaged"])
+def test_a_study_that_will_not_open_gives_way_to_the_demo(visit, name):
+    stored()
+    study_path("damaged").write_bytes(b"not a zip")
+    app = visit("pages/method.py", study=name)
+    assert "The demo is shown instead" in words(app) and app.selectbox(key="study").value == "demo"
+
+
+def test_switching_or_replacing_a_study_leaves_nothing_stale(visit):
+    stored(name="small", buildings=20, without=("zones", "groups", "ages", "existing"))
+    stored()
+    app = visit("pages/plan.py", study="town", effort="quick", pinned=399, aeds=10, method="risk", age="true")
+    before = figures(app)
+    stored(seed=5)
+    assert figures(app.run()) != before and "data has changed" in words(app)
+    app.selectbox(key="study").select("small").run()
+    assert not app.exception and not app.error and app.radio(key="method").value == "historical"
+
+
+def test_a_refused_site_is_swapped_for_its_stand_in(visit):
+    stored()
+    app = visit("pages/plan.py", effort="quick", aeds=10)
+    refused = app.main.dataframe[0].value["address"][0]
+    app.text_input(key="site_search").set_value(refused).run()
+    next(button for button in app.button if button.label == "Use instead").click().run()
+    sites = app.main.dataframe[0].value
+    assert refused not in sites["address"].tolist() and sites["pinned"].tolist() == ["yes"] + ["no"] * 9
+
+
+def test_one_switch_restores_the_papers_method(visit):
+    study = stored()
+    app = visit("pages/plan.py", effort="quick", question="fresh", aeds=10, age="true")
+    app.toggle(key="paper").set_value(True).run()
+    paper = Scenario(
+        method="risk", aeds=10, effort="quick", zone_weight="per-resident", spread="even", samples=100_000
+    )
+    assert app.main.dataframe[0].value["address"].tolist() == make_plan(study, paper).sites["label"].tolist()
+
+
+def test_curves_and_their_refinement(visit):
+    stored(buildings=30, without=("zones", "groups", "ages"))
+    app = visit("pages/curves.py")
+    assert "drawn at quick effort" in words(app)
+    assert with_tab(app, "figure", "Arrest records").main.dataframe[0].value["All cases"].sum() == 600
+    with_tab(app, "figure", "Methods compared").toggle(key="refine").set_value(True).run()
+    assert wait_until(lambda: "drawn at standard effort." in words(app.run()), "the refinement", 180)
+
+
+def test_compare_says_when_the_study_has_changed(visit):
+    study = stored()
+    for name, aeds in (("Small", 1), ("Large", 60)):
+        save_plan(study, name, make_plan(study, Scenario(aeds=aeds, keep_existing=True, effort="quick")))
+    app = visit("pages/compare.py")
+    assert app.main.dataframe[0].value["aeds"].tolist() == [12, 13, 72]
+    assert "Large against Small" in words(app) and "more than chance" in words(app) and not app.warning
+    stored(seed=3)
+    assert "The study has changed since **Small**" in words(visit("pages/compare.py"))
+
+
+def test_read_only_mode_offers_no_way_to_change_anything(visit, monkeypatch):
+    study = stored()
+    save_plan(study, "Kept", make_plan(study, Scenario(aeds=1, effort="quick")))
+
+    def offers():
+        apps = [visit("app.py"), visit("pages/compare.py"), visit("pages/plan.py", effort="quick")]
+        with_tab(apps[-1], "detail", "Save and share")
+        return {button.label.split()[0] for app in apps for button in app.button} & {"Get", "Delete", "Save"}
+
+    assert offers() == {"Get", "Delete", "Save"}
+    monkeypatch.setenv("AED_READ_ONLY", "1")
+    assert offers() == set() and len(saved_plans(study)[0]) == 1
+
+
+def test_maps_ask_for_no_tiles_unless_told_to(visit):
+    stored()
+
+    def deck(**parameters):
+        return json.loads(visit("app.py", **parameters).get("deck_gl_json_chart")[0].proto.json)
+
+    assert "mapProvider" not in deck() and "http" not in json.dumps(deck())
+    assert deck(streets="true")["mapProvider"] == "carto"
