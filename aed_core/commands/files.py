@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from aed_core.commands import Commands, add_json_flag, print_json, print_progress
 from aed_core.errors import InputError
@@ -23,6 +23,12 @@ if TYPE_CHECKING:
     from aed_core.inputs.draft import Draft
     from aed_core.study import Part
 
+
+class _Option(NamedTuple):
+    form: str
+    meaning: str
+
+
 _FILES: dict[Part, str] = {
     "buildings": "candidate sites; required unless --base is given",
     "arrests": "a registry of arrests; unlocks the historical method",
@@ -31,17 +37,17 @@ _FILES: dict[Part, str] = {
     "existing": "the AEDs already in place",
 }
 _READING = {
-    "column": ("ROLE=COLUMN", "a column's role, such as date='Call date'; ROLE= for none"),
-    "locate_by": ("|".join(LOCATION_FORMS), "where locations come from"),
-    "crs": ("CRS", "coordinate system of a file that names none, such as EPSG:3414"),
-    "date_order": ("|".join(DATE_ORDERS), "order of day, month and year"),
-    "decimal": ("|".join(DECIMAL_MARKS), "the decimal mark"),
-    "year": ("YEAR", "the year of arrests with no date, or of the population"),
-    "group_columns": ("A,B,...", "the columns that count residents by group"),
-    "place": ("WORD=KIND", "what a registry's word for a place means: home, public or healthcare"),
-    "encoding": ("NAME", "text encoding, such as cp1250"),
-    "sheet": ("NAME", "sheet, layer, or file inside a zip"),
-    "header_row": ("N", "number of the row with the column names; 0 if there is none"),
+    "column": _Option("ROLE=COLUMN", "a column's role, such as date='Call date'; ROLE= for none"),
+    "locate_by": _Option("|".join(LOCATION_FORMS), "where locations come from"),
+    "crs": _Option("CRS", "coordinate system of a file that names none, such as EPSG:3414"),
+    "date_order": _Option("|".join(DATE_ORDERS), "order of day, month and year"),
+    "decimal": _Option("|".join(DECIMAL_MARKS), "the decimal mark"),
+    "year": _Option("YEAR", "the year of arrests with no date, or of the population"),
+    "group_columns": _Option("A,B,...", "the columns that count residents by group"),
+    "place": _Option("WORD=KIND", "what a registry's word for a place means: home, public or healthcare"),
+    "encoding": _Option("NAME", "text encoding, such as cp1250"),
+    "sheet": _Option("NAME", "sheet, layer, or file inside a zip"),
+    "header_row": _Option("N", "number of the row with the column names; 0 if there is none"),
 }
 _CHOICES = {"locate_by": LOCATION_FORMS, "date_order": DATE_ORDERS, "decimal": DECIMAL_MARKS}
 _ANSWERS = {"columns": ["column"], "year": ["column", "year"]}
@@ -181,7 +187,7 @@ def _options_for(
     def last(option: str) -> str:
         value = (given(option) or [""])[-1]
         if value and value not in _CHOICES.get(option, [value]):
-            raise InputError(f"{_flag(option)} takes {_READING[option][0]}, not '{value}'.")
+            raise InputError(f"{_flag(option)} takes {_READING[option].form}, not '{value}'.")
         return value
 
     def number(option: str) -> int | None:
@@ -222,7 +228,7 @@ def _about_file(path: Path, error: InputError) -> InputError:
     if not isinstance(error, Question):
         return InputError(f"{path.name}: {error}")
     flags = (
-        f"{_flag(option)} {_READING[option][0]}" for option in _ANSWERS.get(error.option, [error.option])
+        f"{_flag(option)} {_READING[option].form}" for option in _ANSWERS.get(error.option, [error.option])
     )
     return InputError(f"{path.name}: {error} Use {' or '.join(flags)}.")
 

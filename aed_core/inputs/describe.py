@@ -30,13 +30,13 @@ def describe_facts(check: Check) -> list[str]:
     if "ages" in facts:
         starts = list(facts["ages"])
         lines.append(f"Age bands: {len(starts)}, the oldest from {starts[-1]}")
+    details = (("with_time", "a time of day"), ("with_age", "an age"), ("with_hours", "opening hours"))
+    if known := [f"{detail} ({facts[fact]:,})" for fact, detail in details if facts.get(fact)]:
+        lines.append(f"Rows with {' and '.join(known)}")
     for fact, title in (
         ("zones", "Zones"),
         ("dwellings", "Dwellings"),
-        ("with_time", "With a time of day"),
-        ("with_age", "With an age"),
-        ("with_hours", "With opening hours"),
-        ("unmatched_postcodes", "Postcodes that no building has"),
+        ("unmatched_postcodes", "Different postcodes not found"),
         ("repaired", "Outlines repaired"),
     ):
         if facts.get(fact):

@@ -246,8 +246,8 @@ class _Builder:
         if unmatched := [name for name in sizes.index if not matches[name]]:
             self.draft.warnings.append(
                 f"The group of {counted(sizes[unmatched].sum(), 'arrest')} ({listed(unmatched)}) is none "
-                f"of the residents' groups ({listed(groups.columns)}) and is left unknown. Map the names "
-                "to keep it."
+                f"of the residents' groups ({listed(groups.columns)}) and is left unknown. Match it to "
+                "one of them to keep it."
             )
         return arrests.assign(group=each_distinct(arrests["group"], lambda name: matches.get(name, "")))
 

@@ -79,7 +79,8 @@ ROLES = {
         "Longitude",
         "longitude lon lng long longitud longitudine längengrad länge laenge lengtegraad bujur долгота "
         "経度 经度 經度 경도 xlong longtitude londd boylam długość kinhđộ ลองจิจูด",
-        "longitude lon lng long longitud longitudine langengrad lange długość долгота longtitude 経度 经度 經度 경도",
+        "longitude lon lng long longitud longitudine langengrad lange długość долгота longtitude 経度 经度 "
+        "經度 경도",
         "lat latitude term",
     ),
     "point": Role(
@@ -106,8 +107,10 @@ ROLES = {
     "label": Role(
         "Name of the place",
         "label buildingname sitename facilityname placename locationname site name building facility nomsite "
-        "nom nombre nome denominazione naam nama namn navn nazwa bezeichnung standort 施設名称 施設名 名称 設置施設名 名稱 название "
-        "설치장소 address adresse adres endereço dirección direccionvianombre indirizzo alamat 住所 所在地 地址 street streets "
+        "nom nombre nome denominazione naam nama namn navn nazwa bezeichnung standort 施設名称 施設名 名称 "
+        "設置施設名 名稱 название "
+        "설치장소 address adresse adres endereço dirección direccionvianombre indirizzo alamat 住所 所在地 "
+        "地址 street streets "
         "streetname roadname place",
         "address adresse street 名称 住所",
         f"{_A_PERSON} email mail ip web code number",
@@ -133,7 +136,8 @@ ROLES = {
         "Date",
         "arrestdate incidentdate dateofarrest dateofincident eventdate date datetime timestamp fecha datum "
         "data tarikh tanggal дата 発生日 発生日時 発生年月日 覚知日時 年月日 日付 日時 日期 날짜 วันที่",
-        "date datetime timestamp fecha *datum data tarih tarihi tarikh tanggal дата 日時 月日 日付 日期 일자 일시",
+        "date datetime timestamp fecha *datum data tarih tarihi tarikh tanggal дата 日時 月日 日付 日期 "
+        "일자 일시",
         _NOT_THE_EVENT,
     ),
     "year": Role(
@@ -153,7 +157,8 @@ ROLES = {
     ),
     "age": Role(
         "Age",
-        "age ageyears edad età idade alter leeftijd umur usia возраст 年齢 年龄 年齡 나이 연령 wiek yaş ålder อายุ ag",
+        "age ageyears edad età idade alter leeftijd umur usia возраст 年齢 年龄 年齡 나이 연령 wiek yaş "
+        "ålder อายุ ag",
         "age edad 年齢",
         "unit units",
     ),
@@ -177,7 +182,8 @@ ROLES = {
     ),
     "name": Role(
         "Zone name",
-        f"subzonen subzonename zonename name {_ZONE} {_ZONE_ABROAD} namelsad nom nombre nome naam nama 名称 町名 地区名 "
+        f"subzonen subzonename zonename name {_ZONE} {_ZONE_ABROAD} namelsad nom nombre nome naam nama "
+        "名称 町名 地区名 "
         "sname",
         f"name nom nombre nm {_ZONE} 名",
         "code c cd no number id shape indicator ind km2 sqkm",
@@ -195,7 +201,8 @@ ROLES = {
     "residents": Role(
         "Residents",
         "residents population totalpopulation totalpop poptotal pop total persons people inhabitants "
-        "einwohner habitants habitantes población população popolazione residenti bevölkerung inwoners ludność nüfus penduduk население 人口 総人口 "
+        "einwohner habitants habitantes población população popolazione residenti bevölkerung inwoners "
+        "ludność nüfus penduduk население 人口 総人口 "
         "総数 jinko b01003001e count value number n",
     ),
 }

@@ -117,6 +117,10 @@ def test_a_file_with_no_header_loses_no_row(table):
     assert len(table(CLEAN.partition("\n")[2]).cells) == 3
 
 
+def test_a_row_of_yes_and_no_is_not_the_header(table):
+    assert table("zip,witnessed,cpr\n2000,N,N\n2001,Y,N\n2002,N,N\n").names == ["zip", "witnessed", "cpr"]
+
+
 def test_line_breaks_in_cells_and_ragged_rows(draft):
     text = 'name,lat,lon,hours\n"Two\nlines",1.301,103.801,24/7\nShort,1.302,103.802\n\nA, B,1.3,103.8,24/7\n'
     made = draft({"buildings": text})

@@ -25,7 +25,8 @@ LAYOUTS = {
     "two header rows": "Zone,Chinese,,Malay,\n,0-64,65+,0-64,65+\nW1,1200,300,400,100\nE1,300,-,600,100\n",
     "sexes beside totals": "zone,total,males,females,chinese,malay,0-64,65+\nW1,2000,900,1100,1500,500,1600,400\n"
     "E1,1000,500,500,300,700,900,100\n",
-    "two years": "zone,year,chinese,malay,0-64,65+\nW1,2010,1,1,1,1\nW1,2020,1500,500,1600,400\nE1,2020,300,700,900,100\n",
+    "two years": "zone,year,chinese,malay,0-64,65+\nW1,2010,1,1,1,1\nW1,2020,1500,500,1600,400\n"
+    "E1,2020,300,700,900,100\n",
 }
 
 

@@ -11,7 +11,7 @@ from aed_core.inputs.vocabulary import is_known_heading
 
 TOP_ROWS = 40
 _NUMBER = re.compile(r"[-+−]?\d[\d.,]*")
-_SURELY_DATA = re.compile(r"-?\d+[.,]\d{3,}|\d{1,4}[-/.]\d{1,2}[-/.]\d{2,4}.*")
+_SURELY_DATA = re.compile(r"\d{5,}|-?\d+[.,]\d{3,}|\d{1,4}[-/.]\d{1,2}[-/.]\d{2,4}.*")
 _A_CODE = re.compile(r"[A-Z]?\d{5,}[A-Z]?")
 
 
@@ -40,7 +40,8 @@ def table_of_grid(grid: pd.DataFrame, header_row: int | None, lengths: pd.Series
 
 
 def heading_score(cells: list[str]) -> int:
-    return sum(is_known_heading(cell) for cell in set(cells))
+    shortest = 2 if any(map(_NUMBER.fullmatch, cells)) else 1  # beside numbers, Y and N are answers
+    return sum(is_known_heading(cell) for cell in set(cells) if len(cell) >= shortest or not cell.isascii())
 
 
 def _find_header(top: pd.DataFrame) -> int:
