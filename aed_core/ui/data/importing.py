@@ -49,18 +49,22 @@ _FILES: dict[Part, tuple[str, str, str]] = {
     ),
 }
 _NEEDS = {"historical": "needs arrests", "risk": "needs zones with residents", "hybrid": "needs both"}
-# Five uploaders share a row, which leaves no room for the size limit in each.
+# Five uploaders share a row, which leaves no room for the size limit in each, and each takes one file.
+# On a tablet the columns wrap instead of shrinking.
 _STYLE = """<style>
-.st-key-uploaders [data-testid="stFileUploaderDropzoneInstructions"] {display: none}
+.st-key-uploaders [data-testid="stFileUploaderDropzoneInstructions"],
+.st-key-uploaders button[aria-label="Add files"] {display: none}
 .st-key-uploaders [data-testid="stFileUploaderDropzone"] {padding: .5rem; min-height: 0; height: auto}
+.st-key-uploaders [data-testid="stColumn"] {min-width: 11.5rem}
+.st-key-checks [data-testid="stColumn"] {min-width: min(24rem, 100%)}
 </style>"""
 
 
 def import_files(study: Study) -> None:
     st.html(_STYLE)
     starts = {
-        False: "A new study",
-        True: f"A copy of {plain(study.name)}, with the files below in place of its own",
+        False: "Start a new study",
+        True: f"Copy {plain(study.name)} and replace only the parts that I upload",
     }
     copy = st.radio(
         "Start from",
@@ -82,12 +86,13 @@ def import_files(study: Study) -> None:
                 ),
             )
             if part not in uploads.files:
-                st.caption(purpose)
+                st.caption(_kept_from(base, part) or purpose)
     if not uploads.files:
         _first_steps()
         return
     draft = uploads.draft(base)
-    checks, outcome = st.columns([3, 2])
+    st.markdown(":blue-badge[Not saved yet] Look over the check, then press **Save study** below the map.")
+    checks, outcome = st.container(key="checks").columns([3, 2])
     with checks:
         for part in _FILES:
             if part in uploads.files:
@@ -95,6 +100,14 @@ def import_files(study: Study) -> None:
     with outcome:
         preview_map(draft, base)
         _outcome(draft, uploads, base)
+
+
+def _kept_from(base: Study | None, part: Part) -> str:
+    if base is None or part not in base.sources:
+        return ""
+    if part in base.simulated_parts:
+        return ":orange[Simulated now.] Upload your own to replace them."
+    return "Kept from the study, unless you upload your own."
 
 
 def _first_steps() -> None:
@@ -127,13 +140,15 @@ def _outcome(draft: Draft, uploads: Uploads, base: Study | None) -> None:
     elif draft.study is None:
         st.info("Add buildings with coordinates, or start from a copy of a study that has them.")
     else:
-        _save(draft.study, base)
         show_warnings(draft.warnings)
         _map_groups(draft, draft.study, uploads)
+        _methods(draft.study)
+        _save(draft.study, base)
 
 
-def _save(study: Study, base: Study | None) -> None:
-    with st.container(horizontal=True, gap="xsmall"):
+def _methods(study: Study) -> None:
+    with st.container(horizontal=True, gap="xsmall", vertical_alignment="center"):
+        st.caption("Methods it allows:", width="content")
         for method, title in METHODS.items():
             if method in study.methods:
                 st.badge(title, icon=":material/check:", color="green")
@@ -142,6 +157,9 @@ def _save(study: Study, base: Study | None) -> None:
         if study.simulated:
             still = ", ".join(PART_NAMES[part].lower() for part in _FILES if part in study.simulated_parts)
             st.badge(f"Still simulated: {still}", icon=":material/science:", color="orange")
+
+
+def _save(study: Study, base: Study | None) -> None:
     stored = list_studies()
     stem = f"{base.name[:45]}-updated" if base else "my-city"
     free = next(
@@ -177,5 +195,5 @@ def _map_groups(draft: Draft, study: Study, uploads: Uploads) -> None:
         ),
         st.container(horizontal=True),
     ):
-        for number, (name, match) in enumerate(draft.group_matches.items()):
-            select(plain(name), f"group_{number}", match, known, partial(uploads.groups.__setitem__, name))
+        for name, match in sorted(draft.group_matches.items()):
+            select(plain(name), f"group_{name}", match, known, partial(uploads.groups.__setitem__, name))

@@ -1,7 +1,8 @@
 """The stored studies: list, open, export, delete, and add one from an exported file."""
 
 import io
-from functools import partial
+from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import PurePath
 
 import streamlit as st
@@ -10,7 +11,7 @@ from aed_core.errors import InputError
 from aed_core.inputs.words import counted
 from aed_core.outputs.sentences import simulated_label, year_span
 from aed_core.paths import read_only
-from aed_core.studies.archive import SUFFIX, read_archive, write_archive
+from aed_core.studies.archive import SUFFIX, read_archive
 from aed_core.studies.storage import DEMO, delete_study, list_studies, load_study, save_study, study_path
 from aed_core.study import Study
 from aed_core.ui.choices import switch_study
@@ -34,30 +35,47 @@ def announce_saved(study: Study) -> None:
                 link("Plan", "Make a plan with it")
 
 
+@dataclass(frozen=True)
+class _Summary:
+    contents: str
+    opens: bool = True
+    label: str = ""  # says what is simulated
+    real_arrests: bool = False
+
+
 def stored_studies(current: Study) -> None:
-    for number, name in enumerate(list_studies()):
-        try:
-            study: Study | None = load_study(name)
-        except InputError as error:
-            study, contents = None, str(error)
-        if study is not None:
-            contents = _contents(study)
+    with st.spinner("Looking through the studies…"):
+        summaries = {name: _summary(name) for name in list_studies()}
+    for number, (name, summary) in enumerate(summaries.items()):
         with st.container(border=True, horizontal=True, vertical_alignment="center", key=f"stored_{number}"):
             with st.container(gap=None):
-                badge = f" :orange-badge[{simulated_label(study)}]" if study and study.simulated else ""
+                badge = f" :orange-badge[{summary.label}]" if summary.label else ""
                 st.markdown(f"**{plain(name)}**{' :blue-badge[Open now]' * (name == current.name)}{badge}")
-                st.caption(plain(contents))
-            if study is not None and name != current.name:
+                st.caption(plain(summary.contents))
+            if summary.opens and name != current.name:
                 st.button("Open", key=f"open_{name}", on_click=switch_study, args=(name,))
             if name != DEMO and not read_only():
-                if study is not None:
-                    _export(study)
+                if summary.opens:
+                    _export(name, summary.real_arrests)
                 _delete(name, is_open=name == current.name)
     if not read_only():
         _restore()
 
 
-def _contents(study: Study) -> str:
+def _summary(name: str) -> _Summary:
+    try:
+        file = None if name == DEMO else study_path(name).stat()
+        return _summarise(name, file and (file.st_ino, file.st_size, file.st_mtime_ns))
+    except InputError as error:
+        return _Summary(str(error), opens=False)
+    except OSError:
+        return _Summary("It has just been deleted, or cannot be read.", opens=False)
+
+
+# Only a few whole studies are kept in memory, so a long list would read them all on every click.
+@lru_cache(maxsize=256)
+def _summarise(name: str, file_identity: tuple[int, int, int] | None) -> _Summary:
+    study = load_study(name)
     tables = {
         "building": study.buildings,
         "zone": study.zones,
@@ -65,12 +83,16 @@ def _contents(study: Study) -> str:
         "arrest": study.arrests,
     }
     counts = ", ".join(counted(len(table), noun) for noun, table in tables.items() if table is not None)
-    return counts + (f" ({year_span((study.years[0], study.years[-1]))})" if study.years else "")
+    return _Summary(
+        counts + (f" ({year_span((study.years[0], study.years[-1]))})" if study.years else ""),
+        label=simulated_label(study) if study.simulated else "",
+        real_arrests=bool(study.years) and "arrests" not in study.simulated_parts,
+    )
 
 
-def _export(study: Study) -> None:
-    with st.popover("Export", icon=":material/download:", key=f"export_{study.name}"):
-        if study.years and "arrests" not in study.simulated_parts:
+def _export(name: str, real_arrests: bool) -> None:
+    with st.popover("Export", icon=":material/download:", key=f"export_{name}"):
+        if real_arrests:
             st.warning(
                 "This file holds the arrest records: each one's exact location and date, and age and "
                 "group where known. It is not encrypted. Guard it as you do the registry itself.",
@@ -80,18 +102,12 @@ def _export(study: Study) -> None:
             st.caption("The whole study as one file. It holds no real arrest records.")
         st.download_button(
             "Download the study file",
-            partial(_as_file, study),
-            f"{study.name}{SUFFIX}",
+            study_path(name).read_bytes,
+            f"{name}{SUFFIX}",
             "application/zip",
             on_click="ignore",
-            key=f"download_{study.name}",
+            key=f"download_{name}",
         )
-
-
-def _as_file(study: Study) -> bytes:
-    file = io.BytesIO()
-    write_archive(study, file)
-    return file.getvalue()
 
 
 def _delete(name: str, is_open: bool) -> None:
@@ -116,7 +132,8 @@ def _restore() -> None:
         try:
             if study_path(name).exists():
                 raise InputError(f"There is already a study called '{name}'. Choose another name.")
-            save_study(read_archive(io.BytesIO(file.getvalue()), name))
+            with st.spinner("Adding the study…"):
+                save_study(read_archive(io.BytesIO(file.getvalue()), name))
         except InputError as error:
             st.error(plain(error), icon=":material/error:")
         else:

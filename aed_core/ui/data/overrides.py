@@ -16,17 +16,22 @@ from aed_core.ui.controls import bound
 from aed_core.ui.data.uploads import Pending
 from aed_core.ui.text import plain
 
-_WIDTH = 172
+_WIDTH, _LETTERS = 175, 20  # three fit a row, each with room for this much text
 _AUTOMATIC = {"": "Work it out"}
 # Parts of a date or of opening hours; offered only to files that lack the whole.
-_PIECES = {"date": ("year", "month", "day"), "hours": ("days", "opens", "closes", "always_open")}
+_PIECES = {
+    "date": ("year", "month", "day"),
+    "age": ("age_unit",),
+    "hours": ("days", "opens", "closes", "always_open"),
+}
 
 
 def select(
     label: str, key: str, value: Any, options: Mapping[Any, str], store: Callable[[Any], None]
 ) -> None:
+    width = _WIDTH * (1 if len(options[value]) <= _LETTERS else 2)
     st.selectbox(
-        label, list(options), format_func=options.__getitem__, width=_WIDTH, **bound(key, value, store=store)
+        label, list(options), format_func=options.__getitem__, width=width, **bound(key, value, store=store)
     )
 
 
@@ -48,7 +53,7 @@ def answer(file: Pending, option: str) -> None:
 def column_choices(part: Part, file: Pending, check: Check) -> None:
     names = {"": "None", **{name: name for name in check.table.names}}
     roles = list(PART_ROLES[part])
-    with st.container(horizontal=True):
+    with st.container(horizontal=True, gap="xsmall"):
         if "postcode" in roles:
             form = file.options.locate_by or check.located_by or "degrees"
             forms = {
@@ -88,7 +93,7 @@ def column_choices(part: Part, file: Pending, check: Check) -> None:
 
 def reading_choices(part: Part, file: Pending) -> None:
     opened, options = file.file_options, file.options
-    with st.container(horizontal=True):
+    with st.container(horizontal=True, gap="xsmall"):
         if len(file.sheets) > 1:
             sheets = _AUTOMATIC | {name: name for name in file.sheets}
             select(
@@ -143,8 +148,8 @@ def place_choices(file: Pending, check: Check) -> None:
         return
     kinds = {"": "Not known", **{place: place.title() for place in PLACES}}
     with st.expander("Kinds of place"):
-        st.caption("Arrests in healthcare facilities are left out of plans by default.")
-        with st.container(horizontal=True):
+        st.caption("What your file's words mean. Arrests in healthcare are left out of plans by default.")
+        with st.container(horizontal=True, gap="xsmall", vertical_alignment="bottom"):
             for number, word in enumerate(words):
 
                 def store(place: str, word: str = word) -> None:

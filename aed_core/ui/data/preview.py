@@ -8,7 +8,7 @@ import streamlit as st
 from aed_core.inputs.draft import Draft
 from aed_core.inputs.points import lonlat_of
 from aed_core.outputs.colours import EXISTING, MISSED, NEW, rgba
-from aed_core.outputs.ground import bounds_of
+from aed_core.outputs.ground import bounds_of, outlines
 from aed_core.outputs.sentences import PART_NAMES
 from aed_core.study import Part, Study, xy
 from aed_core.ui.maps import view_of
@@ -29,8 +29,7 @@ def preview_map(draft: Draft, base: Study | None) -> None:
     if base is not None:
         points.setdefault("buildings", base.lonlat(xy(base.buildings)))
     layers, legend, drawn = [], [], list(points.values())
-    if draft.zones is not None:
-        rings = _rings(draft.zones.geometry.to_numpy())
+    if rings := _rings(draft, base):
         paths = [ring.round(5).tolist() for ring in rings]
         layers.append(
             pdk.Layer(
@@ -49,7 +48,7 @@ def preview_map(draft: Draft, base: Study | None) -> None:
             sample = points[part][:: len(points[part]) // _MOST_POINTS + 1].round(5).tolist()
             look = {
                 "get_fill_color": rgba(colour, 0.5 if part == "buildings" else 0.9),
-                "radius_min_pixels": 1.3 if len(sample) > 300 else 3,
+                "radius_min_pixels": 1 if len(sample) > 300 else 3,
             }
             layers.append(pdk.Layer("ScatterplotLayer", sample, id=part, get_position="-", **look))
             legend.append(
@@ -72,9 +71,12 @@ def preview_map(draft: Draft, base: Study | None) -> None:
     )
 
 
-def _rings(outlines: np.ndarray) -> list[np.ndarray]:
+def _rings(draft: Draft, base: Study | None) -> list[np.ndarray]:
+    if draft.zones is None:
+        return [] if base is None or base.zones is None else [piece.rings[0] for piece in outlines(base)]
+    shapes = draft.zones.geometry.to_numpy()
     for tolerance in (1e-4, 3e-4, 1e-3, 3e-3):
-        simple = shapely.simplify(outlines, tolerance)
+        simple = shapely.simplify(shapes, tolerance)
         if shapely.get_num_coordinates(simple).sum() <= _MOST_VERTICES:
             break
     rings = shapely.get_exterior_ring(shapely.get_parts(simple))

@@ -1,5 +1,6 @@
 """The data check of one uploaded file."""
 
+import numpy as np
 import streamlit as st
 
 from aed_core.inputs.check import Check
@@ -14,8 +15,8 @@ from aed_core.ui.data.overrides import answer, column_choices, place_choices, re
 from aed_core.ui.data.uploads import Pending
 from aed_core.ui.text import plain
 
-_PREVIEW_ROWS = 3
-_PREVIEW_COLUMNS = 12
+_PREVIEW_ROWS = 2
+_PREVIEW_LETTERS = 40
 
 
 def review(part: Part, file: Pending, check: Check | None) -> None:
@@ -35,13 +36,12 @@ def review(part: Part, file: Pending, check: Check | None) -> None:
             st.error(plain(problem), icon=":material/error:")
         if check:
             _findings(part, file, check)
-            _preview(part, check)
+            _preview(check)
             with st.expander("Change the columns", expanded=asked in ("columns", "year")):
                 column_choices(part, file, check)
             place_choices(file, check)
         with st.expander("Change how the file is read", expanded=asked in ("encoding", "year")):
-            if check:
-                st.caption(plain(f"Read as {'; '.join(check.table.details)}."))
+            st.caption("Needed only if letters, numbers, dates or the map look wrong.")
             reading_choices(part, file)
 
 
@@ -51,9 +51,9 @@ def show_warnings(warnings: list[str]) -> None:
 
 
 def _findings(part: Part, file: Pending, check: Check) -> None:
+    facts = [] if check.problem else describe_facts(check)
+    st.caption("  \n".join(map(plain, [f"Read as {'; '.join(check.table.details)}", *facts])))
     if not check.problem:
-        if facts := describe_facts(check):
-            st.caption(" · ".join(map(plain, facts)))
         show_warnings(check.warnings)
     if check.reasons:
         with st.container(horizontal=True, vertical_alignment="center"):
@@ -73,18 +73,20 @@ def _findings(part: Part, file: Pending, check: Check) -> None:
         key = f"{file.id}_repeats"
         st.checkbox(
             "Drop the repeated records",
+            help="Keeps the first of the rows that agree in place, date and every other detail used.",
             key=key,
             on_change=lambda: file.choose(drop_repeats=st.session_state[key]),
         )
 
 
-def _preview(part: Part, check: Check) -> None:
-    """The first rows under the roles that their columns were given. Unused columns, such as names, stay hidden."""
-    titles = {name: f"{ROLES[role].title} ← {name}" for role, name in check.columns.items()}
-    if part == "population":
-        titles |= {name: name for name in check.table.names[:_PREVIEW_COLUMNS] if name not in titles}
-    if titles:
-        rows = check.table.cells[check.kept] if check.rows else check.table.cells
-        st.dataframe(
-            rows.head(_PREVIEW_ROWS)[list(titles)].rename(columns=titles), hide_index=True, row_height=28
-        )
+def _preview(check: Check) -> None:
+    """What each column is used as, with its first values. Unused columns, such as names, stay hidden."""
+    uses = {name: ROLES[role].title for role, name in check.columns.items()}
+    uses |= dict.fromkeys(check.group_columns, "A group's residents")
+    if uses:
+        rows = check.table.cells.iloc[
+            np.flatnonzero(check.kept)[:_PREVIEW_ROWS] if check.rows else slice(_PREVIEW_ROWS)
+        ]
+        values = [" · ".join(rows[name].str.slice(0, _PREVIEW_LETTERS)) for name in uses]
+        table = {"Used as": list(uses.values()), "Your column": list(uses), "First values": values}
+        st.dataframe(table, hide_index=True, row_height=28, height="content")
