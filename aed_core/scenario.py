@@ -13,7 +13,7 @@ from aed_core.access.reach import UNKNOWN_HOURS, Reach
 from aed_core.errors import InputError
 
 METHODS = {"historical": "Past arrests", "risk": "Demographic risk", "hybrid": "Both together"}
-ZONE_WEIGHTS = {"expected": "Expected arrests (risk × residents)", "per-resident": "Risk per resident"}
+ZONE_WEIGHTS = {"expected": "Expected arrests", "per-resident": "Risk per resident"}
 SPREADS = {"dwellings": "By dwellings", "even": "Evenly over buildings"}
 EFFORTS = {"quick": "Quick", "standard": "Standard", "exact": "Exact"}
 WHAT_IF_KINDS = ("group", "age", "zone")

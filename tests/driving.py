@@ -12,6 +12,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import urlsplit
 
+import psutil
+
 ROOT = Path(__file__).resolve().parents[1]
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 _FLAGS = [
@@ -113,3 +115,27 @@ def choose(tab, label, option):
 
 def metric(tab, label):
     return tab.get_by_test_id("stMetric").filter(has_text=label).first.get_by_test_id("stMetricValue")
+
+
+def map_picture(tab, unlike=None):
+    """The first map's pixels, once they have stopped changing."""
+    chart, seen = tab.get_by_test_id("stDeckGlJsonChart").first, [None]
+    chart.locator("canvas").first.wait_for()
+    tab.mouse.move(0, 0)
+
+    def steady():
+        tab.wait_for_timeout(500)
+        seen.append(chart.screenshot())
+        return seen[-1] == seen[-2] != unlike and seen[-1]
+
+    return wait_until(steady, "the map to be drawn")
+
+
+def still_running(processes):
+    def running(process):
+        try:
+            return process.status() != psutil.STATUS_ZOMBIE
+        except psutil.NoSuchProcess:
+            return False
+
+    return any(map(running, processes))

@@ -14,7 +14,7 @@ MAX_RINGS = 6
 OFFICE_HOURS = "Mo-Fr 09:00-17:00"
 UNKNOWN_HOURS = {
     "always": "Always open",
-    "office": "Open on weekdays, 09:00 to 17:00",
+    "office": "Weekdays, 9:00–17:00",
     "closed": "Never open",
 }
 DEFAULT_FADE: Rings = ((50.0, 0.9), (100.0, 0.65), (150.0, 0.35), (200.0, 0.15))

@@ -15,6 +15,7 @@ from aed_core.scenario import Scenario
 from aed_core.study import NO_ZONE, Study
 
 _OLDER_FROM = 65
+_FEW_RESIDENTS = 0.05  # of the average inhabited zone's
 
 
 @dataclass(frozen=True)
@@ -79,5 +80,10 @@ def aeds_by_zone(study: Study) -> Array:
 
 
 def aeds_per_thousand(study: Study) -> Array:
-    """Today's AEDs for each 1,000 residents of a zone (the paper's Fig. 1); NaN where nobody lives."""
-    return divide(1_000 * aeds_by_zone(study), study.residents, np.nan)
+    """Today's AEDs for each 1,000 residents of a zone (the paper's Fig. 1).
+
+    NaN where almost nobody lives: a port with ten residents would look like the best-served place of all.
+    """
+    residents = study.residents
+    enough = residents >= _FEW_RESIDENTS * residents.sum() / max(np.count_nonzero(residents), 1)
+    return divide(1_000 * aeds_by_zone(study), residents * enough, np.nan)

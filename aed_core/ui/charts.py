@@ -13,7 +13,7 @@ _LEGEND = alt.Legend(orient="top", title=None, labelLimit=0, symbolOpacity=1, co
 _SHAPES = ("circle", "square", "triangle-up", "diamond", "triangle-down", "cross")
 
 
-def show(chart: alt.TopLevelMixin, description: str, height: int = 280) -> None:
+def show(chart: alt.TopLevelMixin, description: str, height: int = 320) -> None:
     st.altair_chart(chart, height=height, alt=description)  # type: ignore[call-overload]
 
 
@@ -38,7 +38,9 @@ def coverage_curves(points: pd.DataFrame, y_title: str, marks: pd.DataFrame) -> 
         layer=[
             base.mark_line(strokeWidth=2.2),
             marked.mark_point(size=200, color=EXISTING, strokeWidth=2.5, opacity=1),
-            marked.mark_text(dy=19, fontSize=13, fontWeight="bold", color="#808a96").encode(text="label:N"),
+            marked.mark_text(align="left", dx=10, dy=12, fontWeight="bold", color="#808a96").encode(
+                text="label:N"
+            ),
             dots.add_params(alt.selection_point("picked", fields=["series", "aeds"])),
         ]
     )
@@ -74,19 +76,19 @@ def fade_curve(rings: Sequence[tuple[float, float]], band: pd.DataFrame | None) 
     return alt.LayerChart(layer=layers)
 
 
-def week_grid(
-    week: pd.DataFrame, title: str, domain: tuple[float, float], spelling: str = ".0%"
-) -> alt.Chart:
+def week_grid(week: pd.DataFrame, title: str) -> alt.Chart:
     """A row for each weekday and a column for each hour."""
     long = week.rename_axis(index="day", columns="hour").stack().rename("value").reset_index()
-    scale = alt.Scale(range=list(COOL), domain=list(domain))
+    low, high = float(long["value"].min()), float(long["value"].max())
+    # At least a point from end to end, so that rounding noise never looks like a pattern.
+    scale = alt.Scale(range=list(COOL), domain=[max(min(low, high - 0.01), 0), high])
     return (
         alt.Chart(long)
         .mark_rect()
         .encode(
             x=alt.X("hour:O", title="Hour of the day", axis=alt.Axis(labelAngle=0, labelOverlap=True)),
             y=alt.Y("day:N", title=None, sort=list(week.index)),
-            color=alt.Color("value:Q", title=title, scale=scale, legend=alt.Legend(format=spelling)),
+            color=alt.Color("value:Q", title=title, scale=scale, legend=alt.Legend(format=".1%")),
             tooltip=["day:N", "hour:O", alt.Tooltip("value:Q", title=title, format=".1%")],
         )
     )

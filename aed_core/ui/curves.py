@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 import streamlit as st
 
@@ -94,46 +95,22 @@ def _refine(study: Study, wanted: list[Scenario]) -> dict[Scenario, curves.Point
 
 
 def _marks(study: Study, scenario: Scenario, table: pd.DataFrame, tested: bool) -> pd.DataFrame:
-    marks = []
-    if study.existing is not None and tested:
-        share = float(held_out_chances(study, scenario, todays_network(study)).mean())
+    marks: list[tuple[float, float, str, str]] = []
+    if study.existing is not None:
+        today = todays_network(study)
+        share = held_out_chances(study, scenario, today).mean() if tested else todays_share(study, scenario)
+        of_what = "" if tested else " of the chosen method's demand"
         marks.append(
-            (
-                len(study.existing),
-                share,
-                "Today's AEDs",
-                f"Today's {len(study.existing):,} AEDs cover {percent(share)}.",
-            )
-        )
-    elif study.existing is not None:
-        share = todays_share(study, scenario)
-        marks.append(
-            (
-                len(study.existing),
-                share,
-                "Today's AEDs",
-                f"Today's AEDs cover {percent(share)} of the chosen method's demand.",
-            )
+            (len(today), share, "Today", f"Today's {len(today):,} AEDs cover {percent(share)}{of_what}.")
         )
     wide = table.pivot(index="aeds", columns="series", values="coverage")
     history = METHODS["historical"]
     for risk in (curves.PAPER_RISK, METHODS["risk"]):
-        if (
-            tested
-            and {history, risk} <= set(wide)
-            and (at := curves.crossover(list(wide.index), wide[history], wide[risk]))
-        ):
-            level = (
-                wide[history].reindex([*wide.index, at + 1e-6]).sort_index().interpolate("index")[at + 1e-6]
-            )
-            marks.append(
-                (
-                    at,
-                    level,
-                    "Crossover",
-                    f"{risk} overtakes past arrests at about {round(at, -2 if at > 1_000 else 0):,.0f} AEDs.",
-                )
-            )
+        comparable = tested and {history, risk} <= set(wide)
+        if comparable and (at := curves.crossover(list(wide.index), wide[history], wide[risk])):
+            about = round(at, -2 if at > 1_000 else 0)
+            sentence = f"{risk} overtakes past arrests at about {about:,.0f} AEDs."
+            marks.append((at, float(np.interp(at, wide.index, wide[history])), "Crossover", sentence))
     return pd.DataFrame(marks, columns=["aeds", "coverage", "label", "sentence"])
 
 

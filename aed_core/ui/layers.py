@@ -50,13 +50,13 @@ def dots(
         room = _TOOLTIP_BYTES // len(rows)
         rows = [[*row, 0, _shortened(tip, room)] for row, tip in zip(rows, tooltips, strict=False)]
     data = _served(name, _compact(rows), "application/json")
-    shared = {"data": data, "get_position": "-"}
     look = {"stroked": True, "line_width_min_pixels": 1, "get_line_color": rgba(colour)} if hollow else {}
     layers = [
         pdk.Layer(
             "ScatterplotLayer",
             id=name,
-            **shared,
+            data=data,
+            get_position="-",
             **look,
             get_radius=metres,
             radius_min_pixels=pixels,
@@ -69,8 +69,13 @@ def dots(
     swatch = f"border: 2px solid {colour}" if hollow else f"background: {colour}"
     legend = [(f"{label} ({len(points):,}{shown})", f"border-radius: 50%; {swatch}")]
     if circle_metres:
-        circle = {"get_radius": circle_metres, "get_fill_color": rgba(colour, 0.16), "pickable": False}
-        layers.insert(0, pdk.Layer("ScatterplotLayer", id=f"{name}-reach", **shared, **circle))
+        # One circle for each place, or a building with twenty AEDs would be a dark blot.
+        places = list(dict.fromkeys((row[0], row[1]) for row in rows))
+        if len(places) < 0.98 * len(rows):
+            data = _served(f"{name}-reach", _compact(places), "application/json")
+        fill = rgba(colour, 0.09 if colour == EXISTING else 0.18)
+        circle = {"get_position": "-", "get_radius": circle_metres, "get_fill_color": fill, "pickable": False}
+        layers.insert(0, pdk.Layer("ScatterplotLayer", id=f"{name}-reach", data=data, **circle))
     return Drawing(layers, legend)
 
 
@@ -135,7 +140,7 @@ def shaded_zones(
     unit: str,
     spell: Callable[[float], str],
     ramp: Sequence[str],
-    missing: str = "No residents",
+    missing: str = "Few or no residents",
 ) -> Drawing:
     """Zones in up to five classes with about as many zones in each. `values` is indexed by zone number."""
     assert study.zones is not None

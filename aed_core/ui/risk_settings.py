@@ -7,6 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from aed_core.demand.people import age_bands, band_labels
+from aed_core.demand.projection import projection_basis
 from aed_core.demand.risk import zone_risk
 from aed_core.outputs.sentences import risk_origins
 from aed_core.resolve import what_if_names
@@ -29,7 +30,8 @@ def risk_model_settings(study: Study, scenario: Scenario) -> None:
         "zone_weight",
         scenario.zone_weight,
         ZONE_WEIGHTS,
-        "Risk per resident (the paper's Eq. 3) gives a near-empty zone as much weight as a full one.",
+        "Expected arrests are risk times residents. Risk per resident (the paper's Eq. 3) gives a "
+        "near-empty zone as much weight as a full one.",
     )
     explain = (
         "By dwellings, a tower block counts for more than a house. Without dwelling counts both are the same."
@@ -58,7 +60,7 @@ def future_settings(study: Study, scenario: Scenario) -> None:
             store=lambda on: choose(age=on, age_curve=None, years_ahead=None),
         )
         base = study.population_year
-        years = {ahead: f"In {ahead} years" + (f" ({base + ahead})" if base else "") for ahead in YEARS_AHEAD}
+        years = {ahead: f"{ahead} years on" + (f" ({base + ahead})" if base else "") for ahead in YEARS_AHEAD}
         pick(
             "Plan for the residents of",
             "years_ahead",
@@ -66,6 +68,8 @@ def future_settings(study: Study, scenario: Scenario) -> None:
             {**years, 0: f"Today ({base} count)" if base else "Today"},
             "Ages each zone's residents where they are, and switches age on. Moves and new housing are not modelled.",
         )
+        if scenario.years_ahead:
+            st.caption(projection_basis(study))
         if scenario.age:
             rates = zone_risk(study, scenario.as_today()).rates.age_rates.round(1)
             table = pd.DataFrame({"From age": rates.index, "Per 100,000": rates.to_numpy()})

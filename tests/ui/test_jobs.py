@@ -5,7 +5,7 @@ from aed_core import Scenario, make_plan
 from aed_core.resolve import resolve
 from aed_core.studies.storage import save_study
 from aed_core.ui import jobs
-from tests.driving import wait_until
+from tests.driving import still_running, wait_until
 from tests.towns import town
 
 # Far too hard to prove within a test, so it runs until something stops it.
@@ -36,13 +36,7 @@ def under_way(queue, demo):
 
 
 def all_gone(processes):
-    def running(process):
-        try:
-            return process.status() != psutil.STATUS_ZOMBIE
-        except psutil.NoSuchProcess:
-            return False
-
-    return wait_until(lambda: not any(map(running, processes)), "the solver's processes to end", 30)
+    return wait_until(lambda: not still_running(processes), "the solver's processes to end", 30)
 
 
 def test_visitors_are_served_in_turn_and_each_gets_their_own_plan(home, queue):

@@ -31,7 +31,7 @@ def future_tab(study: Study, scenario: Scenario) -> None:
     ready.metric(
         f"Planned for that future ({len(plans['plan'].sites):,} AEDs)",
         percent(for_future),
-        points(for_future - for_today),
+        points(for_future - for_today) if abs(for_future - for_today) >= 0.0005 else None,
     )
     if job := answers["today"].job:
         show_progress(study, job, "Both figures are quick previews.", "today")

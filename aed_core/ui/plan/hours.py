@@ -29,8 +29,6 @@ def hours_tab(study: Study, plan: Plan) -> None:
     if not scenario.hours:
         st.caption("This plan takes every AED to be open all day. To plan around hours, see the sidebar.")
     demand = demand_for(study, scenario).points
-    weeks = {name: coverage_by_hour(sites, demand, reach) for name, sites in networks.items()}
-    shares = np.array(list(weeks.values()))
     for column, (name, sites) in zip(st.columns(len(networks)), networks.items(), strict=True):
         cost = closed_door_cost(sites, arrests, reach)
         with column:
@@ -41,8 +39,9 @@ def hours_tab(study: Study, plan: Plan) -> None:
                 delta_description="lost to closed doors",
                 help=f"Of the {called}. If no door ever closed it would be {percent(cost.without_hours)}.",
             )
-            grid = charts.week_grid(weeks[name], "Covered", (shares.min(), shares.max() + 1e-6))
+            grid = charts.week_grid(coverage_by_hour(sites, demand, reach), "Demand")
             charts.show(grid, f"{name}: modelled demand covered, by hour and weekday", height=250)
+    st.caption("The modelled demand that is covered in each hour of the week. Each chart has its own scale.")
     if study.existing is not None:
         _cabinets(study, plan)
     _what_is_known(study, plan)
@@ -64,7 +63,8 @@ def _cabinets(study: Study, plan: Plan) -> None:
     table = existing.assign(
         gain=gains * (demand.arrests_per_year or 100), zone=study.zone_names(existing["zone"])
     )
-    table = table[gains > 0].nlargest(_CABINETS, "gain").round({"gain": 3})
+    table = table[gains > 0].sort_values("gain", ascending=False, kind="stable")
+    table = table.drop_duplicates(["x", "y"]).head(_CABINETS).round({"gain": 3})
     st.markdown("**Existing AEDs that would gain most from an outdoor cabinet**")
     if table.empty:
         st.caption("None would: as far as their hours are known, no closed door leaves demand uncovered.")
@@ -89,6 +89,5 @@ def _what_is_known(study: Study, plan: Plan) -> None:
         st.caption(plain(f"Could not be read, for example: {' | '.join(examples)}"))
     with st.expander("How arrests without a time are spread over the week"):
         st.caption(PROFILE_NOTE)
-        profile = weekly_profile()
-        grid = charts.week_grid(profile, "Share", (0, float(profile.max(axis=None))), ".1%")
+        grid = charts.week_grid(weekly_profile(), "Share")
         charts.show(grid, "The assumed weekly profile of arrests", height=250)

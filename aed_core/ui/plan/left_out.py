@@ -22,7 +22,7 @@ def left_out_tab(study: Study, plan: Plan) -> None:
     who = "Residents" if equity.counts_residents else "Demand (%)"
     where = "residents with {} of their home" if equity.counts_residents else "the modelled demand with {}"
     st.caption(
-        f"The share of {where.format(reach_phrase(study, plan.scenario))}. The worst-served zones come first."
+        f"Covered counts {where.format(reach_phrase(study, plan.scenario))}. The worst-served zones come first."
     )
     decimals = 0 if equity.counts_residents else 1
     shading = layers.shaded_zones(

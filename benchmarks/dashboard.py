@@ -1,0 +1,136 @@
+"""What a visitor waits for, in headless Chromium, which draws maps on the same cores as the server."""
+
+import os
+import time
+from collections.abc import Callable
+from statistics import median
+
+from playwright.sync_api import Browser, Page, sync_playwright
+
+from benchmarks.harness import heading, national_study, row, verdict
+from tests.driving import CHROMIUM, launch, metric, open_tab, serving, settle
+
+# True once the script has run, a new map layer (or a chart) has arrived, and a frame has been drawn with it.
+_DRAWN = """async ({since, needs}) => {
+    const layers = performance.getEntriesByType('resource').filter(r => r.name.includes('/media/'));
+    const ready = document.querySelector('[data-test-script-state="notRunning"]')
+        && !document.querySelector('[data-stale="true"], [data-testid="stSkeleton"]')
+        && document.querySelector(needs.selector)
+        && (!needs.layer || layers.some(layer => layer.startTime > since));
+    if (ready) await new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)));
+    return Boolean(ready);
+}"""
+_MAP = {"selector": '[data-testid="stDeckGlJsonChart"] canvas', "layer": True}
+_PAGES = {
+    "Plan": _MAP,
+    "Risk map": _MAP,
+    "Curves": {"selector": '[data-testid="stVegaLiteChart"] :is(canvas, svg)'},
+    "Compare": {"selector": '[data-testid="stAlert"]'},
+    "Data": {"selector": '[data-testid="stFileUploader"]'},
+    "Method": {"selector": "h3"},
+    "Overview": _MAP,
+}
+_MAPS = {
+    "overview": "",
+    "risk, with 1,000,000 artificial arrests": "risk?samples=1000000",
+    "plan, 20,000 AEDs beside today's": "plan?aeds=20000&radius=25&effort=quick",
+    "plan, 9,000 moves and 11,000 new": "plan?question=move&move=9000&aeds=11000&radius=25&effort=quick",
+}
+
+
+def seconds_until_drawn(tab: Page, needs: dict, act: Callable[[], object]) -> float:
+    since = tab.evaluate("performance.clearResourceTimings(), performance.now()")
+    started = time.perf_counter()
+    act()
+    while not tab.evaluate(_DRAWN, {"since": since, "needs": needs}):
+        assert time.perf_counter() - started < 120, "the page was never drawn"
+        time.sleep(0.02)
+    return time.perf_counter() - started
+
+
+def second_start(browser: Browser, home: str) -> None:
+    waits = []
+    tab = open_tab(browser)
+    for _ in range(4):
+        tab.goto("about:blank")
+        started = time.perf_counter()
+        with serving(home) as server:
+            tab.goto(server.url, wait_until="commit")
+            while not tab.evaluate(_DRAWN, {"since": 0, "needs": _MAP}):
+                assert time.perf_counter() - started < 120, "the page was never drawn"
+                time.sleep(0.02)
+            waits.append(time.perf_counter() - started)
+            time.sleep(25 if len(waits) == 1 else 0)  # the first start compiles
+    tab.context.close()
+    _report("from `aed serve` to the first map, after a first start", waits[1:], 5)
+
+
+def page_changes(tab: Page, url: str) -> None:
+    tab.goto(url)
+    settle(tab)
+    waits: dict[str, list[float]] = {name: [] for name in _PAGES}
+    for _ in range(3):
+        for name, needs in _PAGES.items():
+            time.sleep(6)  # the visitor reads
+
+            def change(name: str = name) -> None:
+                tab.get_by_role("link", name=name).first.dispatch_event("click")
+                tab.wait_for_function("title => document.title.startsWith(title)", arg=name, polling=20)
+
+            waits[name].append(seconds_until_drawn(tab, needs, change))
+    for name, seconds in waits.items():
+        _report(f"page change to {name}", seconds, 2)
+
+
+def slider(tab: Page, url: str) -> None:
+    tab.goto(f"{url}/plan?question=fresh&method=risk&spread=even&radius=75&aeds=10000")
+    settle(tab)
+    waits = []
+    for step in range(1, 8):
+        time.sleep(0.7 if step > 1 else 3)  # the solver is at work on the last position, as it would be
+        thumb = tab.get_by_role("slider", name="Number of AEDs")
+        thumb.focus()
+        waits.append(seconds_until_drawn(tab, _MAP, lambda: tab.keyboard.press("ArrowRight")))
+        assert metric(tab, "AEDs placed").inner_text() == f"{10_000 + 50 * step:,}"
+    _report("slider move to a redrawn preview, 10,000 AEDs", waits, 1)
+
+
+def map_sizes(browser: Browser, url: str) -> None:
+    heading("What a page sends, its map and all else but the program", "page", "MB", "3 MB")
+    for name, path in _MAPS.items():
+        tab, sizes = open_tab(browser), []
+        tab.on(
+            "websocket", lambda link, sizes=sizes: link.on("framereceived", lambda m: sizes.append(len(m)))
+        )
+        tab.goto(f"{url}/{path}")
+        settle(tab)
+        if "artificial" in name:
+            tab.get_by_text("Artificial arrests", exact=True).click()
+            settle(tab)
+        time.sleep(3)
+        layers = tab.evaluate("""Object.values(Object.fromEntries(performance.getEntriesByType('resource')
+            .filter(r => r.name.includes('/media/')).map(r => [r.name, r.decodedBodySize])))""")
+        assert layers
+        row(name, f"{sum(layers) / 1e6:.2f} + {sum(sizes) / 1e6:.2f}", verdict(sum(layers) <= 3e6))
+        tab.context.close()
+
+
+def main() -> None:
+    if CHROMIUM is None:
+        print("The dashboard's benchmark is skipped: Chromium is not on PATH.")
+        return
+    home, study = os.environ["AED_HOME"], national_study()
+    with sync_playwright() as playwright:
+        browser = launch(playwright)
+        heading(f"Waits on {study}", "wait", "median s", "slowest s", "target s", "median")
+        second_start(browser, home)
+        with serving(home) as server:
+            tab = open_tab(browser)
+            page_changes(tab, server.url)
+            slider(tab, server.url)
+            tab.context.close()
+            map_sizes(browser, server.url)
+
+
+def _report(name: str, seconds: list[float], target: float) -> None:
+    row(name, f"{median(seconds):.2f}", f"{max(seconds):.2f}", target, verdict(median(seconds) <= target))

@@ -1,0 +1,73 @@
+"""The Plan page as a visitor uses it."""
+
+import re
+
+import psutil
+from playwright.sync_api import expect
+
+from aed_core import Scenario, evaluate, make_plan
+from aed_core.outputs.sentences import percent
+from aed_core.studies.storage import save_study
+from tests.driving import map_picture, metric, open_tab, settle, still_running, wait_until
+from tests.towns import town
+
+
+def test_a_cold_deep_link_then_the_slider_then_the_solver(server, tab):
+    study = town()
+    save_study(study)
+    tab.goto(f"{server.url}/plan?study=town&question=fresh&method=historical&aeds=20&radius=150")
+    expect(metric(tab, "AEDs placed")).to_have_text("20")
+    expect(tab.get_by_role("link", name="Risk map")).to_be_visible()
+
+    tab.get_by_role("slider", name="Number of AEDs").press("ArrowRight")
+    expect(metric(tab, "AEDs placed")).to_have_text("21")
+    expect(tab).to_have_url(re.compile("aeds=21"))
+    expect(tab.get_by_text("Solved.")).to_be_visible()
+    scores = evaluate(study, make_plan(study, Scenario(method="historical", aeds=21, radius=150)))
+    expect(metric(tab, "2020 arrests covered")).to_have_text(percent(scores.test.value))
+
+    for page in ("Risk map", "Plan"):
+        tab.get_by_role("link", name=page).click()
+        expect(tab).to_have_title(f"{page} · AED Planner")
+        settle(tab)
+        expect(tab.get_by_test_id("stSidebar").get_by_text("150 m")).to_be_visible()
+    expect(metric(tab, "AEDs placed")).to_have_text("21")
+    expect(tab.get_by_text("Deploy")).to_have_count(0)
+
+
+def test_the_view_stays_put_when_the_slider_moves(server, tab):
+    save_study(town())
+    tab.goto(f"{server.url}/plan?study=town&question=fresh&aeds=20&effort=quick")
+    settle(tab)
+    framed = map_picture(tab)
+    tab.get_by_test_id("stDeckGlJsonChart").hover()
+    tab.mouse.wheel(0, -300)
+    zoomed = map_picture(tab, unlike=framed)
+    for key, aeds in (("ArrowRight", "21"), ("ArrowLeft", "20")):
+        tab.get_by_role("slider", name="Number of AEDs").press(key)
+        expect(metric(tab, "AEDs placed")).to_have_text(aeds)
+    assert wait_until(lambda: map_picture(tab) == zoomed, "the same view as before", 20)
+
+
+def test_a_point_on_a_curve_opens_its_plan(server, tab):
+    save_study(town(without=("zones", "groups", "ages", "existing")))
+    tab.goto(f"{server.url}/curves?study=town&effort=quick")
+    tab.get_by_label(re.compile(r"^Number of AEDs: 30;.*Solver effort")).click()
+    expect(metric(tab, "AEDs placed")).to_have_text("30")
+
+
+def test_a_tab_closed_mid_solve_frees_the_cpu_and_a_stopped_server_leaves_nothing(browser, server, tab):
+    leaver = open_tab(browser)
+    leaver.goto(
+        f"{server.url}/plan?study=demo&question=fresh&method=risk&aeds=2000&effort=exact&time_limit=600"
+    )
+    expect(leaver.get_by_text(re.compile("Trying better places|Solving the close calls"))).to_be_visible()
+    solvers = psutil.Process(server.process.pid).children(recursive=True)
+    leaver.context.close()
+    assert solvers and wait_until(lambda: not still_running(solvers), "the solver to stop", 60)
+
+    tab.goto(f"{server.url}/plan?study=demo&question=fresh&method=historical&aeds=10")
+    expect(tab.get_by_text("Solved.")).to_be_visible()
+    workers = psutil.Process(server.process.pid).children(recursive=True)
+    server.process.kill()
+    assert workers and wait_until(lambda: not still_running(workers), "the workers to end", 30)

@@ -1,0 +1,65 @@
+"""Saving, comparing and taking away, with names that try to be more than text."""
+
+from playwright.sync_api import expect
+
+from aed_core.studies.storage import save_study
+from tests.driving import map_picture, metric, open_tab, serving, settle, wait_until
+from tests.towns import HOSTILE, at, strips, study_of, town
+
+# What HOSTILE would become if it were read as HTML or Markdown.
+MARKUP = 'img[src="x"], a[href*="a.invalid"], .katex, code, strong:text-is("b")'
+
+
+def test_two_plans_are_saved_compared_after_a_restart_and_briefed(browser, home, tab, tmp_path):
+    save_study(town(text=HOSTILE))
+    with serving(home) as server:
+        for name, aeds in (("Small", 2), (HOSTILE, 60)):
+            tab.goto(f"{server.url}/plan?study=town&aeds={aeds}&effort=quick")
+            expect(metric(tab, "New AEDs")).to_have_text(str(aeds))
+            settle(tab)
+            tab.get_by_role("tab", name="Save and share").click()
+            tab.get_by_role("textbox", name="Name of the plan").fill(name)
+            tab.get_by_role("button", name="Save plan").click()
+            expect(tab.get_by_text("Saved as")).to_be_visible()
+            expect(tab.locator(MARKUP)).to_have_count(0)
+
+    with serving(home) as server:
+        tab.goto(f"{server.url}/compare?study=town")
+        verdict = tab.get_by_text("more than chance would explain")
+        expect(verdict).to_contain_text(f"{HOSTILE.split(' [')[0]}")
+        expect(verdict).to_contain_text("against Small")
+        expect(tab.locator(".legend")).to_contain_text(f"Only in {HOSTILE}")
+        tab.get_by_text("Briefings and deleting").click()
+        with tab.expect_download() as download:
+            tab.get_by_role("button", name="Download the briefing").click()
+        download.value.save_as(tmp_path / "briefing.html")
+        expect(tab.locator(MARKUP)).to_have_count(0)
+
+    reader = open_tab(browser)
+    reader.goto((tmp_path / "briefing.html").as_uri())
+    expect(reader.get_by_text("Add 2 AEDs to today's 12")).to_be_visible()
+    expect(reader.get_by_text(f"{HOSTILE}West").first).to_be_visible()
+    expect(reader.locator(MARKUP)).to_have_count(0)
+    assert reader.outside == [] and reader.pdf(format="A4").startswith(b"%PDF")
+    reader.context.close()
+
+
+def test_hostile_names_stay_text_on_every_page_and_in_tooltips(server, tab):
+    corners = at([(0, 0), (1_000, 1_000)], label=[HOSTILE] * 2)
+    zones = strips([500], names=[HOSTILE])
+    save_study(study_of(title=HOSTILE, buildings=corners, zones=zones, existing=corners))
+    for page in ("plan", "curves", "method", "data", "risk", ""):
+        tab.goto(f"{server.url}/{page}?study=town&effort=quick")
+        settle(tab)
+        expect(tab.locator(MARKUP)).to_have_count(0)
+    expect(tab.get_by_role("heading", level=1)).to_contain_text("<img src=x onerror=alert(1)> **b**")
+    map_picture(tab)
+    box, tooltip = tab.get_by_test_id("stDeckGlJsonChart").bounding_box(), tab.locator(".deck-tooltip")
+
+    def hovered():
+        tab.mouse.move(box["x"] + box["width"] / 2 + 9, box["y"] + box["height"] / 2)
+        tab.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, steps=3)
+        return tooltip.count() and tooltip.inner_text()
+
+    assert wait_until(hovered, "the tooltip").startswith(HOSTILE)
+    expect(tab.locator(MARKUP)).to_have_count(0)
