@@ -102,7 +102,7 @@ def test_an_unreadable_file_blocks_saving_until_it_is_removed(app):
     upload(app, "Arrests", DATED)
     upload(app, "Zones", b"%PDF-1.7")
     assert "not a kind of file" in app.error[0].value
-    assert "settle what the check says about the zones" in shown(app)
+    assert "settle what the check says under **Zones**" in shown(app)
     named(app.file_uploader, "Zones").set_value(None).run()
     assert named(app.button, "Save study") and not app.error
 

@@ -133,8 +133,8 @@ def _first_steps() -> None:
 def _outcome(draft: Draft, uploads: Uploads, base: Study | None) -> None:
     troubled = [part for part in uploads.files if part not in draft.checks or draft.checks[part].problem]
     if troubled:
-        names = " and ".join(PART_NAMES[part].lower() for part in troubled)
-        st.info(f"Before saving, settle what the check says about the {names}, or remove that file.")
+        names = " and ".join(f"**{PART_NAMES[part]}**" for part in troubled)
+        st.info(f"Before saving, settle what the check says under {names}, or remove that file.")
     elif draft.problem:
         st.error(plain(draft.problem), icon=":material/error:")
     elif draft.study is None:
@@ -155,7 +155,7 @@ def _methods(study: Study) -> None:
             else:
                 st.badge(f"{title} {_NEEDS[method]}", icon=":material/lock:", color="gray")
         if study.simulated:
-            still = ", ".join(PART_NAMES[part].lower() for part in _FILES if part in study.simulated_parts)
+            still = ", ".join(PART_NAMES[part] for part in _FILES if part in study.simulated_parts)
             st.badge(f"Still simulated: {still}", icon=":material/science:", color="orange")
 
 
