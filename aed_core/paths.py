@@ -2,6 +2,7 @@
 
 import os
 import tempfile
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -14,6 +15,8 @@ _PACKAGE = Path(__file__).resolve().parent
 # A wheel carries app.py, pages/ and data/ inside the package; a checkout has them beside it.
 APP_ROOT = _PACKAGE / "_app" if (_PACKAGE / "_app" / "app.py").exists() else _PACKAGE.parent
 DATA_DIR = APP_ROOT / "data"
+_DRAFT = ".aed-draft-"
+_ABANDONED_SECONDS = 600
 
 
 def home() -> Path:
@@ -32,7 +35,8 @@ def replacing(target: Path) -> Iterator[Path]:
     draft = None
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
-        handle, name = tempfile.mkstemp(dir=target.parent, prefix=".draft-", suffix=".tmp")
+        remove_abandoned_drafts(target.parent)
+        handle, name = tempfile.mkstemp(dir=target.parent, prefix=_DRAFT, suffix=".tmp")
         os.close(handle)
         draft = Path(name)
         yield draft
@@ -48,3 +52,11 @@ def replacing(target: Path) -> Iterator[Path]:
         if draft is not None:
             with suppress(OSError):
                 draft.unlink(missing_ok=True)
+
+
+def remove_abandoned_drafts(folder: Path) -> None:
+    """A process that is killed while it writes leaves its draft, which may hold arrest records."""
+    for draft in folder.glob(f"{_DRAFT}*.tmp"):
+        with suppress(OSError):
+            if time.time() - draft.stat().st_mtime > _ABANDONED_SECONDS:
+                draft.unlink()

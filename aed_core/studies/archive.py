@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 import zipfile
 from dataclasses import asdict
 from pathlib import Path
@@ -23,6 +24,8 @@ SUFFIX = ".aedstudy"
 MAX_UNZIPPED_BYTES = 1_000_000_000
 MAX_TABLE_ROWS = 2_000_000
 _MANIFEST = "manifest.json"
+# Other spellings can name a file for PROJ to open.
+_PLAIN_CRS = re.compile(r"EPSG:\d+|\+proj=aeqd \+lat_0=[-.\d]+ \+lon_0=[-.\d]+ \+datum=WGS84 \+units=m")
 _TABLES = ("buildings", "zones", "groups", "ages", "census", "arrests", "existing")
 _DAMAGE = (zipfile.BadZipFile, pa.ArrowException, CRSError, OSError, EOFError, RuntimeError)
 _NONSENSE = (KeyError, TypeError, ValueError, AttributeError)
@@ -78,6 +81,10 @@ def _read_table(archive: zipfile.ZipFile, table: str) -> pd.DataFrame:
     stored = pq.ParquetFile(io.BytesIO(archive.read(f"{table}.parquet")))
     if stored.metadata.num_rows > MAX_TABLE_ROWS:
         raise ValueError("more rows than any import stores")
+    groups = (stored.metadata.row_group(group) for group in range(stored.num_row_groups))
+    cells = stored.metadata.num_rows * stored.metadata.num_columns
+    if max(sum(group.total_byte_size for group in groups), 8 * cells) > MAX_UNZIPPED_BYTES:
+        raise ValueError("larger than any import stores")
     frame = stored.read().to_pandas()
     if table not in COLUMNS:
         return frame
@@ -89,7 +96,8 @@ def _read_table(archive: zipfile.ZipFile, table: str) -> pd.DataFrame:
 
 def _assemble(name: str, manifest: dict[str, Any], tables: dict[str, pd.DataFrame]) -> Study:
     crs = str(manifest["crs"])
-    CRS.from_user_input(crs)
+    if not (_PLAIN_CRS.fullmatch(crs) and CRS.from_user_input(crs).is_projected):
+        raise ValueError("not a coordinate system that an import chooses")
     if "zones" in tables:
         zones = tables["zones"]
         shapes = gpd.GeoSeries.from_wkb(zones["geometry"])

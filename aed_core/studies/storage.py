@@ -6,7 +6,7 @@ from functools import lru_cache
 from pathlib import Path
 
 from aed_core.errors import InputError
-from aed_core.paths import home, replacing
+from aed_core.paths import home, remove_abandoned_drafts, replacing
 from aed_core.studies.archive import SUFFIX, read_archive, write_archive
 from aed_core.study import Study
 
@@ -61,6 +61,7 @@ def save_study(study: Study) -> None:
 def delete_study(name: str) -> None:
     if name == DEMO:
         raise InputError("The demo is built in and cannot be deleted.")
+    remove_abandoned_drafts(study_path(name).parent)
     try:
         study_path(name).unlink()
     except FileNotFoundError:

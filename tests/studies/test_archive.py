@@ -60,6 +60,8 @@ def test_round_trip_of_buildings_alone(tmp_path):
         ("manifest.json", lambda _: "[]"),
         ("manifest.json", manifest_edit(format="other")),
         ("manifest.json", manifest_edit(crs="nowhere")),
+        ("manifest.json", manifest_edit(crs="+proj=utm +zone=48 +nadgrids=@local.gsb")),
+        ("manifest.json", manifest_edit(crs="EPSG:4326")),
         ("buildings.parquet", lambda _: None),
         ("arrests.parquet", lambda content: content[:-40]),
         ("buildings.parquet", table_edit(lambda table: table.drop(columns="x"))),
