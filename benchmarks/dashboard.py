@@ -105,7 +105,7 @@ def map_sizes(browser: Browser, url: str) -> None:
         tab.goto(f"{url}/{path}")
         settle(tab)
         if "artificial" in name:
-            tab.get_by_text("Artificial arrests", exact=True).click()
+            tab.get_by_test_id("stMain").get_by_text("Artificial arrests", exact=True).click()
             settle(tab)
         time.sleep(3)
         layers = tab.evaluate("""Object.values(Object.fromEntries(performance.getEntriesByType('resource')

@@ -13,7 +13,8 @@ from aed_core.study import Study, xy
 
 Array = NDArray[np.float64]
 Bounds = tuple[float, float, float, float]  # west, south, east, north
-_MAX_VERTICES = 16_000
+MAP_PIXELS = 4096
+_MAX_VERTICES = 12_000
 _TOWER_DWELLINGS = 20
 _DOT_METRES = 14
 
@@ -49,6 +50,17 @@ def outlines(study: Study) -> list[Outline]:
         for piece, zone in zip(*shapely.get_parts(simple, return_index=True), strict=True)
         if isinstance(piece, shapely.Polygon) and not piece.is_empty
     ]
+
+
+def zone_tones(study: Study) -> list[int]:
+    """A small number for each zone that none of its neighbours has."""
+    assert study.zones is not None
+    shapes = study.zones.geometry.to_numpy()
+    tree, tones = shapely.STRtree(shapes), np.full(len(shapes), -1)
+    for zone, shape in enumerate(shapes):
+        taken = set(tones[tree.query(shape, "intersects")])
+        tones[zone] = min(set(range(len(taken) + 1)) - taken)
+    return tones.tolist()
 
 
 @memo(4)

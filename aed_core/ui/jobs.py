@@ -16,7 +16,7 @@ from aed_core.studies.storage import load_study
 from aed_core.study import Study
 from aed_core.workers import Cancelled, Worker, WorkerDied
 
-SETTLE_SECONDS = 0.8  # a slider on the move starts no solve
+SETTLE_SECONDS = 1.2  # a slider on the move starts no solve
 ABANDON_SECONDS = 10.0  # nobody has asked for this long: the tab is closed or on another page
 _KEPT_RESULTS = 24
 
@@ -117,7 +117,7 @@ class SolveQueue:
         try:
             if self.worker.pid is None and hasattr(os, "nice"):
                 with suppress(OSError):
-                    self.worker.call(os.nice, 5)  # previews and pages come first
+                    self.worker.call(os.nice, 15)  # previews and pages come first
             job.plan = self.worker.call(
                 _solve,
                 job.study_name,
@@ -131,7 +131,9 @@ class SolveQueue:
         except InputError as error:
             job.error = str(error)
         except (WorkerDied, MemoryError):
-            job.error = "The solver stopped, perhaps for lack of memory. Try again, or choose a smaller radius."
+            job.error = (
+                "The solver stopped, perhaps for lack of memory. Try again, or choose a smaller radius."
+            )
         except Exception:
             logging.getLogger(__name__).exception("A solve failed")
             job.error = "The solver met a fault of its own. Try again; the server's log has the details."

@@ -10,15 +10,18 @@ import pandas as pd
 import pydeck as pdk
 from streamlit import runtime
 
+from aed_core.memo import memo
 from aed_core.outputs.colours import EXISTING, LAND, rgba
-from aed_core.outputs.ground import buildings_picture, outlines
+from aed_core.outputs.ground import MAP_PIXELS, buildings_picture, outlines, zone_tones
 from aed_core.study import Study, xy
 
 MAX_POINTS = 20_000
 # A point is the row [longitude, latitude, 0, tooltip], a third the size of one with named fields.
 TOOLTIP_FIELD = "3"
-_TOOLTIP_BYTES = 750_000  # for one layer
+_TOOLTIP_BYTES = 560_000  # for a layer of MAX_POINTS; smaller ones get less in all and more for each
+_INLINE_BYTES = 40_000
 _CLASSES = 5
+_LAND_OPACITIES = (0.2, 0.27, 0.34, 0.23, 0.3)
 
 
 @dataclass(frozen=True)
@@ -47,9 +50,9 @@ def dots(
         return Drawing([], [])
     rows = _positions(study, xy(points)[:MAX_POINTS])
     if tooltips is not None:
-        room = _TOOLTIP_BYTES // len(rows)
+        room = _TOOLTIP_BYTES // (len(rows) + (MAX_POINTS - len(rows)) // 4)
         rows = [[*row, 0, _shortened(tip, room)] for row, tip in zip(rows, tooltips, strict=False)]
-    data = _served(name, _compact(rows), "application/json")
+    data = _sent(name, rows)
     look = {"stroked": True, "line_width_min_pixels": 1, "get_line_color": rgba(colour)} if hollow else {}
     layers = [
         pdk.Layer(
@@ -72,7 +75,7 @@ def dots(
         # One circle for each place, or a building with twenty AEDs would be a dark blot.
         places = list(dict.fromkeys((row[0], row[1]) for row in rows))
         if len(places) < 0.98 * len(rows):
-            data = _served(f"{name}-reach", _compact(places), "application/json")
+            data = _sent(f"{name}-reach", places)
         fill = rgba(colour, 0.09 if colour == EXISTING else 0.18)
         circle = {"get_position": "-", "get_radius": circle_metres, "get_fill_color": fill, "pickable": False}
         layers.insert(0, pdk.Layer("ScatterplotLayer", id=f"{name}-reach", data=data, **circle))
@@ -86,9 +89,7 @@ def arcs(
     layer = pdk.Layer(
         "ArcLayer",
         id="moves",
-        data=_served(
-            "moves", _compact([{"a": a, "b": b} for a, b in zip(*ends, strict=True)]), "application/json"
-        ),
+        data=_sent("moves", [{"a": a, "b": b} for a, b in zip(*ends, strict=True)]),
         get_source_position="a",
         get_target_position="b",
         get_source_color=rgba(colours[0], 0.6),
@@ -103,12 +104,32 @@ def arcs(
 
 
 def land(study: Study) -> Drawing:
-    names = [] if study.zones is None else study.zones["name"].tolist()
-    return Drawing(_zones(study, "land", [rgba(LAND, 0.26)] * len(names), names, pickable=False), [])
+    """Zones told apart by tone. Borders would double the time that a frame takes without a graphics card."""
+    if not outlines(study):
+        return Drawing([], [])
+    data = _served("land", _land_rows(study), "application/json")
+    layer = pdk.Layer("SolidPolygonLayer", id="land", data=data, get_polygon="rings", get_fill_color="fill")
+    return Drawing([layer], [])
+
+
+@memo(4)
+def _land_rows(study: Study) -> bytes:
+    tones = zone_tones(study)
+    fills = [
+        rgba(LAND, _LAND_OPACITIES[tones[piece.zone] % len(_LAND_OPACITIES)]) for piece in outlines(study)
+    ]
+    return _compact(
+        [{"rings": rings, "fill": fill} for rings, fill in zip(_rings(study), fills, strict=True)]
+    )
+
+
+@memo(4)
+def _rings(study: Study) -> list[list[Any]]:
+    return [[ring.round(5).tolist() for ring in piece.rings] for piece in outlines(study)]
 
 
 def buildings(study: Study) -> Drawing:
-    picture, bounds = buildings_picture(study, 4096)
+    picture, bounds = buildings_picture(study, MAP_PIXELS)
     layer = pdk.Layer(
         "BitmapLayer",
         id="buildings",
@@ -162,31 +183,21 @@ def shaded_zones(
         )
     if values.isna().any():
         legend.append((missing, f"background: {EXISTING}55"))
-    return Drawing(_zones(study, "zones", fills, tooltips, pickable=True), legend)
-
-
-def _zones(
-    study: Study, name: str, fills: list[list[int]], tooltips: list[str], pickable: bool
-) -> list[pdk.Layer]:
     rows = [
-        {
-            "rings": [ring.round(5).tolist() for ring in piece.rings],
-            "fill": fills[piece.zone],
-            TOOLTIP_FIELD: _shortened(tooltips[piece.zone], 200),
-        }
-        for piece in outlines(study)
+        {"rings": rings, "fill": fills[piece.zone], TOOLTIP_FIELD: _shortened(tooltips[piece.zone], 200)}
+        for piece, rings in zip(outlines(study), _rings(study), strict=True)
     ]
     layer = pdk.Layer(
         "PolygonLayer",
-        id=name,
-        data=_served(name, _compact(rows), "application/json"),
+        id="zones",
+        data=_sent("zones", rows),
         get_polygon="rings",
         get_fill_color="fill",
         get_line_color=rgba(EXISTING, 0.4),
         line_width_min_pixels=0.6,
-        pickable=pickable,
+        pickable=True,
     )
-    return [layer] if rows else []
+    return Drawing([layer], legend)
 
 
 def _positions(study: Study, points: Any) -> list[list[Any]]:
@@ -200,6 +211,19 @@ def _shortened(text: str, most_bytes: int) -> str:
 
 def _compact(rows: list[Any]) -> bytes:
     return json.dumps(rows, separators=(",", ":"), ensure_ascii=False).encode()
+
+
+def _sent(name: str, rows: list[Any]) -> list[Any] | str:
+    """A small layer travels with the map, since each one fetched apart makes the browser draw again.
+
+    Text never does: within the map's description, a string can be read as an expression.
+    """
+    content = _compact(rows)
+    return (
+        rows
+        if len(content) <= _INLINE_BYTES and b'"' not in content
+        else _served(name, content, "application/json")
+    )
 
 
 def _served(name: str, content: bytes, mime: str) -> str:

@@ -1,6 +1,7 @@
 """A map with its legend, framed on its data, and the controls that go with it."""
 
 import html
+import json
 import math
 from collections.abc import Callable, Sequence
 
@@ -21,6 +22,11 @@ _NARROWEST = 700  # pixels; the map must fit a tablet too
 _TOOLTIP_STYLE = {"whiteSpace": "pre-line", "fontSize": "13px", "color": "#fff", "borderRadius": "6px"}
 
 
+class _CompactDeck(pdk.Deck):
+    def to_json(self) -> str:
+        return json.dumps(json.loads(super().to_json()), separators=(",", ":"))
+
+
 def show_map(
     study: Study,
     drawings: Sequence[Drawing],
@@ -39,7 +45,7 @@ def show_map(
     streets = chosen().get("streets", False) and _is_real_place(study)
     # With no provider and no style, pydeck asks for no tiles.
     basemap = {"map_style": None} if streets else {"map_provider": None}
-    deck = pdk.Deck(
+    deck = _CompactDeck(
         [layer for drawing in drawings for layer in drawing.layers],
         initial_view_state=view_of(frame, height),
         tooltip={"text": f"{{{TOOLTIP_FIELD}}}", "style": _TOOLTIP_STYLE},

@@ -1,11 +1,24 @@
 """Start Streamlit on the dashboard, whatever the current folder."""
 
+import threading
+from contextlib import suppress
 from pathlib import Path
 
 from streamlit.web import cli
+
+from aed_core.errors import InputError
+from aed_core.outputs.ground import MAP_PIXELS, buildings_picture
+from aed_core.studies.storage import list_studies, load_study
 
 
 def run_server(app: Path, host: str, port: int) -> None:
     """Streamlit reads the .streamlit/config.toml beside `app`, so the theme comes along."""
     arguments = ["run", str(app), f"--server.address={host}", f"--server.port={port}"]
+    threading.Thread(target=_prepare_first_map, daemon=True).start()
     cli.main(arguments, prog_name="streamlit", standalone_mode=False)
+
+
+def _prepare_first_map() -> None:
+    """Work that would otherwise start only once the browser has loaded the page's program."""
+    with suppress(InputError):  # the page will say so
+        buildings_picture(load_study(list_studies()[0]), MAP_PIXELS)

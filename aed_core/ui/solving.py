@@ -1,5 +1,6 @@
 """A preview at once, and the solved plan when the queue has it."""
 
+import gc
 import threading
 import uuid
 from contextlib import suppress
@@ -95,11 +96,18 @@ def warm_up(study: Study) -> None:
             ranking_for(study, replace(usual, keep_existing=study.existing is not None))
             for scenario in method_family(study, plain_placing(usual)).values():
                 ranking_for(study, resolve(study, scenario))
+        _spare_the_libraries()
 
     # The pause leaves both cores to the browser while it draws the first map.
     timer = threading.Timer(1.5, rank_the_usual)
     timer.daemon = True
     timer.start()
+
+
+@cache
+def _spare_the_libraries() -> None:
+    """Without this, the collector walks all their objects during most redraws, for a tenth of a second."""
+    gc.freeze()
 
 
 def _asker(lane: str) -> tuple[str, str]:

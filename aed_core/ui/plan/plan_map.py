@@ -20,6 +20,7 @@ from aed_core.ui.plan.site_panel import select_site, site_panel
 
 _LAYERS = ("Today's AEDs", "Coverage circles", "Arrests")
 _CLICKABLE_BUILDINGS = 5_000
+_MOST_CIRCLES = 5_000  # of one kind, with the whole place in view: there they are specks, and slow to draw
 
 
 def plan_map(study: Study, plan: Plan) -> None:
@@ -61,8 +62,18 @@ def _buildings_in_view(study: Study) -> pd.DataFrame:
 
 def _drawings(study: Study, plan: Plan, shown: Sequence[str], nearby: pd.DataFrame) -> list[layers.Drawing]:
     scenario, sites = plan.scenario, plan.sites
-    circle = reach_for(study, scenario).radius if "Coverage circles" in shown else None
     drawings = [layers.land(study), layers.buildings(study)]
+    hint = layers.Drawing([], [("Zoom to a zone for all circles", "display: none")])
+
+    def circle(aeds: pd.DataFrame) -> float | None:
+        if "Coverage circles" not in shown:
+            return None
+        if len(aeds) <= _MOST_CIRCLES or chosen().get("zone"):
+            return reach_for(study, scenario).radius
+        if hint not in drawings:
+            drawings.insert(0, hint)
+        return None
+
     tips = site_tooltips("Building", nearby)
     drawings.append(
         layers.dots(study, "candidates", nearby, "Site to click", EXISTING, tips, metres=6, hollow=True)
@@ -70,7 +81,7 @@ def _drawings(study: Study, plan: Plan, shown: Sequence[str], nearby: pd.DataFra
     if "Today's AEDs" in shown:
         today = plan.kept if scenario.keep_existing else todays_network(study)
         label = "Today's AED" if scenario.keep_existing else "Today's AED, not kept"
-        tips, reach = site_tooltips("Today's AED", today), circle if scenario.keep_existing else None
+        tips, reach = site_tooltips("Today's AED", today), circle(today) if scenario.keep_existing else None
         drawings.append(
             layers.dots(study, "today", today, label, EXISTING, tips, pixels=1, circle_metres=reach)
         )
@@ -99,7 +110,7 @@ def _drawings(study: Study, plan: Plan, shown: Sequence[str], nearby: pd.DataFra
     tips = [f"Rank {rank}\n{label}" for rank, label in enumerate(sites["label"].tolist(), 1)]
     pixels = 2.2 if len(sites) <= 2_500 else 1.4
     label = "New or moved AED" if plan.moved else "New AED"
-    return [
-        *drawings,
-        layers.dots(study, "new", sites, label, NEW, tips, pixels=pixels, metres=18, circle_metres=circle),
-    ]
+    new = layers.dots(
+        study, "new", sites, label, NEW, tips, pixels=pixels, metres=18, circle_metres=circle(sites)
+    )
+    return [*drawings, new]
