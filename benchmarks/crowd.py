@@ -8,12 +8,15 @@ from statistics import median
 from playwright.sync_api import Page, expect, sync_playwright
 
 from benchmarks.harness import heading, measuring, national_study, row, verdict
-from tests.driving import CHROMIUM, launch, metric, open_tab, serving, settle, wait_until
+from tests.driving import CHROMIUM, launch, metric, open_tab, serving, settle
 
 VISITORS, SECONDS = 8, 120
 _METHODS = ("historical", "risk", "hybrid")
 _UPLOAD = "only-the-uploader-sees-this.csv"
 _PATIENCE = 120_000  # milliseconds; any longer is a hang
+_NOTE_WHEN_SOLVED = """() => void new MutationObserver(() => {
+    if (document.querySelector('.st-key-status')?.textContent.includes('Solved.')) window.solvedAt ??= Date.now();
+}).observe(document.body, {subtree: true, childList: true, characterData: true})"""
 
 
 def move_sliders(tabs: list[Page]) -> list[float]:
@@ -35,22 +38,15 @@ def move_sliders(tabs: list[Page]) -> list[float]:
 
 def order_served(tabs: list[Page]) -> list[int]:
     """Each in turn asks for a plan that nobody has asked for."""
-    served: list[int] = []
     for visitor, tab in enumerate(tabs):
         box = tab.get_by_role("spinbutton", name="as a number")
         box.fill(str(_first_number(visitor) + 7))
         box.press("Enter")
         expect(metric(tab, "AEDs placed")).to_have_text(f"{_first_number(visitor) + 7:,}", timeout=_PATIENCE)
-
-    def all_served() -> bool:
-        served.extend(
-            at for at, tab in enumerate(tabs) if at not in served and tab.get_by_text("Solved.").count()
-        )
-        time.sleep(0.5)
-        return len(served) == len(tabs)
-
-    wait_until(all_served, "every visitor's plan", 600)
-    return served
+        tab.get_by_text("Quick preview shown").wait_for()
+        tab.evaluate(_NOTE_WHEN_SOLVED)
+    times = [tab.wait_for_function("window.solvedAt", polling=1_000, timeout=600_000) for tab in tabs]
+    return sorted(range(len(tabs)), key=lambda visitor: times[visitor].json_value())
 
 
 def main() -> None:

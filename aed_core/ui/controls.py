@@ -1,5 +1,6 @@
 """Widgets that show one choice and set it."""
 
+import uuid
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -14,19 +15,21 @@ from aed_core.ui.text import plain
 def enter(view: object) -> None:
     """On another page or study the widgets are new ones, which would start at their defaults."""
     if st.session_state.get("view") != view:
-        st.session_state.update(view=view, in_step=set())
+        st.session_state.update(view=view, widgets={})
 
 
 def bound(
     name: str, value: Any, key: str | None = None, store: Callable[[Any], None] | None = None
 ) -> dict[str, Any]:
     """Arguments that tie a widget to the choice `name`, whose present value is `value`."""
-    widget = key or name
-    in_step = st.session_state.setdefault("in_step", set())
-    # Setting it only when it differs leaves a slider alone while it is being dragged.
-    if widget not in in_step or widget not in st.session_state or st.session_state[widget] != value:
+    key = key or name
+    widgets = st.session_state.setdefault("widgets", {})
+    widget = widgets.get(key)
+    if widget is None or widget not in st.session_state or st.session_state[widget] != value:
+        # A new widget, not a new value: a browser that lags would send the old value back as a change.
+        widget = key if widget is None else f"{key}-{uuid.uuid4().hex[:8]}"
         st.session_state[widget] = value
-        in_step.add(widget)
+        widgets[key] = widget
 
     def changed() -> None:
         if store:

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -187,17 +188,27 @@ def shaded_zones(
         {"rings": rings, "fill": fills[piece.zone], TOOLTIP_FIELD: _shortened(tooltips[piece.zone], 200)}
         for piece, rings in zip(outlines(study), _rings(study), strict=True)
     ]
-    layer = pdk.Layer(
-        "PolygonLayer",
-        id="zones",
-        data=_sent("zones", rows),
-        get_polygon="rings",
-        get_fill_color="fill",
-        get_line_color=rgba(EXISTING, 0.4),
-        line_width_min_pixels=0.6,
-        pickable=True,
+    look = {"get_polygon": "rings", "get_fill_color": "fill", "pickable": True}
+    zones = pdk.Layer("SolidPolygonLayer", id="zones", data=_sent("zones", rows), **look)
+    borders = pdk.Layer(
+        "LineLayer",
+        id="borders",
+        data=_served("borders", _border_rows(study), "application/json"),
+        get_source_position="a",
+        get_target_position="b",
+        get_color=rgba(EXISTING, 0.5),
+        get_width=0.8,
+        pickable=False,
     )
-    return Drawing([layer], legend)
+    return Drawing([zones, borders], legend)
+
+
+@memo(4)
+def _border_rows(study: Study) -> bytes:
+    """Each stretch once, though two zones share it."""
+    rings = (map(tuple, ring) for piece in _rings(study) for ring in piece)
+    stretches = dict.fromkeys(tuple(sorted(ends)) for ring in rings for ends in pairwise(ring))
+    return _compact([{"a": a, "b": b} for a, b in stretches])
 
 
 def _positions(study: Study, points: Any) -> list[list[Any]]:

@@ -68,11 +68,21 @@ def test_the_slider_previews_and_the_solver_replaces_it(visit):
     study = stored()
     app = visit("pages/plan.py", question="fresh", method="risk")
     app.slider(key="aeds").set_value(30).run()
-    assert app.number_input(key="aeds_box").value == 30 and app.get("progress")
+    assert app.main.number_input[0].value == 30 and app.get("progress")
     wait_until(lambda: "Solved" in words(app.run()), "the solver", 120)
     scores = evaluate(study, make_plan(study, Scenario(method="risk", aeds=30)))
     assert figures(app)["Modelled demand covered"] == percent(scores.train)
     assert figures(app)["2020 arrests covered"] == percent(scores.test.value)
+
+
+def test_a_lagging_number_box_does_not_undo_the_slider(visit):
+    stored()
+    app = visit("pages/plan.py", question="fresh", effort="quick", aeds=10)
+    lagging = app.main.number_input[0].key
+    app.slider(key="aeds").set_value(30).run()
+    assert app.main.number_input[0].key != lagging and app.slider(key="aeds").value == 30
+    app.main.number_input[0].set_value(12).run()
+    assert (app.main.slider[0].value, figures(app)["AEDs placed"]) == (12, "12")
 
 
 @pytest.mark.parametrize("question", QUESTIONS)
@@ -147,7 +157,7 @@ def test_switching_or_replacing_a_study_leaves_nothing_stale(visit):
     stored(seed=5)
     assert figures(app.run()) != before and "data has changed" in words(app)
     app.selectbox(key="study").select("small").run()
-    assert not app.exception and not app.error and app.radio(key="method").value == "historical"
+    assert not app.exception and not app.error and app.radio[0].value == "historical"
 
 
 def test_a_refused_site_is_swapped_for_its_stand_in(visit):
