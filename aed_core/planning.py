@@ -35,7 +35,7 @@ def make_plan(study: Study, scenario: Scenario, progress: Progress | None = None
     else:
         instance = instance_for(study, scenario)
         limit = scenario.time_limit and max(scenario.time_limit - (time.perf_counter() - started), 0.05)
-        options = {
+        options: dict[str, Any] = {
             "effort": scenario.effort,
             "time_limit": limit,
             "seed": scenario.seed,

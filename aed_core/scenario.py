@@ -162,7 +162,8 @@ class Scenario:
     def _check_tables(self) -> None:
         if any(isinstance(rows, tuple) and len(rows) > MAX_LIST for rows in self.to_dict().values()):
             raise InputError(f"A list of sites, zones or what-ifs can hold {MAX_LIST:,} entries. Shorten it.")
-        if any(not 0 <= row[-1] <= MAX_FACTOR for row in (*self.ratios, *self.what_if)):
+        factors = [ratio for _, ratio in self.ratios] + [factor for _, _, factor in self.what_if]
+        if any(not 0 <= factor <= MAX_FACTOR for factor in factors):
             raise InputError(f"Risk ratios and what-if factors must be from 0 to {MAX_FACTOR}.")
         if any(kind not in WHAT_IF_KINDS for kind, _, _ in self.what_if):
             raise InputError(f"A what-if must scale one of these: {', '.join(WHAT_IF_KINDS)}.")

@@ -95,7 +95,7 @@ class Study:
         return tables
 
     @property
-    def simulated_parts(self) -> tuple[str, ...]:
+    def simulated_parts(self) -> tuple[Part, ...]:
         return tuple(part for part in PARTS if part in self.sources and self.sources[part].simulated)
 
     @property

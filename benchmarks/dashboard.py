@@ -20,8 +20,8 @@ _DRAWN = """async ({since, needs}) => {
     if (ready) await new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)));
     return Boolean(ready);
 }"""
-_MAP = {"selector": '[data-testid="stDeckGlJsonChart"] canvas', "layer": True}
-_PAGES = {
+_MAP: dict[str, object] = {"selector": '[data-testid="stDeckGlJsonChart"] canvas', "layer": True}
+_PAGES: dict[str, dict[str, object]] = {
     "Plan": _MAP,
     "Risk map": _MAP,
     "Curves": {"selector": '[data-testid="stVegaLiteChart"] :is(canvas, svg)'},
@@ -38,7 +38,7 @@ _MAPS = {
 }
 
 
-def seconds_until_drawn(tab: Page, needs: dict, act: Callable[[], object]) -> float:
+def seconds_until_drawn(tab: Page, needs: dict[str, object], act: Callable[[], object]) -> float:
     since = tab.evaluate("performance.clearResourceTimings(), performance.now()")
     started = time.perf_counter()
     act()
@@ -96,12 +96,10 @@ def slider(tab: Page, url: str) -> None:
 
 
 def map_sizes(browser: Browser, url: str) -> None:
-    heading("What a page sends, its map and all else but the program", "page", "MB", "3 MB")
+    heading("What a map sends: its layers and its description", "map", "MB", "3 MB")
     for name, path in _MAPS.items():
-        tab, sizes = open_tab(browser), []
-        tab.on(
-            "websocket", lambda link, sizes=sizes: link.on("framereceived", lambda m: sizes.append(len(m)))
-        )
+        tab = open_tab(browser)
+        descriptions = _map_descriptions(tab)
         tab.goto(f"{url}/{path}")
         settle(tab)
         if "artificial" in name:
@@ -110,8 +108,9 @@ def map_sizes(browser: Browser, url: str) -> None:
         time.sleep(3)
         layers = tab.evaluate("""Object.values(Object.fromEntries(performance.getEntriesByType('resource')
             .filter(r => r.name.includes('/media/')).map(r => [r.name, r.decodedBodySize])))""")
-        assert layers
-        row(name, f"{sum(layers) / 1e6:.2f} + {sum(sizes) / 1e6:.2f}", verdict(sum(layers) <= 3e6))
+        assert layers and descriptions
+        layers.append(max(descriptions))
+        row(name, f"{sum(layers) / 1e6:.2f}", verdict(sum(layers) <= 3e6))
         tab.context.close()
 
 
@@ -130,6 +129,18 @@ def main() -> None:
             slider(tab, server.url)
             tab.context.close()
             map_sizes(browser, server.url)
+
+
+def _map_descriptions(tab: Page) -> list[int]:
+    """Fills with the size of each message that describes a map."""
+    sizes: list[int] = []
+
+    def note(message: bytes | str) -> None:
+        if isinstance(message, bytes) and b"initialViewState" in message:
+            sizes.append(len(message))
+
+    tab.on("websocket", lambda link: link.on("framereceived", note))
+    return sizes
 
 
 def _report(name: str, seconds: list[float], target: float) -> None:

@@ -20,6 +20,9 @@ def register(commands: Commands) -> None:
         "--host", default="127.0.0.1", help="address to listen on (default: this computer only)"
     )
     parser.add_argument(
+        "--public-name", metavar="NAME", help="the host name that visitors use, if not --host"
+    )
+    parser.add_argument(
         "--read-only", action="store_true", help="no uploads, saving, deleting or source downloads"
     )
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser window")
@@ -42,7 +45,7 @@ def _serve(options: argparse.Namespace) -> None:
         opener = threading.Timer(1.5, _open_browser, [f"http://localhost:{port}"])
         opener.daemon = True
         opener.start()
-    run_server(APP_ROOT / "app.py", options.host, port)
+    run_server(APP_ROOT / "app.py", options.host, port, options.public_name)
 
 
 def _is_free(host: str, port: int) -> bool:

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from aed_core.demand.projection import project_ages
 from aed_core.study import Study
@@ -28,7 +28,7 @@ def band_of(ages: Array, bands: list[int]) -> NDArray[np.int64]:
     return np.maximum(np.searchsorted(bands, ages, side="right") - 1, 0)
 
 
-def divide(top: Array, bottom: Array, otherwise: float = 0.0) -> Array:
+def divide(top: ArrayLike, bottom: ArrayLike, otherwise: float = 0.0) -> Array:
     top, bottom = np.broadcast_arrays(top, bottom)
     return np.divide(top, bottom, out=np.full(top.shape, otherwise, dtype=float), where=bottom > 0)
 

@@ -36,7 +36,9 @@ def estimate_rates(study: Study, scenario: Scenario) -> Rates:
     groups, bands = group_names(study), age_bands(study)
     arrests = training_arrests(study, scenario)
     by_group = arrests["group"].value_counts().reindex(groups, fill_value=0).to_numpy(float)
-    by_age = np.bincount(band_of(arrests["age"].dropna().to_numpy(), bands), minlength=len(bands)) * 1.0
+    by_age = np.bincount(band_of(arrests["age"].dropna().to_numpy(), bands), minlength=len(bands)).astype(
+        float
+    )
     ratio_origin = _origin(scenario.ethnicity and len(groups) > 1, bool(scenario.ratios), by_group)
     age_origin = _origin(scenario.age, bool(scenario.age_curve), by_age)
 

@@ -64,7 +64,7 @@ def map_figure(study: Study, plan: Plan, worst_zones: list[int]) -> dict[str, An
 def curve_figure(study: Study, plan: Plan, plan_share: float, tested: bool) -> dict[str, Any]:
     """Quick plans of other sizes, with this plan marked."""
     scenario = replace(plan.scenario.through("sites"), effort="quick")
-    steps = [size * 10**power for power in range(4) for size in (1, 2, 5)][:-1] + [MAX_AEDS // 5]
+    steps = [min(size * 10**power, MAX_AEDS // 5) for power in range(4) for size in (1, 2, 5)]
     step = next((step for step in steps if 5 * step >= 2 * len(plan.sites)), steps[-1])
     most, fewest = 5 * step, len(scenario.pinned)
     budgets = sorted({max(round(aeds), fewest) for aeds in np.linspace(0, 1, 26) ** 1.5 * most})

@@ -192,6 +192,11 @@ def assumptions(study: Study, scenario: Scenario) -> dict[str, str]:
             f"{len(scenario.pinned):,} pinned; {count(len(scenario.excluded), 'site')} and "
             f"{count(len(scenario.excluded_zones), 'zone')} excluded."
         )
+    if scenario.question in ("move", "spend"):
+        said["Moves"] = (
+            "AEDs are taken from where these data show the least need. Check each move: places with many "
+            "visitors, or where an AED is required, may need theirs."
+        )
     said["Test"] = (
         "No year is held out, so the plan has no independent score."
         if scenario.test_year is None

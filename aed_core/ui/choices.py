@@ -141,7 +141,7 @@ def _read_parameter(name: str, text: str) -> Any:
         if name == "question" and value not in QUESTIONS:
             raise ValueError(name)
         return value if name in _TEXTS else value is True
-    return getattr(Scenario(**{"aed_cost": 1, name: value}), name)
+    return getattr(Scenario.from_dict({"aed_cost": 1, name: value}), name)
 
 
 def _question(study: Study, choices: Mapping[str, Any]) -> str:

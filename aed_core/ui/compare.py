@@ -93,7 +93,7 @@ def figures(study: Study, yardstick: Scenario, entries: list[Entry]) -> None:
 def head_to_head(study: Study, entries: list[Entry]) -> None:
     rows = list(range(len(entries)))
     with st.container(horizontal=True, vertical_alignment="center"):
-        pair = []
+        pair: list[Entry] = []
         for label, default in (("This plan", rows[-1]), ("Against", rows[-2])):
             if pair:
                 st.markdown("against", width="content")
@@ -114,7 +114,7 @@ def head_to_head(study: Study, entries: list[Entry]) -> None:
     ):
         tips = site_tooltips(entry.name[:20], sites)
         drawings.append(layers.dots(study, name, sites, f"Only in {entry.name}", colour, tips, pixels=1.8))
-    show_map(study, drawings, "compare_map", "Map of what differs between the two plans", height=400)
+    show_map(study, drawings, "compare_map", "Map of what differs between the two plans", height=350)
 
 
 def manage(study: Study, saved: list[SavedPlan]) -> None:

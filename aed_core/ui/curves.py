@@ -110,7 +110,17 @@ def _marks(study: Study, scenario: Scenario, table: pd.DataFrame, tested: bool) 
         if comparable and (at := curves.crossover(list(wide.index), wide[history], wide[risk])):
             about = round(at, -2 if at > 1_000 else 0)
             sentence = f"{risk} overtakes past arrests at about {about:,.0f} AEDs."
-            marks.append((at, float(np.interp(at, wide.index, wide[history])), "Crossover", sentence))
+            crowded = any(
+                abs(at - mark[0]) < wide.index[-1] / 10 and mark[2] == "Crossover" for mark in marks
+            )
+            marks.append(
+                (
+                    at,
+                    float(np.interp(at, wide.index, wide[history])),
+                    "" if crowded else "Crossover",
+                    sentence,
+                )
+            )
     return pd.DataFrame(marks, columns=["aeds", "coverage", "label", "sentence"])
 
 

@@ -40,11 +40,24 @@ _STYLE = """<style>
 [data-testid="stMainBlockContainer"] h1 {padding: 0}
 [data-testid="stSidebarHeader"] {height: 3rem; margin-bottom: 0}
 .st-key-navigation {padding: 0 1rem .3rem 1.5rem; border-bottom: 1px solid #8883}
-[data-testid="stDeckGlJsonChart"] {background: #4f9ad926; border: 1px solid #8883; border-radius: .5rem}
+.stApp:has([data-testid="stExpandSidebarButton"]) .st-key-navigation {padding-left: 5.2rem}
+[data-testid="stHeader"] [data-testid="stHeaderLogo"] {display: none}
+[data-testid="stExpandSidebarButton"] {width: auto; margin: -.7rem 0 0 -.8rem}
+[data-testid="stExpandSidebarButton"]::after {content: "Settings"; font-weight: 600; padding-right: .3rem}
+[data-testid="stMetricLabel"] * {white-space: normal !important}
+[data-testid="stDeckGlJsonChart"] {background: #4f9ad92b; border: 1px solid #8883; border-radius: .5rem}
 [data-testid="stCaptionContainer"] {opacity: .8}
 .legend {display: flex; flex-wrap: wrap; gap: .1rem 1rem; align-items: center; font-size: .85rem}
 .legend i {display: inline-block; width: .75rem; height: .75rem; margin-right: .3rem; vertical-align: -1px}
 </style>"""
+
+# Streamlit folds its sidebar on phones only; on a tablet it would leave too little room for the map.
+_FOLD_SIDEBAR = """<span hidden></span><script>
+if (!window.sidebarFolded && innerWidth < 1050) {
+    window.sidebarFolded = true;
+    document.querySelector('[data-testid="stSidebarCollapseButton"] button[aria-expanded="true"]')?.click();
+}
+</script>"""
 
 
 @contextmanager
@@ -84,6 +97,7 @@ def page(name: str) -> Iterator[Study]:
             "AED Planner met a fault of its own on this page. Nothing saved is lost. Reload the page; "
             "if it happens again, pass on the details from the server's log."
         )
+    st.sidebar.html(_FOLD_SIDEBAR, unsafe_allow_javascript=True)
     warm_up(study)
 
 

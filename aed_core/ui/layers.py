@@ -9,20 +9,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import pydeck as pdk
-from streamlit import runtime
+from streamlit import context, runtime
 
 from aed_core.memo import memo
-from aed_core.outputs.colours import EXISTING, LAND, rgba
+from aed_core.outputs.colours import EXISTING, LAND_DARK, LAND_LIGHT, rgba
 from aed_core.outputs.ground import MAP_PIXELS, buildings_picture, outlines, zone_tones
 from aed_core.study import Study, xy
 
 MAX_POINTS = 20_000
 # A point is the row [longitude, latitude, 0, tooltip], a third the size of one with named fields.
 TOOLTIP_FIELD = "3"
-_TOOLTIP_BYTES = 560_000  # for a layer of MAX_POINTS; smaller ones get less in all and more for each
+_TOOLTIP_BYTES = 520_000  # for a layer of MAX_POINTS; smaller ones get less in all and more for each
 _INLINE_BYTES = 40_000
 _CLASSES = 5
-_LAND_OPACITIES = (0.2, 0.27, 0.34, 0.23, 0.3)
 
 
 @dataclass(frozen=True)
@@ -108,17 +107,16 @@ def land(study: Study) -> Drawing:
     """Zones told apart by tone. Borders would double the time that a frame takes without a graphics card."""
     if not outlines(study):
         return Drawing([], [])
-    data = _served("land", _land_rows(study), "application/json")
+    shades = LAND_DARK if context.theme.type == "dark" else LAND_LIGHT
+    data = _served("land", _land_rows(study, shades), "application/json")
     layer = pdk.Layer("SolidPolygonLayer", id="land", data=data, get_polygon="rings", get_fill_color="fill")
     return Drawing([layer], [])
 
 
 @memo(4)
-def _land_rows(study: Study) -> bytes:
+def _land_rows(study: Study, shades: tuple[str, ...]) -> bytes:
     tones = zone_tones(study)
-    fills = [
-        rgba(LAND, _LAND_OPACITIES[tones[piece.zone] % len(_LAND_OPACITIES)]) for piece in outlines(study)
-    ]
+    fills = [rgba(shades[tones[piece.zone] % len(shades)]) for piece in outlines(study)]
     return _compact(
         [{"rings": rings, "fill": fill} for rings, fill in zip(_rings(study), fills, strict=True)]
     )
@@ -136,7 +134,7 @@ def buildings(study: Study) -> Drawing:
         id="buildings",
         image=f"'{_served('buildings', picture, 'image/png')}'",
         bounds=list(bounds),
-        opacity=0.3,
+        opacity=0.45,
         texture_parameters={"magFilter": "nearest"},
         pickable=False,
     )

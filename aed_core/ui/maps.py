@@ -45,8 +45,13 @@ def show_map(
     streets = chosen().get("streets", False) and _is_real_place(study)
     # With no provider and no style, pydeck asks for no tiles.
     basemap = {"map_style": None} if streets else {"map_provider": None}
+    layers = [layer for drawing in drawings for layer in drawing.layers]
+    if streets:
+        for layer in layers:
+            if layer.id in ("land", "zones"):
+                layer.opacity = 0.02 if layer.id == "land" else 0.4  # so that the streets show through
     deck = _CompactDeck(
-        [layer for drawing in drawings for layer in drawing.layers],
+        layers,
         initial_view_state=view_of(frame, height),
         tooltip={"text": f"{{{TOOLTIP_FIELD}}}", "style": _TOOLTIP_STYLE},
         **basemap,

@@ -3,9 +3,9 @@
 import pandas as pd
 import streamlit as st
 
-from aed_core.analysis.equity import aeds_per_thousand
+from aed_core.analysis.equity import aeds_per_thousand, equity
 from aed_core.evaluation import held_out_chances, share_estimate
-from aed_core.outputs.colours import COOL, NEW
+from aed_core.outputs.colours import COOL, NEW, WARM
 from aed_core.outputs.sentences import arrests_word, interval, percent, reach_phrase, source_lines, year_span
 from aed_core.problem import todays_network
 from aed_core.study import Study
@@ -45,27 +45,51 @@ def glance(study: Study) -> None:
 
 
 def today_map(study: Study) -> None:
-    can_shade = study.existing is not None and study.residents.any()
+    has_aeds, has_people = study.existing is not None, "risk" in study.methods
+    views = {
+        "AEDs per resident": (_aeds_per_resident, has_aeds and has_people),
+        "Today's gaps": (_gaps, has_aeds and has_people),
+        "Where the AEDs are": (_sites, has_aeds),
+        "Residents": (_residents, has_people and not has_aeds),
+        "Buildings": (_sites, not has_aeds),
+    }
+    names = [name for name, (_, possible) in views.items() if possible]
     with st.container(horizontal=True, vertical_alignment="center"):
-        views = ["Where the AEDs are", "AEDs per resident"] if can_shade else []
-        view = views and st.segmented_control(
-            "Map view", views, default=views[1], required=True, label_visibility="collapsed"
+        view = st.segmented_control(
+            "Map view", names, default=names[0], required=True, label_visibility="collapsed"
         )
         st.space("stretch")
         map_options(study)
-    if view == "AEDs per resident":
-        rate = pd.Series(aeds_per_thousand(study))
-        drawings = [
-            layers.shaded_zones(study, rate, "AEDs per 1,000 residents", lambda value: f"{value:,.1f}", COOL),
-            layers.buildings(study),
-        ]
-    else:
-        today = todays_network(study)
-        aeds = layers.dots(
-            study, "today", today, "Today's AED", NEW, site_tooltips("Today's AED", today), pixels=1.2
-        )
-        drawings = [layers.land(study), layers.buildings(study), aeds]
-    show_map(study, drawings, "overview_map", "Map of today's AEDs", height=470)
+    show_map(study, views[view][0](study), "overview_map", f"Map: {view}", height=470)
+
+
+def _aeds_per_resident(study: Study) -> list[layers.Drawing]:
+    rate = pd.Series(aeds_per_thousand(study))
+    return [
+        layers.shaded_zones(study, rate, "AEDs per 1,000 residents", "{:,.1f}".format, COOL),
+        layers.buildings(study),
+    ]
+
+
+def _gaps(study: Study) -> list[layers.Drawing]:
+    scenario = current_scenario(study).as_today()
+    found = equity(study, scenario, todays_network(study))
+    assert found is not None
+    unit = f"Residents without {reach_phrase(study, scenario)}"
+    return [layers.shaded_zones(study, found.zones["left_out"], unit, "{:,.0f}".format, WARM)]
+
+
+def _residents(study: Study) -> list[layers.Drawing]:
+    residents = pd.Series(study.residents).where(study.residents > 0)
+    return [layers.shaded_zones(study, residents, "Residents", "{:,.0f}".format, COOL)]
+
+
+def _sites(study: Study) -> list[layers.Drawing]:
+    today = todays_network(study)
+    aeds = layers.dots(
+        study, "today", today, "Today's AED", NEW, site_tooltips("Today's AED", today), pixels=1.2
+    )
+    return [layers.land(study), layers.buildings(study), aeds]
 
 
 def sources(study: Study) -> None:

@@ -143,7 +143,11 @@ def zone_demography(study: Study, scenario: Scenario) -> None:
             table = pd.DataFrame({"name": labels, "people": counts, "share": counts / counts.sum()})
             titles = {"name": title, "people": "Residents", "share": "Share"}
             show_table(
-                table, titles, shares=("share",), counts=("people",), height="content" if len(table) < 7 else 232
+                table,
+                titles,
+                shares=("share",),
+                counts=("people",),
+                height="content" if len(table) < 7 else 232,
             )
             if not counted.iloc[zone].any():
                 st.caption("This zone has no such breakdown, so the whole place's shares stand in.")

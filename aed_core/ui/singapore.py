@@ -21,11 +21,7 @@ def download_panel() -> None:
         "GitHub. Its arrest registry is not public, so the arrests are simulated."
     )
     with st.container(horizontal=True):
-        wanted = [
-            name
-            for name in missing
-            if st.button(f"Get {RECIPES[name]}", icon=":material/download:")
-        ]
+        wanted = [name for name in missing if st.button(f"Get {RECIPES[name]}", icon=":material/download:")]
     if not wanted:
         return
     bar = st.progress(0.0, "Starting…")

@@ -9,7 +9,7 @@ from aed_core import Scenario, evaluate, make_plan
 from aed_core.outputs.sentences import percent
 from aed_core.studies.storage import save_study
 from tests.driving import map_picture, metric, open_tab, settle, still_running, wait_until
-from tests.towns import town
+from tests.towns import at, strips, study_of, town
 
 
 def test_a_cold_deep_link_then_the_slider_then_the_solver(server, tab):
@@ -71,3 +71,32 @@ def test_a_tab_closed_mid_solve_frees_the_cpu_and_a_stopped_server_leaves_nothin
     workers = psutil.Process(server.process.pid).children(recursive=True)
     server.process.kill()
     assert workers and wait_until(lambda: not still_running(workers), "the workers to end", 30)
+
+
+def test_a_click_on_the_map_excludes_a_site_and_picks_a_zone(server, tab):
+    buildings = at([(0, 0), (1_500, 500), (3_000, 1_000)], label=["West", "Middle", "East"])
+    save_study(study_of(buildings=buildings, zones=strips([100, 900, 2_000])))
+
+    def click_the_middle(until):
+        map_picture(tab)
+        tab.get_by_test_id("stDeckGlJsonChart").click(delay=50)
+        expect(tab.get_by_text(until)).to_be_visible()
+
+    tab.goto(f"{server.url}/risk?study=town")
+    expect(tab.get_by_text("2,000 residents")).to_be_visible()
+    click_the_middle(until="900 residents")
+    tab.goto(f"{server.url}/plan?study=town&aeds=3&effort=quick")
+    click_the_middle(until="Middle is in this plan")
+    tab.get_by_role("button", name="Not there").click()
+    expect(metric(tab, "AEDs placed")).to_have_text("2")
+
+
+def test_a_tablet_starts_with_the_settings_folded_away(server, tab):
+    save_study(town())
+    tab.set_viewport_size({"width": 820, "height": 1100})
+    tab.goto(f"{server.url}/plan?study=town&effort=quick")
+    tab.get_by_test_id("stExpandSidebarButton").click()
+    tab.get_by_text("Past arrests", exact=True).first.click()
+    expect(tab).to_have_url(re.compile("method=historical"))
+    settle(tab)
+    expect(tab.get_by_text("Coverage radius")).to_be_in_viewport()

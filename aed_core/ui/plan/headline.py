@@ -1,5 +1,7 @@
 """The headline figures, and how far the plan is proven."""
 
+from typing import Any
+
 import streamlit as st
 
 from aed_core.evaluation import Evaluation
@@ -9,25 +11,25 @@ from aed_core.study import Study
 from aed_core.ui.solving import Answer, show_progress
 from aed_core.ui.text import plain
 
-_REMARK = {"delta_color": "off", "delta_arrow": "off"}
+_REMARK: dict[str, Any] = {"delta_color": "off", "delta_arrow": "off"}
 
 
 def headline(study: Study, plan: Plan, scores: Evaluation) -> None:
-    def against_today(difference: float) -> dict[str, str]:
+    def against_today(difference: float) -> dict[str, Any]:
         if study.existing is None:
             return {}
         unchanged = _REMARK if abs(difference) < 0.0005 else {}
         return {"delta": points(difference), "delta_description": "vs today", **unchanged}
 
     size, held_out, modelled, yearly = st.columns(4, gap="xsmall")
-    size.metric(*_size(study, plan), help="Only AEDs that add coverage are placed.", **_REMARK)  # type: ignore[arg-type]
+    size.metric(*_size(study, plan), help="Only AEDs that add coverage are placed.", **_REMARK)
     if scores.test and scores.gain:
         held_out.metric(
             f"{plan.scenario.test_year} arrests covered",
             percent(scores.test.value),
             help=f"Of {scores.test_arrests:,} {arrests_word(study)} that the plan never saw, those with "
             f"{reach_phrase(study, plan.scenario)}. This is the figure to trust.",
-            **against_today(scores.gain.value),  # type: ignore[arg-type]
+            **against_today(scores.gain.value),
         )
     else:
         explain = "No year of arrests is held out, so the plan has no independent score."
@@ -36,17 +38,18 @@ def headline(study: Study, plan: Plan, scores: Evaluation) -> None:
         "Modelled demand covered",
         percent(scores.train),
         help="The share of what the method predicts, which the solver maximises. It runs higher than reality.",
-        **against_today(scores.train - scores.today_train),  # type: ignore[arg-type]
+        **against_today(scores.train - scores.today_train),
     )
     extra, each = scores.extra_per_year, scores.cost_per_extra_arrest(plan.cost)
     basis = "the held-out year's" if scores.gain else "the modelled"
+    sign = "" if study.existing is None else "+"
     yearly.metric(
         "More arrests covered a year" if study.existing is not None else "Arrests covered a year",
-        "Not known" if extra is None else f"{extra:+,.0f}" if abs(extra) >= 10 else f"{extra:+.1f}",
+        "Not known" if extra is None else f"{extra:{sign},.{0 if abs(extra) >= 10 else 1}f}",
         None if each is None else f"costs {each:,.0f} each",
         help=f"The yearly number of arrests times {basis} gain over today. It needs arrest records to learn from. "
         "A cost is the one-off outlay for each additional arrest covered every year; upkeep is not counted.",
-        **_REMARK,  # type: ignore[arg-type]
+        **_REMARK,
     )
 
 

@@ -35,6 +35,8 @@ def left_out_tab(study: Study, plan: Plan) -> None:
     )
     show_map(study, [shading], "left_out_map", "Map of who the plan leaves out", height=380, zoomed=False)
     titles = {"name": "Zone", "people": who, "today": "Covered today", "planned": "With this plan"}
+    if study.existing is None:
+        del titles["today"]
     style = {
         "shares": ("today", "planned"),
         "counts": ("people", "left_out") if equity.counts_residents else (),

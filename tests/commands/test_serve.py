@@ -1,0 +1,32 @@
+import http.client
+import socket
+
+import psutil
+
+from aed_core.cli import main
+from tests.driving import serving
+
+
+def joins(server, name):
+    """Whether a browser that reached the server under this name is given a session."""
+    connection = http.client.HTTPConnection(server.url.removeprefix("http://"), timeout=30)
+    upgrade = {"Connection": "Upgrade", "Upgrade": "websocket", "Sec-WebSocket-Version": "13"}
+    browser = {"Host": name, "Origin": f"http://{name}", "Sec-WebSocket-Key": "YWVkLXBsYW5uZXItdGVzdA=="}
+    connection.request("GET", "/_stcore/stream", headers=upgrade | browser)
+    status = connection.getresponse().status
+    connection.close()
+    return status == 101
+
+
+def test_it_listens_on_loopback_and_answers_only_to_its_own_names(session_home):
+    with serving(session_home, "--public-name", "aed.example") as server:
+        sockets = psutil.Process(server.process.pid).net_connections()
+        assert {link.laddr.ip for link in sockets if link.status == psutil.CONN_LISTEN} == {"127.0.0.1"}
+        names = ("localhost", "aed.example", "other.example")
+        assert [joins(server, name) for name in names] == [True, True, False]
+
+
+def test_a_port_in_use_gets_one_message(capsys):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        assert main(["--port", str(taken.getsockname()[1])]) == 2
+    assert "Choose another with --port" in capsys.readouterr().err
