@@ -10,14 +10,18 @@ from playwright.sync_api import Browser, Page, sync_playwright
 from benchmarks.harness import heading, national_study, row, verdict
 from tests.driving import CHROMIUM, launch, metric, open_tab, serving, settle
 
-# True once the script has run, a new map layer (or a chart) has arrived, and a frame has been drawn with it.
+# True once the script has run, a new map layer (or a chart) has arrived, and the browser has stopped drawing.
 _DRAWN = """async ({since, needs}) => {
     const layers = performance.getEntriesByType('resource').filter(r => r.name.includes('/media/'));
     const ready = document.querySelector('[data-test-script-state="notRunning"]')
         && !document.querySelector('[data-stale="true"], [data-testid="stSkeleton"]')
         && document.querySelector(needs.selector)
         && (!needs.layer || layers.some(layer => layer.startTime > since));
-    if (ready) await new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)));
+    for (let calm = 0; ready && calm < 3;) {
+        const before = performance.now();
+        await new Promise(requestAnimationFrame);
+        calm = performance.now() - before < 60 ? calm + 1 : 0;
+    }
     return Boolean(ready);
 }"""
 _MAP: dict[str, object] = {"selector": '[data-testid="stDeckGlJsonChart"] canvas', "layer": True}
@@ -49,20 +53,23 @@ def seconds_until_drawn(tab: Page, needs: dict[str, object], act: Callable[[], o
 
 
 def second_start(browser: Browser, home: str) -> None:
-    waits = []
-    tab = open_tab(browser)
-    for _ in range(4):
+    def start(tab: Page, port: int, linger: float = 0) -> tuple[float, int]:
         tab.goto("about:blank")
         started = time.perf_counter()
-        with serving(home) as server:
+        with serving(home, port=port) as server:
             tab.goto(server.url, wait_until="commit")
             while not tab.evaluate(_DRAWN, {"since": 0, "needs": _MAP}):
                 assert time.perf_counter() - started < 120, "the page was never drawn"
                 time.sleep(0.02)
-            waits.append(time.perf_counter() - started)
-            time.sleep(25 if len(waits) == 1 else 0)  # the first start compiles
+            seconds = time.perf_counter() - started
+            time.sleep(linger)
+            return seconds, int(server.url.rsplit(":", 1)[1])
+
+    tab = open_tab(browser)
+    _, port = start(tab, 0, linger=25)  # the first start compiles
+    _report("second start to the first map", [start(tab, port)[0] for _ in range(5)], 5)
+    _report("the same, with nothing in the browser's cache", [start(tab, 0)[0] for _ in range(5)], 5)
     tab.context.close()
-    _report("from `aed serve` to the first map, after a first start", waits[1:], 5)
 
 
 def page_changes(tab: Page, url: str) -> None:
@@ -86,7 +93,7 @@ def slider(tab: Page, url: str) -> None:
     tab.goto(f"{url}/plan?question=fresh&method=risk&spread=even&radius=75&aeds=10000")
     settle(tab)
     waits = []
-    for step in range(1, 8):
+    for step in range(1, 16):
         time.sleep(0.7 if step > 1 else 3)  # the solver is at work on the last position, as it would be
         thumb = tab.get_by_role("slider", name="Number of AEDs")
         thumb.focus()

@@ -64,7 +64,13 @@ def against_others() -> None:
         ("history, 2,000 AEDs, exact", national("history"), 2_000, "exact", plain_pyomo),
         ("history, 500 AEDs, exact", national("history"), 500, "exact", plain_pyomo),
         ("risk, 2,000 AEDs, standard", national("risk"), 2_000, "standard", plain_pyomo),
-        (f"{len(district.sites)} x {len(district.demand):,} district, exact", district, 50, "exact", spopt),
+        (
+            f"{len(district.sites)} x {len(district.demand):,} district, 150 AEDs, exact",
+            district,
+            150,
+            "exact",
+            spopt,
+        ),
     ]
     for title, points, budget, effort, other in cases:
         tool = "spopt" if other is spopt else "whole Pyomo + HiGHS"
@@ -74,7 +80,7 @@ def against_others() -> None:
         found, usage = in_new_process(ours, points, budget, effort)
         theirs, their_usage = in_new_process(other, points, budget)
         their_plan = ("none" if theirs is None else f"{theirs:,.0f}", f"{their_usage.seconds:.1f}")
-        our_plan = (f"{found.objective:,.0f}, {found.status}", f"{usage.seconds:.1f}")
+        our_plan = (f"{found.objective:,.0f}, {found.status}", f"{usage.seconds:.2f}")
         row(title, tool, *their_plan, *our_plan, f"{their_usage.seconds / usage.seconds:.1f}")
 
 

@@ -25,7 +25,7 @@ with page("Plan") as study:
 
     heading(study, "The plan in detail")
     tabs = {
-        "Sites": lambda: sites_tab(study, found.plan),
+        "Sites": lambda: sites_tab(study, found),
         "Who is left out": lambda: left_out_tab(study, found.plan),
         "Distance": lambda: distance_tab(study, found.plan),
         "Opening hours": lambda: hours_tab(study, found.plan),

@@ -35,8 +35,8 @@ class Server:
 
 
 @contextmanager
-def serving(home, *flags, command=(sys.executable, "-m", "aed_core"), cwd=ROOT, **environment):
-    with socket.create_server(("127.0.0.1", 0)) as probe:
+def serving(home, *flags, port=0, command=(sys.executable, "-m", "aed_core"), cwd=ROOT, **environment):
+    with socket.create_server(("127.0.0.1", port)) as probe:
         port = probe.getsockname()[1]
     process = subprocess.Popen(
         [*command, "serve", "--port", str(port), "--no-browser", *flags],

@@ -135,7 +135,7 @@ def buildings(study: Study) -> Drawing:
         image=f"'{_served('buildings', picture, 'image/png')}'",
         bounds=list(bounds),
         opacity=0.45,
-        texture_parameters={"magFilter": "nearest"},
+        texture_parameters={"magFilter": "nearest", "mipmapFilter": "nearest"},
         pickable=False,
     )
     return Drawing([layer], [("Building", f"background: {EXISTING}66; width: .5rem; height: .5rem")])

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import pydeck as pdk
 import streamlit as st
+from pydeck.bindings.json_tools import default_serialize
 
 from aed_core.outputs.colours import AMBER
 from aed_core.outputs.ground import Bounds, bounds_of, mercator, outlines, study_bounds
@@ -24,7 +25,7 @@ _TOOLTIP_STYLE = {"whiteSpace": "pre-line", "fontSize": "13px", "color": "#fff",
 
 class _CompactDeck(pdk.Deck):
     def to_json(self) -> str:
-        return json.dumps(json.loads(super().to_json()), separators=(",", ":"))
+        return json.dumps(self, default=default_serialize, separators=(",", ":"))
 
 
 def show_map(

@@ -65,10 +65,7 @@ def today_map(study: Study) -> None:
 
 def _aeds_per_resident(study: Study) -> list[layers.Drawing]:
     rate = pd.Series(aeds_per_thousand(study))
-    return [
-        layers.shaded_zones(study, rate, "AEDs per 1,000 residents", "{:,.1f}".format, COOL),
-        layers.buildings(study),
-    ]
+    return [layers.shaded_zones(study, rate, "AEDs per 1,000 residents", "{:,.1f}".format, COOL)]
 
 
 def _gaps(study: Study) -> list[layers.Drawing]:

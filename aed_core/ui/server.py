@@ -7,7 +7,7 @@ from pathlib import Path
 from streamlit.web import cli
 
 from aed_core.errors import InputError
-from aed_core.outputs.ground import MAP_PIXELS, buildings_picture
+from aed_core.outputs.ground import outlines
 from aed_core.studies.storage import list_studies, load_study
 
 
@@ -25,4 +25,4 @@ def run_server(app: Path, host: str, port: int, public_name: str | None) -> None
 def _prepare_first_map() -> None:
     """Work that would otherwise start only once the browser has loaded the page's program."""
     with suppress(InputError):  # the page will say so
-        buildings_picture(load_study(list_studies()[0]), MAP_PIXELS)
+        outlines(load_study(list_studies()[0]))

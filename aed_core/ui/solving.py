@@ -12,6 +12,7 @@ import streamlit as st
 from aed_core.analysis.curves import method_family, plain_placing
 from aed_core.errors import InputError
 from aed_core.memo import memo
+from aed_core.outputs.ground import MAP_PIXELS, buildings_picture
 from aed_core.plan import Plan
 from aed_core.planning import make_plan, ranking_for
 from aed_core.resolve import resolve
@@ -91,6 +92,7 @@ def warm_up(study: Study) -> None:
     """Once a study's first page is drawn, work out in the background what the next ones will ask first."""
 
     def rank_the_usual() -> None:
+        buildings_picture(study, MAP_PIXELS)
         with suppress(InputError):
             usual = resolve(study, Scenario())
             ranking_for(study, replace(usual, keep_existing=study.existing is not None))

@@ -1,5 +1,6 @@
 """The sites in roll-out order, and all that can be taken away."""
 
+from dataclasses import replace
 from functools import partial
 
 import streamlit as st
@@ -20,8 +21,13 @@ from aed_core.ui.tables import show_facts, show_table
 from aed_core.ui.text import plain
 
 
-def sites_tab(study: Study, plan: Plan) -> None:
-    table = site_table(study, plan).round({"arrests_per_year": 2})
+_PREVIEW_ROWS = 200  # a long table would hold up the map with every move of the slider
+
+
+def sites_tab(study: Study, answer: Answer) -> None:
+    plan = answer.plan
+    shown = replace(plan, sites=plan.sites.head(_PREVIEW_ROWS)) if answer.is_preview else plan
+    table = site_table(study, shown).round({"arrests_per_year": 2})
     titles = {"rank": "Rank", "address": "Address", "zone": "Zone", "from_address": "Moved from"}
     if plan.scenario.pinned:
         titles["pinned"] = "Pinned"
@@ -48,6 +54,10 @@ def sites_tab(study: Study, plan: Plan) -> None:
         show_table(
             table, titles, height=300, key=key, on_select=ticked, selection_mode="single-row", alt="Sites"
         )
+        if len(table) < len(plan.sites):
+            st.caption(
+                f"The preview's first {len(table):,} sites are listed. The downloads hold all of them."
+            )
         _site_downloads(study, plan)
     site_rules(study, plan.scenario)
 
