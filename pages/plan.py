@@ -21,7 +21,7 @@ with page("Plan") as study:
         scores = evaluate(study, found.plan)
     headline(study, found.plan, scores)
     status(study, found, scores)
-    plan_map(study, found.plan)
+    plan_map(study, found.plan, found.is_preview)
 
     heading(study, "The plan in detail")
     tabs = {

@@ -13,7 +13,7 @@ from aed_core.study import Study, xy
 
 Array = NDArray[np.float64]
 Bounds = tuple[float, float, float, float]  # west, south, east, north
-MAP_PIXELS = 4096
+MAP_PIXELS = 3600
 _MAX_VERTICES = 12_000
 _TOWER_DWELLINGS = 20
 _DOT_METRES = 14

@@ -20,7 +20,7 @@ MAX_POINTS = 20_000
 # A point is the row [longitude, latitude, 0, tooltip], a third the size of one with named fields.
 TOOLTIP_FIELD = "3"
 _TOOLTIP_BYTES = 520_000  # for a layer of MAX_POINTS; smaller ones get less in all and more for each
-_INLINE_BYTES = 40_000
+_INLINE_BYTES = 250_000
 _CLASSES = 5
 
 
@@ -44,14 +44,19 @@ def dots(
     metres: float = 13,
     hollow: bool = False,
     circle_metres: float | None = None,
+    merged: bool = False,
 ) -> Drawing:
-    """`points` as dots of radius `metres` but at least `pixels`, each with a coverage circle if asked."""
+    """`points` as dots of radius `metres` but at least `pixels`, each with a coverage circle if asked.
+
+    `merged` draws one dot for each place, or a building with twenty AEDs would be a dark blot.
+    """
     if points.empty:
         return Drawing([], [])
     rows = _positions(study, xy(points)[:MAX_POINTS])
     if tooltips is not None:
         room = _TOOLTIP_BYTES // (len(rows) + (MAX_POINTS - len(rows)) // 4)
         rows = [[*row, 0, _shortened(tip, room)] for row, tip in zip(rows, tooltips, strict=False)]
+    rows = _merged(rows) if merged else rows
     data = _sent(name, rows)
     look = {"stroked": True, "line_width_min_pixels": 1, "get_line_color": rgba(colour)} if hollow else {}
     layers = [
@@ -72,10 +77,7 @@ def dots(
     swatch = f"border: 2px solid {colour}" if hollow else f"background: {colour}"
     legend = [(f"{label} ({len(points):,}{shown})", f"border-radius: 50%; {swatch}")]
     if circle_metres:
-        # One circle for each place, or a building with twenty AEDs would be a dark blot.
-        places = list(dict.fromkeys((row[0], row[1]) for row in rows))
-        if len(places) < 0.98 * len(rows):
-            data = _sent(f"{name}-reach", places)
+        data = data if isinstance(data, str) else [row[:2] for row in rows]
         fill = rgba(colour, 0.09 if colour == EXISTING else 0.18)
         circle = {"get_position": "-", "get_radius": circle_metres, "get_fill_color": fill, "pickable": False}
         layers.insert(0, pdk.Layer("ScatterplotLayer", id=f"{name}-reach", data=data, **circle))
@@ -134,7 +136,7 @@ def buildings(study: Study) -> Drawing:
         id="buildings",
         image=f"'{_served('buildings', picture, 'image/png')}'",
         bounds=list(bounds),
-        opacity=0.45,
+        opacity=0.22,
         texture_parameters={"magFilter": "nearest", "mipmapFilter": "nearest"},
         pickable=False,
     )
@@ -187,7 +189,9 @@ def shaded_zones(
         for piece, rings in zip(outlines(study), _rings(study), strict=True)
     ]
     look = {"get_polygon": "rings", "get_fill_color": "fill", "pickable": True}
-    zones = pdk.Layer("SolidPolygonLayer", id="zones", data=_sent("zones", rows), **look)
+    zones = pdk.Layer(
+        "SolidPolygonLayer", id="zones", data=_served("zones", _compact(rows), "application/json"), **look
+    )
     borders = pdk.Layer(
         "LineLayer",
         id="borders",
@@ -213,6 +217,13 @@ def _positions(study: Study, points: Any) -> list[list[Any]]:
     return study.lonlat(points).round(5).tolist()
 
 
+def _merged(rows: list[list[Any]]) -> list[list[Any]]:
+    places: dict[tuple[float, float], list[str]] = {}
+    for longitude, latitude, _, tooltip in rows:
+        places.setdefault((longitude, latitude), []).append(tooltip)
+    return [[*at, 0, tip + f"\nand {len(more)} more" * bool(more)] for at, (tip, *more) in places.items()]
+
+
 def _shortened(text: str, most_bytes: int) -> str:
     encoded = text.encode()
     return text if len(encoded) <= most_bytes else encoded[: most_bytes - 3].decode(errors="ignore") + "…"
@@ -225,12 +236,12 @@ def _compact(rows: list[Any]) -> bytes:
 def _sent(name: str, rows: list[Any]) -> list[Any] | str:
     """A small layer travels with the map, since each one fetched apart makes the browser draw again.
 
-    Text never does: within the map's description, a string can be read as an expression.
+    Not if it holds "@@": within the map's description, that starts an expression.
     """
     content = _compact(rows)
     return (
         rows
-        if len(content) <= _INLINE_BYTES and b'"' not in content
+        if len(content) <= _INLINE_BYTES and b"@@" not in content
         else _served(name, content, "application/json")
     )
 

@@ -84,7 +84,14 @@ def _residents(study: Study) -> list[layers.Drawing]:
 def _sites(study: Study) -> list[layers.Drawing]:
     today = todays_network(study)
     aeds = layers.dots(
-        study, "today", today, "Today's AED", NEW, site_tooltips("Today's AED", today), pixels=1.2
+        study,
+        "today",
+        today,
+        "Today's AED",
+        NEW,
+        site_tooltips("Today's AED", today),
+        pixels=1.2,
+        merged=True,
     )
     return [layers.land(study), layers.buildings(study), aeds]
 

@@ -222,3 +222,14 @@ def test_maps_ask_for_no_tiles_unless_told_to(visit):
 
     assert "mapProvider" not in deck() and "http" not in json.dumps(deck())
     assert deck(streets="true")["mapProvider"] == "carto"
+
+
+def test_a_map_gets_only_positions_of_arrests_and_no_name_that_reads_as_an_expression(visit):
+    def map_layers(**options):
+        stored(**options)
+        chart = visit("pages/plan.py", effort="quick", aeds=5).get("deck_gl_json_chart")[0]
+        return {layer["id"]: layer.get("data") for layer in json.loads(chart.proto.json)["layers"]}
+
+    layers = map_layers()
+    assert {len(row) for row in layers["covered"] + layers["missed"]} == {2}
+    assert layers["new"][0][3].startswith("Rank 1") and "@@" not in json.dumps(map_layers(text="@@=1+1"))

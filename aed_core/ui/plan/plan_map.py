@@ -20,10 +20,11 @@ from aed_core.ui.plan.site_panel import select_site, site_panel
 
 _LAYERS = ("Today's AEDs", "Coverage circles", "Arrests")
 _CLICKABLE_BUILDINGS = 5_000
+_MOST_NAMED_IN_PREVIEW = 3_000
 _MOST_CIRCLES = 5_000  # of one kind, with the whole place in view: there they are specks, and slow to draw
 
 
-def plan_map(study: Study, plan: Plan) -> None:
+def plan_map(study: Study, plan: Plan, is_preview: bool) -> None:
     keeps = plan.scenario.keep_existing
     available = dict(zip(_LAYERS, (study.existing is not None, True, plan.scenario.hold_out), strict=True))
     options = [name for name in _LAYERS if available[name]]
@@ -43,7 +44,7 @@ def plan_map(study: Study, plan: Plan) -> None:
     rows = {"new": plan.sites["building"].to_numpy(), "candidates": nearby.index.to_numpy()}
     show_map(
         study,
-        _drawings(study, plan, shown, nearby),
+        _drawings(study, plan, shown, nearby, is_preview),
         "plan_map",
         "Map of the planned AEDs",
         height=420,
@@ -60,7 +61,9 @@ def _buildings_in_view(study: Study) -> pd.DataFrame:
     return study.buildings[study.buildings["zone"].isin(zones)].head(_CLICKABLE_BUILDINGS)
 
 
-def _drawings(study: Study, plan: Plan, shown: Sequence[str], nearby: pd.DataFrame) -> list[layers.Drawing]:
+def _drawings(
+    study: Study, plan: Plan, shown: Sequence[str], nearby: pd.DataFrame, is_preview: bool
+) -> list[layers.Drawing]:
     scenario, sites = plan.scenario, plan.sites
     drawings = [layers.land(study), layers.buildings(study)]
     hint = layers.Drawing([], [("Zoom to a zone for all circles", "display: none")])
@@ -83,7 +86,9 @@ def _drawings(study: Study, plan: Plan, shown: Sequence[str], nearby: pd.DataFra
         label = "Today's AED" if scenario.keep_existing else "Today's AED, not kept"
         tips, reach = site_tooltips("Today's AED", today), circle(today) if scenario.keep_existing else None
         drawings.append(
-            layers.dots(study, "today", today, label, EXISTING, tips, pixels=1, circle_metres=reach)
+            layers.dots(
+                study, "today", today, label, EXISTING, tips, pixels=1, circle_metres=reach, merged=True
+            )
         )
     if "Arrests" in shown:
         # Only where it happened reaches the map, and no tooltip.
@@ -108,9 +113,11 @@ def _drawings(study: Study, plan: Plan, shown: Sequence[str], nearby: pd.DataFra
             layers.dots(study, "left", origins, "Moved from", MOVED, site_tooltips("Moved from", origins))
         )
     tips = [f"Rank {rank}\n{label}" for rank, label in enumerate(sites["label"].tolist(), 1)]
+    # Without tooltips a large preview travels with the map, and is drawn once and not twice.
+    named = None if is_preview and len(sites) > _MOST_NAMED_IN_PREVIEW else tips
     pixels = 2.2 if len(sites) <= 2_500 else 1.4
     label = "New or moved AED" if plan.moved else "New AED"
     new = layers.dots(
-        study, "new", sites, label, NEW, tips, pixels=pixels, metres=18, circle_metres=circle(sites)
+        study, "new", sites, label, NEW, named, pixels=pixels, metres=18, circle_metres=circle(sites)
     )
     return [*drawings, new]

@@ -20,7 +20,6 @@ from aed_core.ui.solving import Answer
 from aed_core.ui.tables import show_facts, show_table
 from aed_core.ui.text import plain
 
-
 _PREVIEW_ROWS = 200  # a long table would hold up the map with every move of the slider
 
 
