@@ -59,11 +59,11 @@ def serving(home, *flags, port=0, command=(sys.executable, "-m", "aed_core"), cw
 
 def wait_until(condition, what, seconds=60):
     deadline = time.monotonic() + seconds
-    while not (result := condition()):
-        if time.monotonic() > deadline:
-            raise TimeoutError(f"gave up waiting for {what}")
-        time.sleep(0.05)
-    return result
+    while (asked := time.monotonic()) < deadline:
+        if result := condition():
+            return result
+        time.sleep(min(0.05 + 2 * (time.monotonic() - asked), 1))  # leave the cores to what is awaited
+    raise TimeoutError(f"gave up waiting for {what}")
 
 
 def _answers(server):

@@ -24,19 +24,25 @@ def bound(
     """Arguments that tie a widget to the choice `name`, whose present value is `value`."""
     key = key or name
     widgets = st.session_state.setdefault("widgets", {})
-    widget = widgets.get(key)
-    if widget is None or widget not in st.session_state or st.session_state[widget] != value:
+    widget, shown = widgets.get(key, (None, None))
+    exists = widget is not None and widget in st.session_state
+
+    def changed() -> None:
+        new = st.session_state[widget]
+        if store:
+            store(new)
+        else:
+            choose(**{name: new})
+        widgets[key] = (widget, new)
+
+    if exists and st.session_state[widget] != shown:  # a newer request cut its callback short
+        changed()
+        st.rerun()
+    if not exists or shown != value:
         # A new widget, not a new value: a browser that lags would send the old value back as a change.
         widget = key if widget is None else f"{key}-{uuid.uuid4().hex[:8]}"
         st.session_state[widget] = value
-        widgets[key] = widget
-
-    def changed() -> None:
-        if store:
-            store(st.session_state[widget])
-        else:
-            choose(**{name: st.session_state[widget]})
-
+        widgets[key] = (widget, value)
     return {"key": widget, "on_change": changed}
 
 

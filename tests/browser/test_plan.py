@@ -18,6 +18,7 @@ def test_a_cold_deep_link_then_the_slider_then_the_solver(server, tab):
     tab.goto(f"{server.url}/plan?study=town&question=fresh&method=historical&aeds=20&radius=150")
     expect(metric(tab, "AEDs placed")).to_have_text("20")
     expect(tab.get_by_role("link", name="Risk map")).to_be_visible()
+    settle(tab)
 
     tab.get_by_role("slider", name="Number of AEDs").press("ArrowRight")
     expect(metric(tab, "AEDs placed")).to_have_text("21")

@@ -1,6 +1,7 @@
 import pytest
 from streamlit.testing.v1 import AppTest
 
+from aed_core.ui import solving
 from tests.driving import ROOT
 
 
@@ -16,4 +17,7 @@ def visit(home):
         assert not [error.value for error in app.error if "fault of its own" in error.value]
         return app
 
-    return open_page
+    yield open_page
+    # Its worker would go on reading this test's AED_HOME.
+    solving.queue().close()
+    solving._queue.cache_clear()

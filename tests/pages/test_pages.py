@@ -75,6 +75,13 @@ def test_the_slider_previews_and_the_solver_replaces_it(visit):
     assert figures(app)["2020 arrests covered"] == percent(scores.test.value)
 
 
+def test_a_move_whose_callback_never_ran_still_counts(visit):
+    stored()
+    app = visit("pages/plan.py", question="fresh", effort="quick", aeds=10)
+    app.session_state["aeds"] = 30
+    assert figures(app.run())["AEDs placed"] == "30"
+
+
 def test_a_lagging_number_box_does_not_undo_the_slider(visit):
     stored()
     app = visit("pages/plan.py", question="fresh", effort="quick", aeds=10)

@@ -37,17 +37,16 @@ def left_out_tab(study: Study, plan: Plan) -> None:
     titles = {"name": "Zone", "people": who, "today": "Covered today", "planned": "With this plan"}
     if study.existing is None:
         del titles["today"]
+    shares = [name for name in ("today", "planned") if name in titles]
     style = {
-        "shares": ("today", "planned"),
+        "shares": shares,
         "counts": ("people", "left_out") if equity.counts_residents else (),
     }
     zones = equity.zones.round({"people": 2, "left_out": 2})
     show_table(zones, {**titles, "left_out": f"{who} left out"}, height=280, alt="Coverage by zone", **style)
     if len(equity.groups):
         groups = {**titles, "name": "Group"}
-        show_table(
-            equity.groups, groups, shares=("today", "planned"), counts=("people",), alt="Coverage by group"
-        )
+        show_table(equity.groups, groups, shares=shares, counts=("people",), alt="Coverage by group")
         st.caption(
             "Within a zone, all groups are taken to live in the same buildings, so real gaps may be wider."
         )
