@@ -7,8 +7,10 @@ SOURCE := aed_core app.py pages benchmarks
 run: .venv/installed
 	$(BIN)/aed serve $(if $(PORT),--port $(PORT))
 
+# Browser tests run alone: a server, its solver and Chromium already fill two cores.
 test: .venv/installed-dev
-	$(BIN)/python -m pytest -n 2
+	$(BIN)/python -m pytest -n 2 --ignore tests/browser
+	$(BIN)/python -m pytest tests/browser
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -117,7 +117,7 @@ class SolveQueue:
         try:
             if self.worker.pid is None and hasattr(os, "nice"):
                 with suppress(OSError):
-                    self.worker.call(os.nice, 7)  # previews and pages come first
+                    self.worker.call(os.nice, 4)  # previews and pages come first
             job.plan = self.worker.call(
                 _solve,
                 job.study_name,

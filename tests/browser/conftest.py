@@ -5,7 +5,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from tests.driving import CHROMIUM, launch, open_tab, serving
 
-expect.set_options(timeout=90_000)
+expect.set_options(timeout=180_000)
 
 
 @pytest.fixture(scope="package")
