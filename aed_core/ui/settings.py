@@ -44,6 +44,7 @@ def settings(study: Study, *, method: bool = True) -> Scenario:
             "Coverage radius",
             25,
             500,
+            round(scenario.radius),
             step=5,
             format="%d m",
             disabled=scenario.fade,
