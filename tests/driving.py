@@ -80,11 +80,12 @@ def launch(playwright):
 
 
 def open_tab(browser, width=1366, height=768, scheme="light"):
-    """A visitor of their own. Requests to other hosts fail, and are listed in `tab.outside`."""
+    """A visitor of their own. Requests to other hosts fail; `tab.outside` lists them, `tab.faults` script errors."""
     context = browser.new_context(viewport={"width": width, "height": height}, color_scheme=scheme)
     context.set_default_timeout(120_000)
     tab = context.new_page()
-    tab.outside = []
+    tab.outside, tab.faults = [], []
+    tab.on("pageerror", lambda error: tab.faults.append(str(error)))
 
     def note(request):
         address = urlsplit(request.url)

@@ -1,7 +1,7 @@
 """Widgets that show one choice and set it."""
 
-import uuid
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
@@ -12,43 +12,69 @@ from aed_core.ui.choices import choose
 from aed_core.ui.text import plain
 
 
+@dataclass
+class _Widget:
+    """One widget in the browser. A value that the visitor did not give it needs a new one."""
+
+    key: str
+    serial: int
+    view: object
+    holds: Any
+
+
 def enter(view: object) -> None:
-    """On another page or study the widgets are new ones, which would start at their defaults."""
-    if st.session_state.get("view") != view:
-        st.session_state.update(view=view, widgets={})
+    """On another page or study the widgets are new ones."""
+    st.session_state["view"] = view
 
 
 def bound(
-    name: str, value: Any, key: str | None = None, store: Callable[[Any], None] | None = None
+    name: str,
+    value: Any,
+    key: str | None = None,
+    store: Callable[[Any], None] | None = None,
+    among: Iterable[Any] | None = None,
 ) -> dict[str, Any]:
-    """Arguments that tie a widget to the choice `name`, whose present value is `value`."""
-    key = key or name
-    widgets = st.session_state.setdefault("widgets", {})
-    widget, shown = widgets.get(key, (None, None))
-    exists = widget is not None and widget in st.session_state
+    """Arguments that tie a widget to the choice `name`, whose present value is `value`.
 
-    def changed() -> None:
-        new = st.session_state[widget]
+    Every request from the browser repeats all the values it holds, and it may lag behind this run or miss it.
+    So the value goes as the widget's default, no key serves twice, and only a real change is stored.
+    """
+    key, view = key or name, st.session_state["view"]
+    widgets: dict[str, _Widget] = st.session_state.setdefault("widgets", {})
+
+    def store_change(widget: _Widget) -> bool:
+        new = st.session_state.get(widget.key, widget.holds)
+        if new == widget.holds:
+            return False
         if store:
             store(new)
         else:
             choose(**{name: new})
-        widgets[key] = (widget, new)
+        widget.holds = new
+        return True
 
-    if exists and st.session_state[widget] != shown:  # a newer request cut its callback short
-        changed()
+    widget = widgets.get(key)
+    is_shown = widget is not None and widget.view == view and widget.key in st.session_state
+    if widget and is_shown and store_change(widget):  # a newer request cut its callback short
         st.rerun()
-    if not exists or shown != value:
-        # A new widget, not a new value: a browser that lags would send the old value back as a change.
-        widget = key if widget is None else f"{key}-{uuid.uuid4().hex[:8]}"
-        st.session_state[widget] = value
-        widgets[key] = (widget, value)
-    return {"key": widget, "on_change": changed}
+    if widget is None or not is_shown or widget.holds != value:
+        serial = widget.serial + 1 if widget else 0
+        widget = widgets[key] = _Widget(f"{key}#{serial}" if serial else key, serial, view, value)
+    return {"key": widget.key, "on_change": store_change, "args": (widget,), **_default(value, among)}
+
+
+def _default(value: Any, among: Iterable[Any] | None) -> dict[str, Any]:
+    if among is None:
+        return {"value": value}
+    options = list(among)
+    if isinstance(value, list):
+        return {"options": options, "default": value}
+    return {"options": options, "index": None if value is None else options.index(value)}
 
 
 def pick(label: str, name: str, value: Any, options: Mapping[Any, str], explain: str, **extra: Any) -> None:
     st.selectbox(
-        label, list(options), format_func=options.__getitem__, help=explain, **bound(name, value, **extra)
+        label, format_func=options.__getitem__, help=explain, **bound(name, value, among=options, **extra)
     )
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 import streamlit as st
+from streamlit.delta_generator_singletons import context_dg_stack, get_default_dg_stack_value
 
 from aed_core.errors import InputError
 from aed_core.outputs.sentences import simulated_label, simulated_notice
@@ -63,6 +64,8 @@ if (!window.sidebarFolded && innerWidth < 1050) {
 @contextmanager
 def page(name: str) -> Iterator[Study]:
     """Draw the frame and yield the open study. An InputError in the page becomes its one message."""
+    # Streamlit would draw a run that follows hard on a progress poll inside the progress bar's container.
+    context_dg_stack.set(get_default_dg_stack_value())
     st.set_page_config(f"{name} · AED Planner", _ICON, layout="wide", initial_sidebar_state=290)
     st.html(_STYLE)
     st.logo(_ICON)
@@ -141,9 +144,8 @@ def _study_picker(study: Study) -> None:
     with st.sidebar:
         st.selectbox(
             "Study",
-            names,
             help="One place's buildings, residents, arrests and AEDs. Add your own on the Data page.",
-            **bound("study", study.name, store=choices.switch_study),
+            **bound("study", study.name, store=choices.switch_study, among=names),
         )
         if study.simulated:
             st.caption(plain(simulated_notice(study)))

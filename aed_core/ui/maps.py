@@ -14,7 +14,7 @@ from pydeck.bindings.json_tools import default_serialize
 from aed_core.outputs.colours import AMBER
 from aed_core.outputs.ground import Bounds, bounds_of, mercator, outlines, study_bounds
 from aed_core.study import Study
-from aed_core.ui.choices import chosen
+from aed_core.ui.choices import choose, chosen
 from aed_core.ui.controls import bound, switch
 from aed_core.ui.layers import TOOLTIP_FIELD, Drawing, zone_border
 
@@ -74,12 +74,15 @@ def map_options(study: Study) -> None:
     if study.zones is not None:
         st.selectbox(
             "Zoom to a zone",
-            sorted(set(study.zones["name"])),
-            index=None,
-            placeholder="Zoom to a zone",
+            format_func=lambda zone: zone or "Zoom: all zones",
             label_visibility="collapsed",
             width=210,
-            **bound("zone", chosen().get("zone")),
+            **bound(
+                "zone",
+                chosen().get("zone", ""),
+                store=lambda zone: choose(zone=zone or None),
+                among=sorted({"", *study.zones["name"]}),
+            ),
         )
     if _is_real_place(study):
         explain = "Loads map tiles from CARTO, which then sees the area you look at, but none of your data."

@@ -117,10 +117,9 @@ def zone_demography(study: Study, scenario: Scenario) -> None:
 
     st.selectbox(
         "Demography of",
-        names.sort_values().index.tolist(),
         format_func=lambda row: str(names[row]),
         help="Choose a zone here or click it on the map.",
-        **bound("demography", zone, key=f"demography_{study.digest}", store=store),
+        **bound("demography", zone, store=store, among=names.sort_values().index.tolist()),
     )
     people = zone_people(study, scenario.years_ahead)[zone]
     if not people.any():

@@ -22,6 +22,7 @@ _METHOD_CAPTIONS = {
     "hybrid": "A tested blend of the two",
 }
 _SAMPLE_SIZES = (0, 1_000, *SAMPLE_PRESETS, 1_000_000)
+_TIME_LIMITS = (0, 5, 15, 30, 60, 120, 300, MAX_SECONDS)
 
 
 def settings(study: Study, *, method: bool = True) -> Scenario:
@@ -31,11 +32,10 @@ def settings(study: Study, *, method: bool = True) -> Scenario:
         if method:
             st.radio(
                 "Method",
-                study.methods,
                 format_func=METHODS.__getitem__,
                 captions=[_METHOD_CAPTIONS[name] for name in study.methods],
                 help="How the places of future arrests are predicted. The Method page explains each.",
-                **bound("method", scenario.method),
+                **bound("method", scenario.method, among=study.methods),
             )
         _training_years(study, scenario)
         if method and scenario.method == "risk":
@@ -44,7 +44,6 @@ def settings(study: Study, *, method: bool = True) -> Scenario:
             "Coverage radius",
             25,
             500,
-            round(scenario.radius),
             step=5,
             format="%d m",
             disabled=scenario.fade,
@@ -89,7 +88,6 @@ def _training_years(study: Study, scenario: Scenario) -> None:
         st.select_slider(
             "Learn from the years",
             usable,
-            value=(usable[0], usable[-1]),
             help="The arrests that the plan may learn from."
             + (f" Those of {test_year} are held out, to score it fairly." if test_year else ""),
             **bound("years", (trained[0], trained[-1])),
@@ -177,16 +175,16 @@ def _expert_settings(study: Study, scenario: Scenario) -> None:
         "Quick is the instant preview. Standard improves it with Pyomo and HiGHS and proves how close to the "
         "best it is. Exact goes on until it is proven optimal or the time is up.",
     )
-    st.number_input(
-        "Time limit (seconds)",
-        0.1,
-        MAX_SECONDS,
-        value=None,
-        step=10.0,
-        format="%g",
-        placeholder="None",
-        help="The best plan so far is returned by then. Without a limit, the same seed gives the same plan.",
-        **bound("time_limit", scenario.time_limit),
+    limits = {
+        seconds: f"{seconds:g} seconds" for seconds in sorted({*_TIME_LIMITS, scenario.time_limit or 0})
+    }
+    pick(
+        "Time limit",
+        "time_limit",
+        scenario.time_limit or 0,
+        {**limits, 0: "None"},
+        "The best plan so far is returned by then. Without a limit, the same seed gives the same plan.",
+        store=lambda seconds: choose(time_limit=seconds or None),
     )
     explain = "Fixes the random draws of artificial arrests and of the search."
     st.number_input("Seed", 0, 2**31 - 1, help=explain, **bound("seed", scenario.seed))

@@ -30,4 +30,4 @@ def tab(browser):
     opened = open_tab(browser)
     yield opened
     opened.context.close()
-    assert opened.outside == []
+    assert opened.outside == [] and opened.faults == []

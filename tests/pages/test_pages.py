@@ -5,6 +5,7 @@ import pytest
 from aed_core import Scenario, evaluate, make_plan
 from aed_core.outputs.sentences import percent
 from aed_core.saved_plans import save_plan, saved_plans
+from aed_core.scenario import EFFORTS
 from aed_core.studies.storage import save_study, study_path
 from aed_core.ui.choices import QUESTIONS
 from aed_core.ui.frame import PAGES
@@ -85,11 +86,24 @@ def test_a_move_whose_callback_never_ran_still_counts(visit):
 def test_a_lagging_number_box_does_not_undo_the_slider(visit):
     stored()
     app = visit("pages/plan.py", question="fresh", effort="quick", aeds=10)
-    lagging = app.main.number_input[0].key
-    app.slider(key="aeds").set_value(30).run()
-    assert app.main.number_input[0].key != lagging and app.slider(key="aeds").value == 30
+    app.main.number_input[0].set_value(10)
+    lagging = app.slider(key="aeds").set_value(30)
+    for _ in range(2):  # the second request still comes from the page as it was, with 10 in the box
+        lagging.run()
+        assert (app.main.number_input[0].value, figures(app)["AEDs placed"]) == (30, "30")
     app.main.number_input[0].set_value(12).run()
     assert (app.main.slider[0].value, figures(app)["AEDs placed"]) == (12, "12")
+
+
+def test_a_browser_that_missed_a_run_starts_each_control_at_its_value(visit):
+    stored()
+    link = {"method": "historical", "hours": "true", "seed": 7, "zone": "East", "excluded_zones": '"East"'}
+    app = visit("pages/plan.py", effort="quick", **link)
+    method, effort, zone = app.radio(key="method"), app.selectbox(key="effort"), app.selectbox(key="zone")
+    defaults = [widget.options[widget.proto.default] for widget in (method, effort, zone)]
+    assert defaults == ["Past arrests", EFFORTS["quick"], "East"]
+    assert app.toggle(key="hours").proto.default and app.number_input(key="seed").proto.default == 7
+    assert len(app.multiselect(key="excluded_zones").proto.default) == 1
 
 
 @pytest.mark.parametrize("question", QUESTIONS)
@@ -120,7 +134,7 @@ def test_choices_follow_the_visitor_and_the_link_restores_them(visit):
     app.multiselect(key="excluded_zones").select("East").run()
     before = figures(app)
     app.switch_page("pages/risk.py").run()
-    assert app.slider(key="radius").value == 150
+    assert app.sidebar.slider[0].value == 150
     assert figures(app.switch_page("pages/plan.py").run()) == before
     link = {name: value[0] if isinstance(value, list) else value for name, value in app.query_params.items()}
     assert link["years"] == "2019,2019" and figures(visit("pages/plan.py", **link)) == before
@@ -153,7 +167,7 @@ def test_a_study_that_will_not_open_gives_way_to_the_demo(visit, name):
     stored()
     study_path("damaged").write_bytes(b"not a zip")
     app = visit("pages/method.py", study=name)
-    assert "The demo is shown instead" in words(app) and app.selectbox(key="study").value == "demo"
+    assert "The demo is shown instead" in words(app) and app.sidebar.selectbox[0].value == "demo"
 
 
 def test_switching_or_replacing_a_study_leaves_nothing_stale(visit):
@@ -163,7 +177,7 @@ def test_switching_or_replacing_a_study_leaves_nothing_stale(visit):
     before = figures(app)
     stored(seed=5)
     assert figures(app.run()) != before and "data has changed" in words(app)
-    app.selectbox(key="study").select("small").run()
+    app.sidebar.selectbox[0].select("small").run()
     assert not app.exception and not app.error and app.radio[0].value == "historical"
 
 

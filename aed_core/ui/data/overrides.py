@@ -1,6 +1,7 @@
 """The controls that overrule a guess about a file, or answer a question about it."""
 
 from collections.abc import Callable, Mapping
+from datetime import date
 from typing import Any
 
 import streamlit as st
@@ -31,7 +32,7 @@ def select(
 ) -> None:
     width = _WIDTH * (1 if len(options[value]) <= _LETTERS else 2)
     st.selectbox(
-        label, list(options), format_func=options.__getitem__, width=width, **bound(key, value, store=store)
+        label, format_func=options.__getitem__, width=width, **bound(key, value, store=store, among=options)
     )
 
 
@@ -40,11 +41,14 @@ def answer(file: Pending, option: str) -> None:
     if option == "date_order":
         st.radio(
             "Which comes first?",
-            list(DATE_ORDERS),
-            index=None,
             format_func=DATE_ORDERS.__getitem__,
             horizontal=True,
-            **bound(f"{file.id}_asked_order", None, store=lambda order: file.choose(date_order=order)),
+            **bound(
+                f"{file.id}_asked_order",
+                None,
+                store=lambda order: file.choose(date_order=order),
+                among=DATE_ORDERS,
+            ),
         )
     elif option == "crs":
         _crs(file, "asked")
@@ -80,13 +84,13 @@ def column_choices(part: Part, file: Pending, check: Check) -> None:
     if part in ("zones", "population") and "group" not in check.columns:
         st.multiselect(
             "Columns that count residents by group",
-            check.table.names,
             placeholder="None",
             help="Counts or shares, such as Chinese, Malay and Indian. Age bands are found by their headings.",
             **bound(
                 f"{file.id}_groups",
                 check.group_columns,
                 store=lambda chosen: file.choose(group_columns=tuple(chosen)),
+                among=check.table.names,
             ),
         )
 
@@ -114,8 +118,7 @@ def reading_choices(part: Part, file: Pending) -> None:
             "Row of column names",
             f"{file.id}_header",
             opened.header_row,
-            0,
-            1000,
+            {0: "None", **{row: str(row) for row in range(1, 1001)}},
             lambda row: file.reopen(header_row=row),
         )
         select(
@@ -137,9 +140,8 @@ def reading_choices(part: Part, file: Pending) -> None:
             )
         if part not in ("buildings", "existing"):
             label = "Year, if rows have none" if part == "arrests" else "Year of the count"
-            _number(
-                label, f"{file.id}_given_year", options.year, 1950, 2100, lambda year: file.choose(year=year)
-            )
+            years = {year: str(year) for year in range(date.today().year + 1, 1949, -1)}
+            _number(label, f"{file.id}_given_year", options.year, years, lambda year: file.choose(year=year))
 
 
 def place_choices(file: Pending, check: Check) -> None:
@@ -170,14 +172,7 @@ def _crs(file: Pending, where: str) -> None:
 
 
 def _number(
-    label: str, key: str, value: int | None, least: int, most: int, store: Callable[[Any], None]
+    label: str, key: str, value: int | None, numbers: dict[Any, str], store: Callable[[Any], None]
 ) -> None:
-    st.number_input(
-        label,
-        least,
-        most,
-        value=None,
-        placeholder=_AUTOMATIC[""],
-        width=_WIDTH,
-        **bound(key, value, store=store),
-    )
+    shown = "" if value is None else value
+    select(label, key, shown, _AUTOMATIC | numbers, lambda number: store(None if number == "" else number))

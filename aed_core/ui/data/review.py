@@ -11,6 +11,7 @@ from aed_core.inputs.vocabulary import ROLES
 from aed_core.inputs.words import counted
 from aed_core.outputs.sentences import PART_NAMES
 from aed_core.study import Part
+from aed_core.ui.controls import bound
 from aed_core.ui.data.overrides import answer, column_choices, place_choices, reading_choices
 from aed_core.ui.data.uploads import Pending
 from aed_core.ui.text import plain
@@ -70,12 +71,12 @@ def _findings(part: Part, file: Pending, check: Check) -> None:
                 key=f"skipped_{part}",
             )
     if check.facts.get("repeats") or file.options.drop_repeats:
-        key = f"{file.id}_repeats"
         st.checkbox(
             "Drop the repeated records",
             help="Keeps the first of the rows that agree in place, date and every other detail used.",
-            key=key,
-            on_change=lambda: file.choose(drop_repeats=st.session_state[key]),
+            **bound(
+                f"{file.id}_repeats", file.options.drop_repeats, store=lambda on: file.choose(drop_repeats=on)
+            ),
         )
 
 

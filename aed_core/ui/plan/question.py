@@ -30,12 +30,12 @@ def ask_question(study: Study, scenario: Scenario) -> None:
         if question == "spend":
             for name, (label, explain) in _MONEY.items():
                 _, low, high = LIMITS[name]
-                value = bound(name, getattr(scenario, name))
+                value = bound(name, float(getattr(scenario, name)))
                 st.number_input(label, float(low), high, step=100.0, format="%.12g", help=explain, **value)
         if question == "target":
             target = round(scenario.target or 0)
             explain = "The share of the modelled demand to cover. The held-out result is shown beside it."
-            st.slider("Target", 0, 100, target, format="%d%%", help=explain, **bound("target", target))
+            st.slider("Target", 0, 100, format="%d%%", help=explain, **bound("target", target))
             if "add" in labels:
                 switch(
                     "Keep today's AEDs",
@@ -51,10 +51,6 @@ def _amount(label: str, name: str, value: int, most: int, explain: str) -> None:
     """A slider and a number box that move together."""
     step = 50 if most > 10_000 else 10 if most > 1_000 else 1
     most = max(-(-most // step) * step, 1)
-    # The value is the default too: a browser that missed an interrupted run would otherwise report 0.
-    shown = min(value, most)
-    st.slider(label, 0, most, shown, step=step, format="%,d", help=explain, **bound(name, shown))
+    st.slider(label, 0, most, step=step, format="%,d", help=explain, **bound(name, min(value, most)))
     box = bound(name, value, key=f"{name}_box")
-    st.number_input(
-        f"{label}, as a number", 0, MAX_AEDS, value, label_visibility="collapsed", width=100, **box
-    )
+    st.number_input(f"{label}, as a number", 0, MAX_AEDS, label_visibility="collapsed", width=100, **box)

@@ -64,21 +64,20 @@ def site_rules(study: Study, scenario: Scenario) -> None:
         if rows := list(getattr(scenario, name)):
             st.multiselect(
                 label,
-                rows,
                 format_func=lambda row: f"{_name(study, row)} (no. {row + 1})",
                 help="Remove one to leave it to the solver again.",
-                **bound(name, rows, store=lambda left, name=name: choose(**{name: tuple(left)})),  # type: ignore[misc]
+                **bound(name, rows, store=lambda left, name=name: choose(**{name: tuple(left)}), among=rows),  # type: ignore[misc]
             )
     if study.zones is not None:
         st.multiselect(
             "Excluded zones",
-            sorted(set(study.zones["name"])),
             placeholder="None",
             help="No new AED goes there. Their arrests and residents still count.",
             **bound(
                 "excluded_zones",
                 list(scenario.excluded_zones),
                 store=lambda zones: choose(excluded_zones=tuple(zones)),
+                among=sorted(set(study.zones["name"])),
             ),
         )
 

@@ -1,0 +1,34 @@
+"""Progress polls that cross with a visitor's changes, made certain by a slow server whose solver never starts."""
+
+import sys
+
+from playwright.sync_api import expect
+
+from aed_core.studies.storage import save_study
+from tests.driving import metric, serving
+from tests.towns import town
+
+# Streamlit collects garbage after each run, so the next request is always waiting by the time one ends.
+SLOW_SERVER = """
+import gc, runpy, time
+from aed_core.ui import jobs
+jobs.SETTLE_SECONDS = 600
+gc.collect = lambda *_: time.sleep(1.2)
+runpy.run_module("aed_core", run_name="__main__")
+"""
+
+
+def test_polls_do_not_break_the_page(home, tab):
+    save_study(town())
+    with serving(home, command=(sys.executable, "-c", SLOW_SERVER)) as server:
+        tab.goto(f"{server.url}/plan?study=town&question=fresh&aeds=20")
+        expect(tab.get_by_text("Quick preview shown")).to_be_visible()
+        for aeds in ("21", "22"):
+            tab.wait_for_timeout(3_000)
+            tab.get_by_role("slider", name="Number of AEDs").press("ArrowRight")
+            expect(metric(tab, "AEDs placed")).to_have_text(aeds, timeout=30_000)
+        tab.wait_for_timeout(3_000)
+        assert tab.faults == []
+        tab.get_by_text("Past arrests", exact=True).first.click()
+        tab.wait_for_url("**method=historical**", timeout=30_000)
+        assert "aeds=22" in tab.url
