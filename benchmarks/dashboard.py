@@ -10,7 +10,8 @@ from playwright.sync_api import Browser, Page, sync_playwright
 from benchmarks.harness import heading, national_study, row, verdict
 from tests.driving import CHROMIUM, launch, open_tab, serving, settle
 
-# True once the script has run, what it `needs` has arrived, and the browser has stopped drawing.
+# Once the script has run and what it `needs` has arrived: the time at which the browser stopped drawing.
+# Layers arrive apart, so only a pause of 0.4 s counts as the end.
 _DRAWN = """async ({since, needs}) => {
     const layers = performance.getEntriesByType('resource').filter(r => r.name.includes('/media/'));
     const ready = document.querySelector('[data-test-script-state="notRunning"]')
@@ -18,12 +19,14 @@ _DRAWN = """async ({since, needs}) => {
         && document.querySelector(needs.selector)
         && (!needs.layer || layers.some(layer => layer.startTime > since))
         && (!needs.figure || document.querySelector('[data-testid="stMetricValue"]').innerText == needs.figure);
-    for (let calm = 0; ready && calm < 3;) {
-        const before = performance.now();
+    if (!ready) return null;
+    let calmSince = Date.now();
+    while (Date.now() - calmSince < 400) {
+        const before = Date.now();
         await new Promise(requestAnimationFrame);
-        calm = performance.now() - before < 60 ? calm + 1 : 0;
+        if (Date.now() - before >= 60) calmSince = Date.now();
     }
-    return Boolean(ready);
+    return calmSince / 1000;
 }"""
 _MAP: dict[str, object] = {"selector": '[data-testid="stDeckGlJsonChart"] canvas', "layer": True}
 _PAGES: dict[str, dict[str, object]] = {
@@ -45,24 +48,26 @@ _MAPS = {
 
 def seconds_until_drawn(tab: Page, needs: dict[str, object], act: Callable[[], object]) -> float:
     since = tab.evaluate("performance.clearResourceTimings(), performance.now()")
-    started = time.perf_counter()
+    started = time.time()
     act()
-    while not tab.evaluate(_DRAWN, {"since": since, "needs": needs}):
-        assert time.perf_counter() - started < 120, "the page was never drawn"
+    return _drawn_at(tab, needs, since) - started
+
+
+def _drawn_at(tab: Page, needs: dict[str, object], since: float = 0) -> float:
+    deadline = time.monotonic() + 120
+    while not (drawn := tab.evaluate(_DRAWN, {"since": since, "needs": needs})):
+        assert time.monotonic() < deadline, "the page was never drawn"
         time.sleep(0.02)
-    return time.perf_counter() - started
+    return drawn
 
 
 def second_start(browser: Browser, home: str) -> None:
     def start(tab: Page, port: int, linger: float = 0) -> tuple[float, int]:
         tab.goto("about:blank")
-        started = time.perf_counter()
+        started = time.time()
         with serving(home, port=port) as server:
             tab.goto(server.url, wait_until="commit")
-            while not tab.evaluate(_DRAWN, {"since": 0, "needs": _MAP}):
-                assert time.perf_counter() - started < 120, "the page was never drawn"
-                time.sleep(0.02)
-            seconds = time.perf_counter() - started
+            seconds = _drawn_at(tab, _MAP) - started
             time.sleep(linger)
             return seconds, int(server.url.rsplit(":", 1)[1])
 
