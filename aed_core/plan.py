@@ -1,10 +1,12 @@
 """A plan: the chosen sites in roll-out order, and what is proven about them."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
 import pandas as pd
 
+from aed_core.mclp.solution import relative_gap
 from aed_core.scenario import Scenario
 
 SITE_COLUMNS = ["x", "y", "label", "postcode", "hours", "zone"]
@@ -23,11 +25,10 @@ class Proof:
     reached: bool | None = None
 
     @property
-    def gap(self) -> float:
-        """How much more the best plan might cover, as a share of what this one covers."""
-        if self.bound <= self.objective:
-            return 0.0
-        return (self.bound - self.objective) / (self.objective or self.bound)
+    def gap(self) -> float | None:
+        """None if the plan covers nothing and another might cover something."""
+        gap = relative_gap(self.objective, self.bound)
+        return gap if math.isfinite(gap) else None
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,7 +1,6 @@
 """From a study and a scenario to a plan."""
 
 import time
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -19,8 +18,8 @@ from aed_core.problem import Sites, instance_for, reach_for, sites_for, todays_n
 from aed_core.resolve import resolve
 from aed_core.scenario import MAX_AEDS, Scenario
 from aed_core.study import Study, xy
+from aed_core.workers import Progress
 
-Progress = Callable[[float, str], None]
 _PAIRING_BATCH = 1_000
 
 

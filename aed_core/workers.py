@@ -20,6 +20,7 @@ from pathlib import Path
 from typing import IO, Any, TypeVar
 
 Result = TypeVar("Result")
+Progress = Callable[[float, str], None]  # the share done, and what is being done
 
 POLL_SECONDS = 0.05
 _HEADER_BYTES = 8

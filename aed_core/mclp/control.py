@@ -10,8 +10,8 @@ from typing import TypeVar
 
 from aed_core.mclp.problem import read_amount
 from aed_core.mclp.solution import Status
+from aed_core.workers import Progress
 
-Progress = Callable[[float, str], None]
 Cancel = Callable[[], bool]
 Result = TypeVar("Result")
 

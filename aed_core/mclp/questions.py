@@ -15,13 +15,14 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from aed_core.mclp.allowance import Allowance
-from aed_core.mclp.control import Cancel, Control, Progress
+from aed_core.mclp.control import Cancel, Control
 from aed_core.mclp.engine import Engine
 from aed_core.mclp.instance import Flags
 from aed_core.mclp.problem import Problem, read_amount, read_count, read_effort, read_problem
 from aed_core.mclp.ranking import rank
 from aed_core.mclp.search import first_plan
 from aed_core.mclp.solution import Solution
+from aed_core.workers import Progress
 
 
 def solve_mclp(

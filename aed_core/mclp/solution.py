@@ -23,7 +23,11 @@ class Solution:
 
     @property
     def gap(self) -> float:
-        """How much more the best plan could cover, as a share of what this one covers."""
-        if self.bound <= self.objective:
-            return 0.0
-        return self.bound / self.objective - 1 if self.objective > 0 else math.inf
+        return relative_gap(self.objective, self.bound)
+
+
+def relative_gap(objective: float, bound: float) -> float:
+    """How much more the best plan could cover, as a share of what this one covers."""
+    if bound <= objective:
+        return 0.0
+    return bound / objective - 1 if objective > 0 else math.inf

@@ -14,6 +14,7 @@ from aed_core.study import Study, xy
 Array = NDArray[np.float64]
 Bounds = tuple[float, float, float, float]  # west, south, east, north
 MAP_PIXELS = 3600
+DEGREE_METRES = 111_320
 _MAX_VERTICES = 12_000
 _TOWER_DWELLINGS = 20
 _DOT_METRES = 14
@@ -35,16 +36,22 @@ def bounds_of(lonlat: Array) -> Bounds:
     return float(west), float(south), float(east), float(north)
 
 
+def lightened(shapes: NDArray[np.object_], vertices: int, unit_metres: float = 1) -> NDArray[np.object_]:
+    """Simplified until they have no more than `vertices` in all, or a coarser outline would mislead."""
+    metres = 4.0
+    while True:
+        simple = shapely.simplify(shapes, metres / unit_metres)
+        if shapely.get_num_coordinates(simple).sum() <= vertices or metres >= 500:
+            return simple
+        metres *= 1.5
+
+
 @memo(4)
 def outlines(study: Study) -> list[Outline]:
     """Every piece of every zone, simplified until all of them are light enough to send."""
     if study.zones is None:
         return []
-    shapes, tolerance = study.zones.geometry.to_numpy(), 4.0
-    simple = shapely.simplify(shapes, tolerance)
-    while shapely.get_num_coordinates(simple).sum() > _MAX_VERTICES and tolerance < 500:
-        tolerance *= 1.5
-        simple = shapely.simplify(shapes, tolerance)
+    simple = lightened(study.zones.geometry.to_numpy(), _MAX_VERTICES)
     return [
         Outline(int(zone), [study.lonlat(shapely.get_coordinates(ring)) for ring in shapely.get_rings(piece)])
         for piece, zone in zip(*shapely.get_parts(simple, return_index=True), strict=True)
@@ -88,7 +95,7 @@ def buildings_picture(study: Study, longest_side: int) -> tuple[bytes, Bounds]:
     span = corners[1] - corners[0]
     width, height = np.maximum(span / span.max() * longest_side, 1).astype(int)
     column, row = ((mercator(lonlat) - corners[0]) / span * (width, height)).T
-    pixel_metres = span.max() * 111_320 * np.cos(np.radians(south)) / longest_side
+    pixel_metres = span.max() * DEGREE_METRES * np.cos(np.radians(south)) / longest_side
     side = max(round(_DOT_METRES / pixel_metres), 1)
     # Towers, and all sites of a sparse list, are drawn larger so that they still show from afar.
     is_large = (study.buildings["dwellings"].to_numpy() >= _TOWER_DWELLINGS) | (len(lonlat) < 30_000)

@@ -100,6 +100,9 @@ def proof_sentence(study: Study, plan: Plan) -> str:
         "move": f"no plan with {count(scenario.aeds, 'new AED')} and {count(scenario.move, 'move')}",
         "spend": "no other use of this money",
     }[scenario.question]
+    if proof.gap is None:
+        most = math.ceil(proof.bound / proof.total * 1000) / 1000
+        return f"{stopped}Proven: {rivals} covers more than {percent(most)} of this demand."
     if proof.status != "optimal":
         decimals = 1 if proof.gap >= 0.001 else 2
         # Rounded up, so that the sentence stays true.

@@ -13,8 +13,8 @@ from aed_core.studies.storage import DEMO, list_studies, load_study
 from aed_core.study import Study
 from aed_core.ui import choices
 from aed_core.ui.controls import bound, enter
-from aed_core.ui.solving import warm_up
 from aed_core.ui.text import plain
+from aed_core.ui.warming import warm_up
 
 PAGES = {
     "Overview": ("app.py", "home"),

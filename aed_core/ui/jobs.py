@@ -10,11 +10,11 @@ from dataclasses import dataclass, field
 
 from aed_core.errors import InputError
 from aed_core.plan import Plan
-from aed_core.planning import Progress, make_plan
+from aed_core.planning import make_plan
 from aed_core.scenario import Scenario
 from aed_core.studies.storage import load_study
 from aed_core.study import Study
-from aed_core.workers import Cancelled, Worker, WorkerDied
+from aed_core.workers import Cancelled, Progress, Worker, WorkerDied
 
 SETTLE_SECONDS = 1.2  # a slider on the move starts no solve
 ABANDON_SECONDS = 10.0  # nobody has asked for this long: the tab is closed or on another page
@@ -117,7 +117,7 @@ class SolveQueue:
         try:
             if self.worker.pid is None and hasattr(os, "nice"):
                 with suppress(OSError):
-                    self.worker.call(os.nice, 4)  # previews and pages come first
+                    self.worker.call(os.nice, 10)  # previews and pages come first
             job.plan = self.worker.call(
                 _solve,
                 job.study_name,

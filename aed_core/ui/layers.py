@@ -21,6 +21,7 @@ MAX_POINTS = 20_000
 TOOLTIP_FIELD = "3"
 _TOOLTIP_BYTES = 520_000  # for a layer of MAX_POINTS; smaller ones get less in all and more for each
 _INLINE_BYTES = 250_000
+_MOST_ARCS = 100
 _CLASSES = 5
 
 
@@ -87,7 +88,10 @@ def dots(
 def arcs(
     study: Study, origins: pd.DataFrame, destinations: pd.DataFrame, colours: tuple[str, str]
 ) -> Drawing:
-    ends = (_positions(study, xy(points)[: MAX_POINTS // 4]) for points in (origins, destinations))
+    """Only the first moves: thousands of arcs would hide the map."""
+    if origins.empty:
+        return Drawing([], [])
+    ends = (_positions(study, xy(points)[:_MOST_ARCS]) for points in (origins, destinations))
     layer = pdk.Layer(
         "ArcLayer",
         id="moves",
@@ -102,7 +106,8 @@ def arcs(
         num_segments=12,
         pickable=False,
     )
-    return Drawing([layer], [("Move", f"height: 3px; vertical-align: 3px; background: {colours[0]}")])
+    label = "Move" if len(origins) <= _MOST_ARCS else f"Move (first {_MOST_ARCS} drawn)"
+    return Drawing([layer], [(label, f"height: 3px; vertical-align: 3px; background: {colours[0]}")])
 
 
 def land(study: Study) -> Drawing:
@@ -146,12 +151,8 @@ def buildings(study: Study) -> Drawing:
 def zone_border(study: Study, zone_name: str, colour: str) -> Drawing:
     assert study.zones is not None
     names = study.zones["name"].to_numpy()
-    paths = [
-        ring.round(5).tolist()
-        for piece in outlines(study)
-        if names[piece.zone] == zone_name
-        for ring in piece.rings
-    ]
+    pieces = zip(outlines(study), _rings(study), strict=True)
+    paths = [ring for piece, rings in pieces if names[piece.zone] == zone_name for ring in rings]
     look = {"get_color": rgba(colour), "width_min_pixels": 2, "pickable": False}
     return Drawing([pdk.Layer("PathLayer", id="border", data=paths, get_path="-", **look)], [])
 

@@ -51,15 +51,14 @@ def settings(study: Study, *, method: bool = True) -> Scenario:
             "With fading coverage, the curve takes its place.",
             **bound("radius", round(scenario.radius)),
         )
-        if "risk" in study.methods:
-            with st.expander("Risk model"):
-                risk_model_settings(study, scenario)
-            with st.expander("Age and the future"):
-                future_settings(study, scenario)
-        with st.expander("Distance and opening hours"):
-            _reach_settings(study, scenario)
-        with st.expander("Expert settings"):
-            _expert_settings(study, scenario)
+        folds = {"Risk model": risk_model_settings, "Age and the future": future_settings}
+        folds = folds if "risk" in study.methods else {}
+        folds |= {"Distance and opening hours": _reach_settings, "Expert settings": _expert_settings}
+        for title, draw in folds.items():
+            # Only once opened, since their tables would hold up the map.
+            if (fold := st.expander(title, key=title, on_change="rerun")).open:
+                with fold:
+                    draw(study, scenario)
     return scenario
 
 

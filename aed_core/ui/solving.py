@@ -1,21 +1,15 @@
 """A preview at once, and the solved plan when the queue has it."""
 
-import gc
 import threading
 import uuid
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache
 
 import streamlit as st
 
-from aed_core.analysis.curves import method_family, plain_placing
-from aed_core.errors import InputError
 from aed_core.memo import memo
-from aed_core.outputs.ground import MAP_PIXELS, buildings_picture
 from aed_core.plan import Plan
-from aed_core.planning import make_plan, ranking_for
-from aed_core.resolve import resolve
+from aed_core.planning import make_plan
 from aed_core.scenario import Scenario
 from aed_core.study import Study
 from aed_core.ui.jobs import Job, SolveQueue
@@ -85,31 +79,6 @@ def queue() -> SolveQueue:
 
 
 _queue = cache(SolveQueue)
-
-
-@memo(8)
-def warm_up(study: Study) -> None:
-    """Once a study's first page is drawn, work out in the background what the next ones will ask first."""
-
-    def rank_the_usual() -> None:
-        buildings_picture(study, MAP_PIXELS)
-        with suppress(InputError):
-            usual = resolve(study, Scenario())
-            ranking_for(study, replace(usual, keep_existing=study.existing is not None))
-            for scenario in method_family(study, plain_placing(usual)).values():
-                ranking_for(study, resolve(study, scenario))
-        _spare_the_libraries()
-
-    # The pause leaves both cores to the browser while it draws the first map.
-    timer = threading.Timer(1.5, rank_the_usual)
-    timer.daemon = True
-    timer.start()
-
-
-@cache
-def _spare_the_libraries() -> None:
-    """Without this, the collector walks all their objects during most redraws, for a tenth of a second."""
-    gc.freeze()
 
 
 def _asker(lane: str) -> tuple[str, str]:

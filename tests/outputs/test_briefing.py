@@ -101,5 +101,13 @@ def test_the_gap_is_rounded_up_and_optimal_means_proven(bound, status, says):
     assert says in sentence and ("optimal" in sentence) == (status == "optimal")
 
 
+def test_a_plan_that_covers_nothing_has_no_gap_in_percent_more():
+    study = town()
+    plan = make_plan(study, Scenario(aeds=10, effort="quick"))
+    empty = replace(plan, proof=Proof(0, 501, 2_000, 2_000, "time_limit"))
+    assert empty.proof.gap is None
+    assert proof_sentence(study, empty).endswith("covers more than 25.1% of this demand.")
+
+
 def test_almost_everything_is_not_rounded_to_everything():
     assert (percent(0.9999), percent(1.0)) == ("99.9%", "100.0%")

@@ -7,11 +7,13 @@ from tests.driving import ROOT
 
 @pytest.fixture
 def visit(home):
-    """Open a page under AppTest, with URL parameters, and check that it met no fault."""
+    """Open a page under AppTest, with URL parameters and its settings unfolded, and check that it met no fault."""
 
     def open_page(script, **parameters):
         app = AppTest.from_file(ROOT / "app.py", default_timeout=180)
         app.query_params.update({name: str(value) for name, value in parameters.items()})
+        for fold in ("Risk model", "Age and the future", "Distance and opening hours", "Expert settings"):
+            app.session_state[fold] = True
         app.switch_page(script).run()
         assert not app.exception
         assert not [error.value for error in app.error if "fault of its own" in error.value]

@@ -1,7 +1,6 @@
 """Real Singapore from open data, with a simulated arrest registry."""
 
 import zipfile
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -14,8 +13,7 @@ from aed_core.studies.downloads import Downloader
 from aed_core.studies.registry import with_simulated_registry
 from aed_core.studies.singapore import places, readers
 from aed_core.study import NO_ZONE, Source, Study, make_study
-
-Progress = Callable[[float, str], None]
+from aed_core.workers import Progress
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ import streamlit as st
 from aed_core.inputs.draft import Draft
 from aed_core.inputs.points import lonlat_of
 from aed_core.outputs.colours import EXISTING, MISSED, NEW, rgba
-from aed_core.outputs.ground import bounds_of, outlines
+from aed_core.outputs.ground import DEGREE_METRES, bounds_of, lightened, outlines
 from aed_core.outputs.sentences import PART_NAMES
 from aed_core.study import Part, Study, xy
 from aed_core.ui.maps import view_of
@@ -74,11 +74,7 @@ def preview_map(draft: Draft, base: Study | None) -> None:
 def _rings(draft: Draft, base: Study | None) -> list[np.ndarray]:
     if draft.zones is None:
         return [] if base is None or base.zones is None else [piece.rings[0] for piece in outlines(base)]
-    shapes = draft.zones.geometry.to_numpy()
-    for tolerance in (1e-4, 3e-4, 1e-3, 3e-3):
-        simple = shapely.simplify(shapes, tolerance)
-        if shapely.get_num_coordinates(simple).sum() <= _MOST_VERTICES:
-            break
+    simple = lightened(draft.zones.geometry.to_numpy(), _MOST_VERTICES, DEGREE_METRES)
     rings = shapely.get_exterior_ring(shapely.get_parts(simple))
     step = int(shapely.get_num_coordinates(rings).sum()) // (2 * _MOST_VERTICES) + 1
     return [shapely.get_coordinates(ring) for ring in rings[::step]]

@@ -108,7 +108,8 @@ def _drawings(
     if plan.moved:
         moved = sites[sites["from_x"].notna()]
         origins = moved[["from_x", "from_y", "from_label"]].set_axis(["x", "y", "label"], axis="columns")
-        drawings.append(layers.arcs(study, origins, moved, (MOVED, NEW)))
+        arriving = moved["building"].isin(nearby.index) | (not chosen().get("zone"))
+        drawings.append(layers.arcs(study, origins[arriving], moved[arriving], (MOVED, NEW)))
         drawings.append(
             layers.dots(study, "left", origins, "Moved from", MOVED, site_tooltips("Moved from", origins))
         )
