@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import linear_sum_assignment
+import scipy  # loads scipy.optimize on first use, after the first map
 from scipy.spatial.distance import cdist
 
 from aed_core import mclp
@@ -136,6 +136,6 @@ def _pair_moves(placed: pd.DataFrame, closed: pd.DataFrame, pinned: int) -> pd.D
         batch = xy(closed.iloc[first : first + _PAIRING_BATCH])
         targets = xy(placed.iloc[pinned + first : pinned + first + len(batch)])
         destination[first : first + len(batch)] = (
-            pinned + first + linear_sum_assignment(cdist(batch, targets))[1]
+            pinned + first + scipy.optimize.linear_sum_assignment(cdist(batch, targets))[1]
         )
     return origins.set_axis(destination)

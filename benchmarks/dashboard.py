@@ -82,7 +82,7 @@ def page_changes(tab: Page, url: str) -> None:
     tab.goto(url)
     settle(tab)
     waits: dict[str, list[float]] = {name: [] for name in _PAGES}
-    for _ in range(3):
+    for _ in range(4):
         for name, needs in _PAGES.items():
             time.sleep(6)  # the visitor reads
 
@@ -91,8 +91,9 @@ def page_changes(tab: Page, url: str) -> None:
                 tab.wait_for_function("title => document.title.startsWith(title)", arg=name, polling=20)
 
             waits[name].append(seconds_until_drawn(tab, needs, change))
-    for name, seconds in waits.items():
-        _report(f"page change to {name}", seconds, 2)
+    heading("Page changes", "to", "first visit s", "2 s", "later visits, median s", "2 s")
+    for name, (first, *later) in waits.items():
+        row(name, f"{first:.2f}", verdict(first <= 2), f"{median(later):.2f}", verdict(median(later) <= 2))
 
 
 def slider(tab: Page, url: str) -> None:
@@ -138,8 +139,11 @@ def main() -> None:
         second_start(browser, home)
         with serving(home) as server:
             tab = open_tab(browser)
-            page_changes(tab, server.url)
             slider(tab, server.url)
+            tab.context.close()
+        with serving(home) as server:
+            tab = open_tab(browser)
+            page_changes(tab, server.url)
             tab.context.close()
             map_sizes(browser, server.url)
 

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+import scipy  # loads scipy.optimize on first use, after the first map
 from numpy.typing import NDArray
-from scipy.optimize import isotonic_regression
 
 from aed_core.access.chance import nearest_distance
 from aed_core.access.reach import Rings
@@ -63,7 +63,7 @@ def _bands(distance: NDArray[np.float64], used: NDArray[np.float64]) -> NDArray[
 
 
 def _falling(chance: NDArray[np.float64], records: NDArray[np.float64]) -> NDArray[np.float64]:
-    return isotonic_regression(chance, weights=records, increasing=False).x
+    return scipy.optimize.isotonic_regression(chance, weights=records, increasing=False).x
 
 
 def _rings(edges: NDArray[np.float64], chance: NDArray[np.float64], records: NDArray[np.float64]) -> Rings:

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+import scipy  # loads scipy.optimize on first use, after the first map
 from numpy.typing import NDArray
-from scipy.optimize import minimize_scalar
 from scipy.spatial import KDTree
 
 from aed_core.demand.historical import history_points
@@ -61,7 +61,7 @@ def validated_share(history: pd.DataFrame, risk: pd.DataFrame, radius: float) ->
         fold_share = share * odds_scale / (share * odds_scale + 1 - share)
         return -float(np.log((fold_share * by_history + (1 - fold_share) * by_risk)[telling]).sum())
 
-    return round(float(minimize_scalar(surprise, bounds=_SHARE_LIMITS, method="bounded").x), 2)
+    return round(float(scipy.optimize.minimize_scalar(surprise, bounds=_SHARE_LIMITS, method="bounded").x), 2)
 
 
 def _folds(history: pd.DataFrame) -> NDArray[np.int64]:
