@@ -95,6 +95,8 @@ def test_shapes_read_the_same_in_every_format(sites, tmp_path, name):
     ("encoding", "name"),
     [
         ("cp932", "神戸市役所 センター"),
+        ("gb18030", "北京市朝阳区"),
+        ("cp949", "국립중앙박물관"),
         ("cp1251", "Городская больница номер один"),
         ("cp1252", "Quiñones RECEPCIÓN"),
     ],

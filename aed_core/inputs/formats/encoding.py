@@ -86,7 +86,18 @@ def _code_page(sample: bytes) -> str:
     if sum(length for length in runs if length >= 3) < 0.25 * sum(runs):
         return _latin_code_page(sample.decode("cp1252", errors="replace"))
     best = from_bytes(sample, cp_isolation=_NON_LATIN, threshold=1.0).best()
+    if best and best.encoding == "cp949" and _is_chinese(sample):
+        return "gb18030"
     return best.encoding if best else "cp1252"
+
+
+def _is_chinese(sample: bytes) -> bool:
+    """GBK shares its bytes with Korean, but read as Korean it has far more Chinese characters than Korean does."""
+    as_korean = sample.decode("cp949", errors="replace")
+    hanja, hangul = (
+        len(re.findall(letters, as_korean)) for letters in ("[\u4e00-\u9fff]", "[\uac00-\ud7a3]")
+    )
+    return hanja > 0.2 * hangul and "\ufffd" not in sample.decode("gb18030", errors="replace")
 
 
 def _latin_code_page(as_western: str) -> str:
