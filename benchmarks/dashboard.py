@@ -3,12 +3,18 @@
 import os
 import time
 from collections.abc import Callable
+from contextlib import AbstractContextManager
+from functools import partial
 from statistics import median
 
 from playwright.sync_api import Browser, Page, sync_playwright
 
+from benchmarks.bare_app import serving_bare_app
 from benchmarks.harness import heading, national_study, row, verdict
-from tests.driving import CHROMIUM, launch, open_tab, serving, settle
+from tests.driving import CHROMIUM, Server, launch, open_tab, serving, settle
+
+Needs = dict[str, object]
+Serve = Callable[..., AbstractContextManager[Server]]
 
 # Once the script has run and what it `needs` has arrived: the time at which the browser stopped drawing.
 # Layers arrive apart, so only a pause of 0.4 s counts as the end.
@@ -28,8 +34,9 @@ _DRAWN = """async ({since, needs}) => {
     }
     return calmSince / 1000;
 }"""
-_MAP: dict[str, object] = {"selector": '[data-testid="stDeckGlJsonChart"] canvas', "layer": True}
-_PAGES: dict[str, dict[str, object]] = {
+_ANY_MAP: Needs = {"selector": '[data-testid="stDeckGlJsonChart"] canvas'}
+_MAP: Needs = {**_ANY_MAP, "layer": True}
+_PAGES: dict[str, Needs] = {
     "Plan": _MAP,
     "Risk map": _MAP,
     "Curves": {"selector": '[data-testid="stVegaLiteChart"] :is(canvas, svg)'},
@@ -46,14 +53,14 @@ _MAPS = {
 }
 
 
-def seconds_until_drawn(tab: Page, needs: dict[str, object], act: Callable[[], object]) -> float:
+def seconds_until_drawn(tab: Page, needs: Needs, act: Callable[[], object]) -> float:
     since = tab.evaluate("performance.clearResourceTimings(), performance.now()")
     started = time.time()
     act()
     return _drawn_at(tab, needs, since) - started
 
 
-def _drawn_at(tab: Page, needs: dict[str, object], since: float = 0) -> float:
+def _drawn_at(tab: Page, needs: Needs, since: float = 0) -> float:
     deadline = time.monotonic() + 120
     while not (drawn := tab.evaluate(_DRAWN, {"since": since, "needs": needs})):
         assert time.monotonic() < deadline, "the page was never drawn"
@@ -62,38 +69,58 @@ def _drawn_at(tab: Page, needs: dict[str, object], since: float = 0) -> float:
 
 
 def second_start(browser: Browser, home: str) -> None:
-    def start(tab: Page, port: int, linger: float = 0) -> tuple[float, int]:
+    tab = open_tab(browser)
+
+    def start(serve: Serve, needs: Needs, port: int, linger: float = 0) -> tuple[float, int]:
         tab.goto("about:blank")
         started = time.time()
-        with serving(home, port=port) as server:
+        with serve(port=port) as server:
             tab.goto(server.url, wait_until="commit")
-            seconds = _drawn_at(tab, _MAP) - started
+            seconds = _drawn_at(tab, needs) - started
             time.sleep(linger)
             return seconds, int(server.url.rsplit(":", 1)[1])
 
-    tab = open_tab(browser)
-    _, port = start(tab, 0, linger=25)  # the first start compiles
-    _report("second start to the first map", [start(tab, port)[0] for _ in range(5)], 5)
-    _report("the same, with nothing in the browser's cache", [start(tab, 0)[0] for _ in range(5)], 5)
+    ours = partial(serving, home)
+    _, our_port = start(ours, _MAP, 0, linger=25)  # the first start compiles
+    _, bare_port = start(serving_bare_app, _ANY_MAP, 0)
+    # A browser caches by address, so a new port finds nothing cached.
+    cases = {"second start": (our_port, bare_port), "the same, browser cache empty": (0, 0)}
+    for name, (port, other) in cases.items():
+        pairs = [(start(ours, _MAP, port)[0], start(serving_bare_app, _ANY_MAP, other)[0]) for _ in range(5)]
+        _report(name, [pair[0] for pair in pairs], 5, [pair[1] for pair in pairs])
     tab.context.close()
 
 
-def page_changes(tab: Page, url: str) -> None:
-    tab.goto(url)
-    settle(tab)
+def page_changes(browser: Browser, url: str) -> None:
+    tab, bare_tab = open_tab(browser), open_tab(browser)
     waits: dict[str, list[float]] = {name: [] for name in _PAGES}
-    for _ in range(4):
-        for name, needs in _PAGES.items():
-            time.sleep(6)  # the visitor reads
-
-            def change(name: str = name) -> None:
-                tab.get_by_role("link", name=name).first.dispatch_event("click")
-                tab.wait_for_function("title => document.title.startsWith(title)", arg=name, polling=20)
-
-            waits[name].append(seconds_until_drawn(tab, needs, change))
-    heading("Page changes", "to", "first visit s", "2 s", "later visits, median s", "2 s")
+    bare_waits = []
+    with serving_bare_app() as bare:
+        bare_tab.goto(bare.url)
+        _drawn_at(bare_tab, _ANY_MAP)
+        tab.goto(url)
+        _drawn_at(tab, _MAP)
+        for _ in range(4):
+            for name, needs in _PAGES.items():
+                time.sleep(6)  # the visitor reads
+                waits[name].append(seconds_until_drawn(tab, needs, partial(_go_to, tab, name)))
+                if name in ("Compare", "Method"):  # nothing of ours is at work behind these
+                    _go_to(bare_tab, "Blank")
+                    settle(bare_tab)
+                    bare_waits.append(
+                        seconds_until_drawn(bare_tab, _ANY_MAP, partial(_go_to, bare_tab, "Map"))
+                    )
     for name, (first, *later) in waits.items():
-        row(name, f"{first:.2f}", verdict(first <= 2), f"{median(later):.2f}", verdict(median(later) <= 2))
+        baseline = bare_waits if _PAGES[name] is _MAP else None
+        _report(f"to {name}, first visit", [first], 2, baseline)
+        _report(f"to {name}, later visits", later, 2, baseline)
+    tab.context.close()
+    bare_tab.context.close()
+
+
+def _go_to(tab: Page, name: str) -> None:
+    tab.get_by_role("link", name=name).first.dispatch_event("click")
+    tab.wait_for_function("title => document.title.startsWith(title)", arg=name, polling=20)
 
 
 def slider(tab: Page, url: str) -> None:
@@ -104,7 +131,7 @@ def slider(tab: Page, url: str) -> None:
         time.sleep(0.7 if step > 1 else 3)  # the solver is at work on the last position, as it would be
         thumb = tab.get_by_role("slider", name="Number of AEDs")
         thumb.focus()
-        needs = {"selector": _MAP["selector"], "figure": f"{10_000 + 50 * step:,}"}
+        needs = {**_ANY_MAP, "figure": f"{10_000 + 50 * step:,}"}
         waits.append(seconds_until_drawn(tab, needs, lambda: tab.keyboard.press("ArrowRight")))
     _report("slider move to a redrawn preview, 10,000 AEDs", waits, 1)
 
@@ -135,16 +162,14 @@ def main() -> None:
     home, study = os.environ["AED_HOME"], national_study()
     with sync_playwright() as playwright:
         browser = launch(playwright)
-        heading(f"Waits on {study}", "wait", "median s", "slowest s", "target s", "median")
+        heading(f"Waits on {study}", "wait", "median s", "slowest s", "bare app s", "ratio", "target")
         second_start(browser, home)
         with serving(home) as server:
             tab = open_tab(browser)
             slider(tab, server.url)
             tab.context.close()
         with serving(home) as server:
-            tab = open_tab(browser)
-            page_changes(tab, server.url)
-            tab.context.close()
+            page_changes(browser, server.url)
             map_sizes(browser, server.url)
 
 
@@ -160,5 +185,7 @@ def _map_descriptions(tab: Page) -> list[int]:
     return sizes
 
 
-def _report(name: str, seconds: list[float], target: float) -> None:
-    row(name, f"{median(seconds):.2f}", f"{max(seconds):.2f}", target, verdict(median(seconds) <= target))
+def _report(name: str, seconds: list[float], target: float, bare: list[float] | None = None) -> None:
+    usual = median(seconds)
+    beside = (f"{median(bare):.2f}", f"{usual / median(bare):.1f}") if bare else ("", "")
+    row(name, f"{usual:.2f}", f"{max(seconds):.2f}", *beside, f"{target} s: {verdict(usual <= target)}")
