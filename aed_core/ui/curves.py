@@ -58,11 +58,10 @@ def curve_family(study: Study, scenario: Scenario, family: dict[str, Scenario], 
 
 def paper_tables(study: Study, scenario: Scenario) -> None:
     st.markdown(f"**{arrests_word(study).capitalize()} on record**")
-    st.dataframe(
-        curves.arrests_by_year(study),
-        alt="Arrests by year",
-        column_config={"_index": {"type_config": {"type": "number", "format": "%d"}}},
-    )
+    by_year = curves.arrests_by_year(study)
+    counts = dict.fromkeys(by_year.columns, st.column_config.NumberColumn(format="%,d"))
+    year = st.column_config.NumberColumn(format="%d")
+    st.dataframe(by_year, alt="Arrests by year", column_config={**counts, "_index": year})
     windows = curves.window_family(study, scenario)
     if scenario.test_year and windows:
         st.markdown(f"**Arrests of {scenario.test_year} at an address that had one in the training years**")

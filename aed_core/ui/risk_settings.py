@@ -95,7 +95,7 @@ def _what_ifs(study: Study, scenario: Scenario) -> None:
         _try(study, scenario, "what_if", rows)
 
     st.caption("**What if** risk changed, say through diet or exercise? Add a row: 0.8 is a fifth lower.")
-    columns = {"Who": st.column_config.SelectboxColumn(options=list(who))}
+    columns = {"Who": st.column_config.SelectboxColumn(options=list(who), width=95)}
     table_editor("what_if", table, apply, bool(rows), num_rows="dynamic", column_config=columns)
 
 

@@ -112,8 +112,13 @@ def _reach_settings(study: Study, scenario: Scenario) -> None:
             choose(fade=True, fade_curve=None if steps is None else Reach(tuple(steps)).rings)
 
         rings = [(metres, round(chance * 100, 2)) for metres, chance in reach_for(study, scenario).rings]
-        table = pd.DataFrame(rings, columns=["Up to (m)", "Chance (%)"])
-        table_editor("fade_curve", table, apply, bool(scenario.fade_curve), num_rows="dynamic")
+        table = pd.DataFrame(rings, columns=["Metres", "Chance %"])
+        columns = {
+            "Metres": st.column_config.NumberColumn(width=72, help="Up to this distance"),
+            "Chance %": st.column_config.NumberColumn(width=90, help="That the AED is fetched in time"),
+        }
+        edited = bool(scenario.fade_curve)
+        table_editor("fade_curve", table, apply, edited, num_rows="dynamic", column_config=columns)
         st.caption(f"This curve is {fade_origin(study, scenario)}. The Plan page draws it under Distance.")
     switch(
         "Count opening hours", "hours", scenario.hours, "An AED covers an arrest only while it is accessible."
