@@ -7,10 +7,10 @@ SOURCE := aed_core app.py pages benchmarks
 run: .venv/installed
 	$(BIN)/aed serve $(if $(PORT),--port $(PORT))
 
-# Browser tests run alone: a server, its solver and Chromium already fill two cores.
+# Two runs, so that Chromium does not crowd the tests of the solver's time limits.
 test: .venv/installed-dev
 	$(BIN)/python -m pytest -n 2 --ignore tests/browser
-	$(BIN)/python -m pytest tests/browser
+	$(BIN)/python -m pytest -n 2 tests/browser
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
