@@ -53,12 +53,21 @@ def sites_for(study: Study, scenario: Scenario) -> Sites:
 
 @memo(6)
 def _sites(study: Study, scenario: Scenario) -> Sites:
-    rows = np.flatnonzero(allowed_buildings(study, scenario))
+    # The solver gives a tie to the earlier row, and files often run from one end of the city to the other.
+    rows = _shuffled(len(study.buildings))
+    rows = rows[allowed_buildings(study, scenario)[rows]]
     table = study.buildings[SITE_COLUMNS].iloc[rows].assign(building=rows)
     if scenario.keep_existing:
-        table = pd.concat([table, todays_network(study).assign(building=-1)])
-    pinned = np.searchsorted(rows, np.array(scenario.pinned, dtype=np.int64))
+        today = todays_network(study)
+        table = pd.concat([table, today.iloc[_shuffled(len(today))].assign(building=-1)])
+    pinned = pd.Index(rows).get_indexer(scenario.pinned)
     return Sites(table.reset_index(drop=True), np.arange(len(rows), len(table)), pinned)
+
+
+def _shuffled(count: int) -> NDArray[np.int64]:
+    return np.random.RandomState(0).permutation(
+        count
+    )  # the one generator that NumPy promises never to change
 
 
 def fitted_fade(study: Study, scenario: Scenario) -> FadeFit | None:

@@ -151,3 +151,10 @@ def test_nothing_from_the_test_year_reaches_the_plan(method, options):
     pd.testing.assert_frame_equal(site_table(studies[0], first), site_table(studies[1], second))
     assert first.proof == second.proof
     assert evaluate(studies[0], first).test != evaluate(studies[1], second).test
+
+
+def test_ties_favour_neither_end_of_the_file():
+    row = [(300 * step, 0) for step in range(200)]
+    study = study_of(buildings=at(row), arrests=at(row, year=2020))
+    plan = make_plan(study, Scenario(method="historical", aeds=100, effort="quick", hold_out=False))
+    assert 35 <= (plan.sites["building"] < 100).sum() <= 65
