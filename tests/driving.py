@@ -7,12 +7,13 @@ import subprocess
 import sys
 import time
 import urllib.request
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import urlsplit
 
 import psutil
+from playwright.sync_api import TimeoutError as BrowserTimeout
 
 ROOT = Path(__file__).resolve().parents[1]
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
@@ -107,11 +108,17 @@ def settle(tab):
 
 
 def choose(tab, label, option):
-    """Pick from a select box."""
+    """Pick from a select box. Its list shuts if the page scrolls, so it may need opening again."""
     box = tab.get_by_role("combobox", name=label)
-    box.click()
-    box.fill(option)
-    tab.get_by_role("option", name=option).first.click()
+
+    def picked():
+        box.click()
+        box.fill(option)
+        with suppress(BrowserTimeout):
+            tab.get_by_role("option", name=option).first.click(timeout=10_000)
+            return True
+
+    wait_until(picked, f"the option {option}", 120)
     settle(tab)
 
 

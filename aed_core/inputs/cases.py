@@ -36,6 +36,12 @@ _YES = re.compile(r"(?:y|yes|t|true|used|applied|oui|si|sim|ja|ya|有り?|あり
 _NO = re.compile(r"(?:n|no|f|false|not used|not applied|non|nao|nein|nee|tidak|無し?|なし|否)\b")
 _YEARS_IN = {"mo": 1 / 12, "we": 1 / 52, "wk": 1 / 52, "da": 1 / 365, "ho": 1 / 8760}
 _SHORT_UNITS = {unit[0]: unit for unit in _YEARS_IN}
+_EXPECTED = {
+    "time": ("minute", "a time of day"),
+    "age": ("age", f"an age from 0 to {OLDEST}"),
+    "place": ("place", "home, public or healthcare"),
+    "aed_used": ("aed_used", "a yes or no for AED use"),
+}
 
 
 def place_of(text: str) -> str:
@@ -63,12 +69,14 @@ def read_cases(check: Check, options: ReadOptions) -> pd.DataFrame:
         cases["place"] = _read_places(check, options.places)
     if "aed_used" in check.columns:
         cases["aed_used"] = each_distinct(check.cells("aed_used"), yes_or_no, float)
-        _warn_unread(check, "aed_used", cases["aed_used"].isna(), "a yes or no for AED use")
     return cases
 
 
 def describe_cases(check: Check, cases: pd.DataFrame) -> None:
     """Add the figures of the kept arrests to the check, and say which years are not whole."""
+    for role, (column, expected) in _EXPECTED.items():
+        if role in check.columns:
+            _warn_unread(check, role, cases[column], expected)
     check.facts["years"] = {
         str(int(year)): int(n) for year, n in cases["year"].value_counts().sort_index().items()
     }
@@ -127,7 +135,6 @@ def _read_when(check: Check, options: ReadOptions) -> pd.DataFrame:
     check.skip(when["year"] < FIRST_YEAR, f"a date before {FIRST_YEAR}")
     if "time" in columns:
         when["minute"] = parse_times(check.cells("time")).fillna(when["minute"])
-        _warn_unread(check, "time", when["minute"].isna(), "a time of day")
     return when
 
 
@@ -169,9 +176,7 @@ def _read_ages(check: Check) -> pd.Series:
         ages = ages.fillna(each_distinct(worded, _age_in_words, float))
         if worded.str.contains(r"\d\D+\d").any():
             check.warnings.append("Ages given as bands were taken at the middle of the band.")
-    ages = ages.where(ages.between(0, OLDEST))
-    _warn_unread(check, "age", ages.isna(), f"an age from 0 to {OLDEST}")
-    return ages
+    return ages.where(ages.between(0, OLDEST))
 
 
 def _age_in_words(text: str) -> float:
@@ -205,13 +210,11 @@ def _read_places(check: Check, chosen: Mapping[str, str]) -> pd.Series:
     if wrong := set(chosen.values()) - {*PLACES, ""}:
         raise InputError(f"{listed(wrong)} is not a kind of place. Use {listed(PLACES)}.")
     by_word = {squash(word): place for word, place in chosen.items()}
-    places = each_distinct(check.cells("place"), lambda text: by_word.get(squash(text), place_of(text)))
-    _warn_unread(check, "place", places == "", "home, public or healthcare")
-    return places
+    return each_distinct(check.cells("place"), lambda text: by_word.get(squash(text), place_of(text)))
 
 
-def _warn_unread(check: Check, role: str, missing: pd.Series, expected: str) -> None:
-    cells = check.cells(role)[missing.to_numpy() & check.kept]
+def _warn_unread(check: Check, role: str, values: pd.Series, expected: str) -> None:
+    cells = check.cells(role)[check.kept][values.isna() | (values == "")]
     if unread := int((~each_distinct(cells, is_unknown, bool)).sum()):
         check.warnings.append(
             f"In {counted(unread, 'row')}, '{plain(check.columns[role])}' is not {expected}. Those "

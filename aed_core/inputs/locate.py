@@ -107,9 +107,10 @@ def _choose_form(check: Check, options: ReadOptions) -> str:
     forms = possible_forms(check)
     if options.locate_by:
         if options.locate_by not in forms:
-            lacking = " and ".join(FORM_ROLES[options.locate_by]) or "shapes"
             raise Question(
-                f"To locate by {LOCATION_FORMS[options.locate_by].lower()}, it needs {lacking}.", "columns"
+                f"No column was found for locating by {LOCATION_FORMS[options.locate_by].lower()}. Choose "
+                "the column, or locate the rows another way.",
+                "columns",
             )
         return options.locate_by
     if not forms:

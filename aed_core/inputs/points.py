@@ -41,11 +41,7 @@ def read_points(check: Check, part: str, options: ReadOptions, around: Surroundi
     if part == "arrests":
         describe_cases(check, points)
     else:
-        check.facts |= {
-            f"with_{name}": int(points[name].ne("").sum()) for name in ("label", "postcode", "hours")
-        }
-        if "dwellings" in points:
-            check.facts["dwellings"] = round(points["dwellings"].sum())
+        _describe_sites(check, points)
     return points
 
 
@@ -77,14 +73,19 @@ def _read_sites(check: Check, options: ReadOptions) -> pd.DataFrame:
         }
     )
     if "dwellings" in check.columns:
-        cells = check.cells("dwellings")
-        dwellings = parse_counts(cells, options.decimal, check.warnings)
+        dwellings = parse_counts(check.cells("dwellings"), options.decimal, check.warnings)
         sites["dwellings"] = dwellings.where(dwellings >= 0)
-        if unread := int((sites["dwellings"].isna() & (cells != "") & check.kept).sum()):
+    return sites
+
+
+def _describe_sites(check: Check, sites: pd.DataFrame) -> None:
+    check.facts |= {f"with_{name}": int(sites[name].ne("").sum()) for name in ("label", "postcode", "hours")}
+    if "dwellings" in sites:
+        check.facts["dwellings"] = round(sites["dwellings"].sum())
+        if unread := int((sites["dwellings"].isna() & (check.cells("dwellings")[check.kept] != "")).sum()):
             check.warnings.append(
                 f"The number of dwellings is unreadable in {counted(unread, 'row')}, and left unknown."
             )
-    return sites
 
 
 def _one_line(cells: pd.Series) -> pd.Series:

@@ -13,6 +13,7 @@ from aed_core.scenario import EFFORTS, METHODS, SPREADS, ZONE_WEIGHTS, Scenario
 from aed_core.study import PARTS, Study
 
 PART_NAMES = dict(zip(PARTS, ("Buildings", "Zones", "Residents", "Arrests", "Existing AEDs"), strict=True))
+_WIDE_GAP = 0.05  # beyond it, "x% more" is easily misread as points of coverage
 _ENTERED = "as entered, so an assumption"
 
 
@@ -92,6 +93,8 @@ def proof_sentence(study: Study, plan: Plan) -> str:
         target = percent(target_share(study, scenario))
         if not proof.reached:
             return f"{target} cannot be reached: the allowed sites cover at most {ceiling} of this demand."
+        if scenario.keep_existing and plan.sites.empty:
+            return f"No new AED is needed: today's already cover {target} of this demand or more."
         if proof.at_least == len(plan.sites):
             return f"Proven optimal: no fewer AEDs cover {target} of this demand."
         return f"{stopped}No plan covers {target} of this demand with fewer than {proof.at_least:,} new AEDs."
@@ -100,9 +103,10 @@ def proof_sentence(study: Study, plan: Plan) -> str:
         "move": f"no plan with {count(scenario.aeds, 'new AED')} and {count(scenario.move, 'move')}",
         "spend": "no other use of this money",
     }[scenario.question]
-    if proof.gap is None:
-        most = math.ceil(proof.bound / proof.total * 1000) / 1000
-        return f"{stopped}Proven: {rivals} covers more than {percent(most)} of this demand."
+    if proof.gap is None or proof.gap > _WIDE_GAP:
+        most = percent(min(math.ceil(proof.bound / proof.total * 1000) / 1000, 1.0))
+        covered = percent(proof.objective / proof.total)
+        return f"{stopped}It covers {covered} of this demand, and {rivals} can cover more than {most}."
     if proof.status != "optimal":
         decimals = 1 if proof.gap >= 0.001 else 2
         # Rounded up, so that the sentence stays true.

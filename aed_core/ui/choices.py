@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from aed_core.analysis.curves import usual_budgets
 from aed_core.demand.risk import zone_risk
@@ -50,6 +51,13 @@ def chosen() -> dict[str, Any]:
     if "choices" not in st.session_state:
         st.session_state["choices"] = _from_url(st.query_params.to_dict())
     return st.session_state["choices"]
+
+
+def follow_history() -> None:
+    """The browser's Back and Forward buttons bring back the choices of that address."""
+    run = get_script_run_ctx()
+    if run is not None and run.is_history_navigation:
+        st.session_state["choices"] = _from_url(st.query_params.to_dict())
 
 
 def choose(**changes: Any) -> None:
@@ -155,7 +163,7 @@ def _scenario(study: Study, choices: Mapping[str, Any]) -> Scenario:
         "aeds": 0 if question == "move" else usual[3],
         "move": usual[2],
         "money": usual[2] * EXAMPLE_COSTS["aed_cost"],
-        "target": 80,
+        "target": 90 if "add" in questions_for(study) else 80,
         "keep_existing": "add" in questions_for(study),
     }
     fields = {

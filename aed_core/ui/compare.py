@@ -40,6 +40,8 @@ def pick_plans(study: Study, saved: list[SavedPlan]) -> list[SavedPlan]:
                 f"The study has changed since **{plain(plan.name)}** was saved.{made_on} Its sites are as they "
                 "were, scored on today's data; plan again to make use of the change."
             )
+    if quick := [f"**{plain(plan.name)}**" for plan in plans if plan.plan.scenario.effort == "quick"]:
+        st.caption(f"Saved as a quick preview, which the solver may improve on: {', '.join(quick)}.")
     return plans
 
 

@@ -1,5 +1,6 @@
 """Widgets that show one choice and set it."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -83,16 +84,17 @@ def switch(label: str, name: str, value: bool, explain: str, disabled: bool = Fa
 
 
 def table_editor(
-    key: str, table: pd.DataFrame, apply: Callable[[pd.DataFrame | None], None], edited: bool, **options: Any
+    key: str, table: pd.DataFrame, apply: Callable[[pd.DataFrame | None], None], **options: Any
 ) -> None:
     """An editable table. `apply` gets the edited table, or None to go back; if it refuses, the edits stay."""
     # A key that follows the content, so that old edits are never laid over another table.
     content = pd.util.hash_pandas_object(table).sum()
+    uses = st.session_state.setdefault("table_uses", Counter())
     with st.form(f"{key}_form", border=False):
-        changed = st.data_editor(table, hide_index=True, key=f"{key}_{content}", **options)
+        changed = st.data_editor(table, hide_index=True, key=f"{key}_{content}_{uses[key]}", **options)
         with st.container(horizontal=True):
             use = st.form_submit_button("Apply", key=f"{key}_apply")
-            reset = st.form_submit_button("Reset", key=f"{key}_reset", type="tertiary", disabled=not edited)
+            reset = st.form_submit_button("Reset", key=f"{key}_reset", type="tertiary")
     if use or reset:
         try:
             changed = changed.dropna(how="all")
@@ -102,4 +104,5 @@ def table_editor(
         except InputError as error:
             st.error(plain(error))
         else:
+            uses[key] += 1  # drops refused edits too, which left the content as it was
             st.rerun()

@@ -48,6 +48,7 @@ _STYLE = """<style>
 [data-testid="stMetricLabel"] * {white-space: normal !important}
 [data-testid="stDeckGlJsonChart"] {background: #4f9ad92b; border: 1px solid #8883; border-radius: .5rem}
 [data-testid="stCaptionContainer"] {opacity: .8}
+:has(> [class*="st-key-amount_"]) {min-width: 17rem !important}
 .legend {display: flex; flex-wrap: wrap; gap: .1rem 1rem; align-items: center; font-size: .85rem}
 .legend i {display: inline-block; width: .75rem; height: .75rem; margin-right: .3rem; vertical-align: -1px}
 </style>"""
@@ -70,6 +71,7 @@ def page(name: str) -> Iterator[Study]:
     st.html(_STYLE)
     st.logo(_ICON)
     navigation = st.container(key="navigation", horizontal=True, gap="xxsmall")
+    choices.follow_history()
     study = _open_study()
     choices.fit_to(study)
     enter((name, study.digest))

@@ -96,14 +96,14 @@ def _what_ifs(study: Study, scenario: Scenario) -> None:
 
     st.caption("**What if** risk changed, say through diet or exercise? Add a row: 0.8 is a fifth lower.")
     columns = {"Who": st.column_config.SelectboxColumn(options=list(who), width=95)}
-    table_editor("what_if", table, apply, bool(rows), num_rows="dynamic", column_config=columns)
+    table_editor("what_if", table, apply, num_rows="dynamic", column_config=columns)
 
 
 def _rows_editor(study: Study, scenario: Scenario, name: str, table: pd.DataFrame, **options: Any) -> None:
     def apply(edited: pd.DataFrame | None) -> None:
         _try(study, scenario, name, [] if edited is None else list(edited.itertuples(index=False)))
 
-    table_editor(name, table, apply, bool(getattr(scenario, name)), **options)
+    table_editor(name, table, apply, **options)
 
 
 def _try(study: Study, scenario: Scenario, name: str, rows: Any) -> None:

@@ -22,7 +22,7 @@ _METHOD_CAPTIONS = {
     "hybrid": "A tested blend of the two",
 }
 _SAMPLE_SIZES = (0, 1_000, *SAMPLE_PRESETS, 1_000_000)
-_TIME_LIMITS = (0, 5, 15, 30, 60, 120, 300, MAX_SECONDS)
+_TIME_LIMITS = (5, 15, 30, 60, 120, 300, MAX_SECONDS)
 
 
 def settings(study: Study, *, method: bool = True) -> Scenario:
@@ -117,9 +117,8 @@ def _reach_settings(study: Study, scenario: Scenario) -> None:
             "Metres": st.column_config.NumberColumn(width=72, help="Up to this distance"),
             "Chance %": st.column_config.NumberColumn(width=90, help="That the AED is fetched in time"),
         }
-        edited = bool(scenario.fade_curve)
-        table_editor("fade_curve", table, apply, edited, num_rows="dynamic", column_config=columns)
         st.caption(f"This curve is {fade_origin(study, scenario)}. The Plan page draws it under Distance.")
+        table_editor("fade_curve", table, apply, num_rows="dynamic", column_config=columns)
     switch(
         "Count opening hours", "hours", scenario.hours, "An AED covers an arrest only while it is accessible."
     )
@@ -180,14 +179,16 @@ def _expert_settings(study: Study, scenario: Scenario) -> None:
         "best it is. Exact goes on until it is proven optimal or the time is up.",
     )
     limits = {
-        seconds: f"{seconds:g} seconds" for seconds in sorted({*_TIME_LIMITS, scenario.time_limit or 0})
+        seconds: f"{seconds:g} seconds"
+        for seconds in sorted({*_TIME_LIMITS, scenario.time_limit or MAX_SECONDS})
     }
     pick(
         "Time limit",
         "time_limit",
         scenario.time_limit or 0,
-        {**limits, 0: "None"},
-        "The best plan so far is returned by then. Without a limit, the same seed gives the same plan.",
+        limits if scenario.effort == "exact" else {0: "None", **limits},
+        "The best plan so far is returned by then. Without a limit, the same seed gives the same plan. "
+        "Exact effort always has one, since everybody shares the solver.",
         store=lambda seconds: choose(time_limit=seconds or None),
     )
     explain = "Fixes the random draws of artificial arrests and of the search."

@@ -101,3 +101,15 @@ def test_a_tablet_starts_with_the_settings_folded_away(server, tab):
     expect(tab).to_have_url(re.compile("method=historical"))
     settle(tab)
     expect(tab.get_by_text("Coverage radius")).to_be_in_viewport()
+
+
+def test_back_undoes_a_choice_and_forward_redoes_it(server, tab):
+    save_study(town())
+    tab.goto(f"{server.url}/plan?aeds=20&effort=quick&question=fresh&study=town")
+    settle(tab)
+    tab.get_by_role("slider", name="Number of AEDs").press("ArrowRight")
+    for aeds, then in (("21", tab.go_back), ("20", tab.go_forward), ("21", lambda: None)):
+        expect(metric(tab, "AEDs placed")).to_have_text(aeds)
+        expect(tab.get_by_role("spinbutton", name="as a number")).to_have_value(aeds)
+        settle(tab)
+        then()

@@ -5,7 +5,7 @@ import psutil
 from playwright.sync_api import expect
 
 from aed_core.studies.storage import list_studies, load_study, save_study, study_path
-from tests.driving import open_tab, serving, settle, wait_until
+from tests.driving import choose, open_tab, serving, settle, wait_until
 from tests.towns import HOSTILE, town
 
 REGISTRY = "Patient,Date of incident,Postal code,Race\n" + "".join(
@@ -111,3 +111,14 @@ def _runs(process):
         return process.status() != psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
         return False
+
+
+def test_a_fold_stays_open_when_a_message_above_it_comes_and_goes(server, tab):
+    save_study(town())
+    upload(tab, server, REGISTRY)
+    tab.get_by_text("Change how the file is read").click()
+    for encoding, usable in (("UTF-16", 0), ("Work it out", 1)):
+        choose(tab, "Text encoding", encoding)
+        expect(tab.get_by_text("120 rows usable")).to_have_count(usable)
+        settle(tab)
+        expect(tab.get_by_role("combobox", name="Text encoding")).to_be_visible(timeout=10_000)

@@ -90,6 +90,11 @@ def test_every_kind_of_plan_has_one(without, choices, says):
     [
         (1_001.01, "feasible", "Proven: no plan with 10 AEDs covers more than 0.2% more of this demand."),
         (1_000.001, "feasible", "more than 0.01% more"),
+        (
+            1_301,
+            "feasible",
+            "covers 50.0% of this demand, and no plan with 10 AEDs can cover more than 65.1%.",
+        ),
         (1_100, "time_limit", "The time limit ended the search."),
         (1_000, "optimal", "Proven optimal"),
     ],
@@ -106,7 +111,7 @@ def test_a_plan_that_covers_nothing_has_no_gap_in_percent_more():
     plan = make_plan(study, Scenario(aeds=10, effort="quick"))
     empty = replace(plan, proof=Proof(0, 501, 2_000, 2_000, "time_limit"))
     assert empty.proof.gap is None
-    assert proof_sentence(study, empty).endswith("covers more than 25.1% of this demand.")
+    assert proof_sentence(study, empty).endswith("no plan with 10 AEDs can cover more than 25.1%.")
 
 
 def test_almost_everything_is_not_rounded_to_everything():

@@ -163,3 +163,10 @@ def test_a_read_only_server_only_opens_studies(visit, monkeypatch):
     app = visit("pages/data.py")
     assert [button.label for button in app.button] == ["Open"]
     assert (len(app.file_uploader), len(app.get("download_button"))) == (0, 0)
+
+
+def test_dropped_repeats_are_not_counted_among_the_kept(app):
+    upload(app, "Arrests", DATED + DATED.splitlines()[2] + "\n")
+    assert "In 2 rows" in shown(app)
+    named(app.checkbox, "Drop the repeated").check().run()
+    assert "In 1 row," in shown(app)

@@ -254,3 +254,28 @@ def test_a_map_gets_only_positions_of_arrests_and_no_name_that_reads_as_an_expre
     layers = map_layers()
     assert {len(row) for row in layers["covered"] + layers["missed"]} == {2}
     assert layers["new"][0][3].startswith("Rank 1") and "@@" not in json.dumps(map_layers(text="@@=1+1"))
+
+
+def test_a_target_that_today_reaches_says_so(visit):
+    stored()
+    said = words(visit("pages/plan.py", question="target", target=1, effort="quick"))
+    assert "No new AED is needed" in said and "within noise" not in said
+
+
+def test_exact_effort_is_not_offered_without_a_time_limit(visit):
+    stored()
+    for effort, first in (("standard", "None"), ("exact", "5 seconds")):
+        assert visit("pages/risk.py", effort=effort).selectbox(key="time_limit").options[0] == first
+
+
+def test_no_loss_to_closed_doors_is_claimed_where_there_is_none(visit):
+    stored()
+    app = visit("pages/plan.py", effort="quick", question="fresh", aeds=0)
+    remarks = {m.label: m.proto.delta_description for m in with_tab(app, "detail", "Opening hours").metric}
+    assert remarks["Today: covered by an open AED"] and not remarks["This plan: covered by an open AED"]
+
+
+def test_compare_names_a_plan_that_is_only_a_preview(visit):
+    study = stored()
+    save_plan(study, "Draft", make_plan(study, Scenario(aeds=5, effort="quick")))
+    assert "solver may improve on: **Draft**" in words(visit("pages/compare.py"))

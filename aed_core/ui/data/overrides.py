@@ -52,6 +52,8 @@ def answer(file: Pending, option: str) -> None:
         )
     elif option == "crs":
         _crs(file, "asked")
+    elif option == "year":
+        _year("Year of all rows", file, "asked")
 
 
 def column_choices(part: Part, file: Pending, check: Check) -> None:
@@ -140,8 +142,7 @@ def reading_choices(part: Part, file: Pending) -> None:
             )
         if part not in ("buildings", "existing"):
             label = "Year, if rows have none" if part == "arrests" else "Year of the count"
-            years = {year: str(year) for year in range(date.today().year + 1, 1949, -1)}
-            _number(label, f"{file.id}_given_year", options.year, years, lambda year: file.choose(year=year))
+            _year(label, file, "given")
 
 
 def place_choices(file: Pending, check: Check) -> None:
@@ -169,6 +170,11 @@ def _crs(file: Pending, where: str) -> None:
         width=_WIDTH,
         **bound(f"{file.id}_{where}_crs", file.options.crs, store=lambda crs: file.choose(crs=crs.strip())),
     )
+
+
+def _year(label: str, file: Pending, where: str) -> None:
+    years = {year: str(year) for year in range(date.today().year + 1, 1949, -1)}
+    _number(label, f"{file.id}_{where}_year", file.options.year, years, lambda year: file.choose(year=year))
 
 
 def _number(

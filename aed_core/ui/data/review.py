@@ -23,6 +23,7 @@ _PREVIEW_LETTERS = 40
 def review(part: Part, file: Pending, check: Check | None) -> None:
     problem = check.problem if check else file.problem
     asked = problem.option if isinstance(problem, Question) else ""
+    file.asked.add(asked)
     with st.container(border=True, key=f"review_{part}", gap="xsmall"):
         with st.container(horizontal=True, vertical_alignment="center"):
             st.markdown(f"**{PART_NAMES[part]}** · {plain(file.upload.name)}", width="content")
@@ -30,18 +31,23 @@ def review(part: Part, file: Pending, check: Check | None) -> None:
                 st.badge(f"{counted(check.rows, 'row')} usable", icon=":material/check:", color="green")
                 if skipped := len(check.skipped):
                     st.badge(f"{skipped:,} skipped", color="orange")
-        if asked:
-            st.warning(plain(problem), icon=":material/help:")
-            answer(file, asked)
-        elif problem:
-            st.error(plain(problem), icon=":material/error:")
+        # Each part has a slot of its own: a fold that shifts when a message comes or goes would shut.
+        findings, columns, places = (st.container(gap="xsmall") for _ in range(3))
+        with findings:
+            if asked:
+                st.warning(plain(problem), icon=":material/help:")
+                answer(file, asked)
+            elif problem:
+                st.error(plain(problem), icon=":material/error:")
+            if check:
+                _findings(part, file, check)
+                _preview(check)
         if check:
-            _findings(part, file, check)
-            _preview(check)
-            with st.expander("Change the columns", expanded=asked in ("columns", "year")):
+            with columns.expander("Change the columns", expanded=bool(file.asked & {"columns", "year"})):
                 column_choices(part, file, check)
-            place_choices(file, check)
-        with st.expander("Change how the file is read", expanded=asked in ("encoding", "year")):
+            with places:
+                place_choices(file, check)
+        with st.expander("Change how the file is read", expanded="encoding" in file.asked):
             st.caption("Needed only if letters, numbers, dates or the map look wrong.")
             reading_choices(part, file)
 

@@ -26,6 +26,7 @@ class Pending:
     table: Table | None = None
     problem: InputError | None = None
     sheets: tuple[str, ...] = ()
+    asked: set[str] = field(default_factory=set)  # the folds that answer these stay open
 
     def reopen(self, **changes: Any) -> None:
         """Another sheet, header or encoding gives other columns, so the choices among them go."""

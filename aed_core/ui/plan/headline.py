@@ -46,7 +46,7 @@ def headline(study: Study, plan: Plan, scores: Evaluation) -> None:
     yearly.metric(
         "More arrests covered a year" if study.existing is not None else "Arrests covered a year",
         "Not known" if extra is None else f"{extra:{sign},.{0 if abs(extra) >= 10 else 1}f}",
-        None if each is None else f"costs {each:,.0f} each",
+        None if each is None else f"costs {each:,.0f} per arrest",
         help=f"The yearly number of arrests times {basis} gain over today. It needs arrest records to learn from. "
         "A cost is the one-off outlay for each additional arrest covered every year; upkeep is not counted.",
         **_REMARK,
@@ -59,9 +59,8 @@ def status(study: Study, answer: Answer, scores: Evaluation) -> None:
     with st.container(height="content" if failed else 46, border=False, key="status"):
         held_out = ""
         if scores.test and scores.gain:
-            noise = (
-                ", within noise of today's" if scores.gain.within_noise and study.existing is not None else ""
-            )
+            differs = study.existing is not None and not answer.plan.sites.empty
+            noise = ", within noise of today's" if differs and scores.gain.within_noise else ""
             held_out = f"Held-out coverage is {interval(scores.test)} (95% interval){noise}."
         if answer.job is not None:
             show_progress(study, answer.job, "Quick preview shown.")

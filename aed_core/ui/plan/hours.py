@@ -36,7 +36,7 @@ def hours_tab(study: Study, plan: Plan) -> None:
                 f"{name}: covered by an open AED",
                 percent(cost.with_hours),
                 points(-cost.lost) if cost.lost else None,
-                delta_description="lost to closed doors",
+                delta_description="lost to closed doors" if cost.lost else None,
                 help=f"Of the {called}. If no door ever closed it would be {percent(cost.without_hours)}.",
             )
             grid = charts.week_grid(coverage_by_hour(sites, demand, reach), "Demand")

@@ -51,6 +51,7 @@ def _amount(label: str, name: str, value: int, most: int, explain: str) -> None:
     """A slider and a number box that move together."""
     step = 50 if most > 10_000 else 10 if most > 1_000 else 1
     most = max(-(-most // step) * step, 1)
-    st.slider(label, 0, most, step=step, format="%,d", help=explain, **bound(name, min(value, most)))
+    pair = st.container(horizontal=True, wrap=False, vertical_alignment="bottom", key=f"amount_{name}")
+    pair.slider(label, 0, most, step=step, format="%,d", help=explain, **bound(name, min(value, most)))
     box = bound(name, value, key=f"{name}_box")
-    st.number_input(f"{label}, as a number", 0, MAX_AEDS, label_visibility="collapsed", width=100, **box)
+    pair.number_input(f"{label}, as a number", 0, MAX_AEDS, label_visibility="collapsed", width=100, **box)
