@@ -6,6 +6,7 @@ from aed_core.access.reach import UNKNOWN_HOURS
 from aed_core.demand.model import demand_for
 from aed_core.demand.risk import zone_risk
 from aed_core.evaluation import Estimate, Evaluation
+from aed_core.inputs.words import counted
 from aed_core.plan import Plan
 from aed_core.planning import target_share
 from aed_core.problem import fitted_fade, reach_for
@@ -28,10 +29,6 @@ def points(difference: float) -> str:
 
 def interval(estimate: Estimate) -> str:
     return f"{percent(estimate.low)} to {percent(estimate.high)}"
-
-
-def count(number: int, thing: str) -> str:
-    return f"{number:,} {thing}{'' if number == 1 else 's'}"
 
 
 def year_span(years: tuple[int, int]) -> str:
@@ -65,11 +62,11 @@ def cost_sentence(plan: Plan, scores: Evaluation) -> str:
 def action(plan: Plan) -> str:
     """What the plan asks for, such as "Add 500 AEDs and move 20 of today's"."""
     if not plan.scenario.keep_existing:
-        return f"Place {count(plan.bought, 'AED')} from scratch"
+        return f"Place {counted(plan.bought, 'AED')} from scratch"
     if plan.moved:
         moves = f"{plan.moved:,} of today's {len(plan.kept) + plan.moved:,}"
-        return f"Add {count(plan.bought, 'AED')} and move {moves}" if plan.bought else f"Move {moves} AEDs"
-    return f"Add {count(plan.bought, 'AED')} to today's {len(plan.kept):,}"
+        return f"Add {counted(plan.bought, 'AED')} and move {moves}" if plan.bought else f"Move {moves} AEDs"
+    return f"Add {counted(plan.bought, 'AED')} to today's {len(plan.kept):,}"
 
 
 def recommendation(study: Study, plan: Plan, scores: Evaluation) -> str:
@@ -99,8 +96,8 @@ def proof_sentence(study: Study, plan: Plan) -> str:
             return f"Proven optimal: no fewer AEDs cover {target} of this demand."
         return f"{stopped}No plan covers {target} of this demand with fewer than {proof.at_least:,} new AEDs."
     rivals = {
-        "place": f"no plan with {count(scenario.aeds, 'new AED' if scenario.keep_existing else 'AED')}",
-        "move": f"no plan with {count(scenario.aeds, 'new AED')} and {count(scenario.move, 'move')}",
+        "place": f"no plan with {counted(scenario.aeds, 'new AED' if scenario.keep_existing else 'AED')}",
+        "move": f"no plan with {counted(scenario.aeds, 'new AED')} and {counted(scenario.move, 'move')}",
         "spend": "no other use of this money",
     }[scenario.question]
     if proof.gap is None or proof.gap > _WIDE_GAP:
@@ -196,8 +193,8 @@ def assumptions(study: Study, scenario: Scenario) -> dict[str, str]:
     )
     if scenario.pinned or scenario.excluded or scenario.excluded_zones:
         said["Sites"] = (
-            f"{len(scenario.pinned):,} pinned; {count(len(scenario.excluded), 'site')} and "
-            f"{count(len(scenario.excluded_zones), 'zone')} excluded."
+            f"{len(scenario.pinned):,} pinned; {counted(len(scenario.excluded), 'site')} and "
+            f"{counted(len(scenario.excluded_zones), 'zone')} excluded."
         )
     if scenario.question in ("move", "spend"):
         said["Moves"] = (
