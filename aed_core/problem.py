@@ -65,9 +65,8 @@ def _sites(study: Study, scenario: Scenario) -> Sites:
 
 
 def _shuffled(count: int) -> NDArray[np.int64]:
-    return np.random.RandomState(0).permutation(
-        count
-    )  # the one generator that NumPy promises never to change
+    # The one generator that NumPy promises never to change.
+    return np.random.RandomState(0).permutation(count)
 
 
 def fitted_fade(study: Study, scenario: Scenario) -> FadeFit | None:

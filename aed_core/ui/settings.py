@@ -51,9 +51,9 @@ def settings(study: Study, *, method: bool = True) -> Scenario:
             "With fading coverage, the curve takes its place.",
             **bound("radius", round(scenario.radius)),
         )
-        folds = {"Risk model": risk_model_settings, "Age and the future": future_settings}
-        folds = folds if "risk" in study.methods else {}
-        folds |= {"Distance and opening hours": _reach_settings, "Expert settings": _expert_settings}
+        folds = {"Distance and opening hours": _reach_settings, "Expert settings": _expert_settings}
+        if "risk" in study.methods:
+            folds = {"Risk model": risk_model_settings, "Age and the future": future_settings, **folds}
         for title, draw in folds.items():
             # Only once opened, since their tables would hold up the map.
             if (fold := st.expander(title, key=title, on_change="rerun")).open:

@@ -8,6 +8,7 @@ import streamlit as st
 
 from aed_core.inputs.cases import MOST_GROUPS, place_of
 from aed_core.inputs.check import Check
+from aed_core.inputs.dates import FIRST_YEAR
 from aed_core.inputs.formats.encoding import ENCODINGS
 from aed_core.inputs.locate import FORM_ROLES
 from aed_core.inputs.options import DATE_ORDERS, DECIMAL_MARKS, LOCATION_FORMS
@@ -173,7 +174,7 @@ def _crs(file: Pending, where: str) -> None:
 
 
 def _year(label: str, file: Pending, where: str) -> None:
-    years = {year: str(year) for year in range(date.today().year + 1, 1949, -1)}
+    years = {year: str(year) for year in range(date.today().year + 1, FIRST_YEAR - 1, -1)}
     _number(label, f"{file.id}_{where}_year", file.options.year, years, lambda year: file.choose(year=year))
 
 

@@ -113,9 +113,9 @@ def _drawings(
         drawings.append(
             layers.dots(study, "left", origins, "Moved from", MOVED, site_tooltips("Moved from", origins))
         )
-    tips = [f"Rank {rank}\n{label}" for rank, label in enumerate(sites["label"].tolist(), 1)]
+    ranks = (f"Rank {rank}\n{label}" for rank, label in enumerate(sites["label"].tolist(), 1))
     # Without tooltips a large preview travels with the map, and is drawn once and not twice.
-    named = None if is_preview and len(sites) > _MOST_NAMED_IN_PREVIEW else tips
+    named = None if is_preview and len(sites) > _MOST_NAMED_IN_PREVIEW else ranks
     pixels = 2.2 if len(sites) <= 2_500 else 1.4
     label = "New or moved AED" if plan.moved else "New AED"
     new = layers.dots(

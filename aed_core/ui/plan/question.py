@@ -33,9 +33,10 @@ def ask_question(study: Study, scenario: Scenario) -> None:
                 value = bound(name, float(getattr(scenario, name)))
                 st.number_input(label, float(low), high, step=100.0, format="%.12g", help=explain, **value)
         if question == "target":
-            target = round(scenario.target or 0)
             explain = "The share of the modelled demand to cover. The held-out result is shown beside it."
-            st.slider("Target", 0, 100, format="%d%%", help=explain, **bound("target", target))
+            st.slider(
+                "Target", 0, 100, format="%d%%", help=explain, **bound("target", round(scenario.target or 0))
+            )
             if "add" in labels:
                 switch(
                     "Keep today's AEDs",
