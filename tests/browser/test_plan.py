@@ -96,6 +96,8 @@ def test_a_tablet_starts_with_the_settings_folded_away(server, tab):
     save_study(town())
     tab.set_viewport_size({"width": 820, "height": 1100})
     tab.goto(f"{server.url}/plan?study=town&effort=quick")
+    map_picture(tab)  # the sidebar is folded last, so it could shut again if opened during the first load
+    settle(tab)
     tab.get_by_test_id("stExpandSidebarButton").click()
     tab.get_by_text("Past arrests", exact=True).first.click()
     expect(tab).to_have_url(re.compile("method=historical"))
