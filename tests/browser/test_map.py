@@ -123,3 +123,20 @@ def test_axe_finds_nothing_serious_in_our_own_parts(browser, showroom, scheme):
     assert [
         (rule["id"], node["html"], node["failureSummary"]) for rule in serious for node in rule["nodes"]
     ] == []
+
+
+def test_a_map_that_nobody_has_moved_keeps_its_frame_as_the_window_grows(showroom, tab):
+    scales = []
+    for first_size in ({"width": 1920, "height": 1080}, {"width": 1366, "height": 768}):
+        tab.set_viewport_size(first_size)
+        tab.goto(f"{showroom.url}/?study=town")
+        drawn_map(tab)
+        tab.get_by_role("link", name="Plan").first.dispatch_event("click")
+        tab.get_by_role("application", name="planned AEDs").wait_for()
+        map_picture(tab)
+        tab.set_viewport_size({"width": 1920, "height": 1080})
+        map_picture(tab)
+        scales.append(
+            (tab.locator(".aed-scale").inner_text(), tab.locator(".aed-scale").get_attribute("style"))
+        )
+    assert scales[0] == scales[1]

@@ -1,8 +1,11 @@
 """The slider: what follows it in the browser, and what happens when it comes to rest."""
 
+import io
 import re
 
+import numpy as np
 import pytest
+from PIL import Image
 from playwright.sync_api import expect
 
 from aed_core import Scenario, evaluate, make_plan
@@ -89,3 +92,29 @@ def test_play_runs_from_no_aeds_up_to_the_number_chosen(showroom, tab):
     counted = tab.evaluate("counted")
     assert counted == sorted(counted) and counted[0] < counted[-1] == 30
     expect(tab.get_by_text("Quick plan.", exact=True)).to_be_visible()
+
+
+def test_the_map_can_be_moved_during_a_preview_and_shows_the_same_after_it(showroom, tab):
+    tab.goto(f"{showroom.url}/plan?aeds=20&effort=quick&question=fresh&study=town")
+    settle(tab)
+    before, slider = map_picture(tab), tab.get_by_role("slider", name="AEDs")
+    in_front, track = tab.locator(".aed-surface > canvas"), tab.locator(".aed-track").bounding_box()
+    slider.hover()
+    tab.mouse.down()
+    tab.mouse.move(track["x"] + 0.9 * track["width"], track["y"] + 10)
+    expect(in_front).to_be_visible()
+    previewed = drawn_map(tab).screenshot()
+    tab.mouse.up()
+    expect(in_front).to_have_count(0)
+    assert share_unlike(previewed, map_picture(tab)) < 0.001 < share_unlike(previewed, before)
+    slider.hover()
+    tab.mouse.down()
+    tab.mouse.move(track["x"] + 0.5 * track["width"], track["y"] + 10)
+    expect(in_front).to_be_visible()
+    tab.get_by_role("application").press("ArrowLeft")
+    expect(in_front).to_have_count(0)
+
+
+def share_unlike(*pictures):
+    one, other = (np.asarray(Image.open(io.BytesIO(picture)), int) for picture in pictures)
+    return (abs(one - other).max(axis=2) > 8).mean()

@@ -1,6 +1,6 @@
 // Weighted points as a soft field: one colour for those still unreached, and another for those gained.
 import { clamp } from "./parts.js";
-import { pixelsPerMetre, themed } from "./scene.js";
+import { channels, pixelsPerMetre, themed } from "./scene.js";
 
 let scaleUsed = {};
 
@@ -35,7 +35,6 @@ function blur(field, columns) {
 }
 
 const strength = (weight) => Math.min(weight, 1) ** 0.7;
-const channels = (colour) => [1, 3, 5, 7].map((at) => parseInt(colour.slice(at, at + 2) || "ff", 16));
 
 export function paintHeat(pen, layer, table, scene) {
   const { x, y, weight, step } = table;

@@ -97,7 +97,9 @@ class MapPart {
     }
     const keys = "Arrow keys move it, plus and minus zoom, and Enter picks what is in the middle.";
     Object.assign(this.stage.canvas, { role: "application", ariaLabel: `${this.data.alt}. ${keys}` });
-    this.stage.deck.setProps({ onViewStateChange: ({ viewState }) => this.look(viewState, true) });
+    // deck.gl also reports a new size as a change of view.
+    const isMoved = (view) => ["longitude", "latitude", "zoom"].some((key) => Math.abs(view[key] - this.view[key]) > 1e-9);
+    this.stage.deck.setProps({ onViewStateChange: ({ viewState }) => isMoved(viewState) && this.look(viewState, true) });
     this.update();
   }
 
@@ -117,7 +119,7 @@ class MapPart {
     const [seen, painted] = [edges(scene), edges(this.painted ?? scene)];
     const overrun = Math.max(painted[0] - seen[0], painted[1] - seen[1], seen[2] - painted[2], seen[3] - painted[3]);
     clearTimeout(this.resting);
-    if (overrun * scene.scale > 0.15 * scene.height) this.follow(MARGIN);
+    if (this.isInFront || overrun * scene.scale > 0.15 * scene.height) this.follow(MARGIN);
     this.resting = setTimeout(() => {
       this.resting = null;
       this.follow(MARGIN);
@@ -143,12 +145,12 @@ class MapPart {
   follow(margin = 0) {
     this.root.ariaBusy = true;
     cancelAnimationFrame(this.due);
-    this.due = requestAnimationFrame(() => this.view && this.root.isConnected && this.draw(this.stage ? margin : 0));
+    this.due = requestAnimationFrame(() => this.view && this.root.isConnected && this.draw(margin));
   }
 
   async draw(margin) {
     const isPreview = previewed(this.data);
-    const scene = this.scene(margin);
+    const scene = this.scene(this.picture.canvas.isConnected ? 0 : margin);
     const suits = ({ minZoom = 0, maxZoom = 99, group }) =>
       scene.zoom >= minZoom && scene.zoom < maxZoom && (!group || this.isOn(group));
     const described = this.data.deck.layers;
@@ -175,20 +177,19 @@ class MapPart {
     this.once("picture", [wanted, scene], () =>
       this.repaint(this.picture, drawn.slice(still), scene, this.ground.canvas),
     );
-    if (this.stage) {
-      this.once(
-        "shown",
-        [wanted, scene, tiles],
-        () => (this.shown = this.stage.show(this.picture.canvas, scene, tiles)),
-      );
-    }
+    // The view rests while the slider moves, so the picture can stand in front of deck.gl, for half the work.
+    const { canvas } = this.picture;
+    this.isInFront = !this.stage || Boolean(isPreview && !tiles && !margin && !this.resting);
+    if (!this.isInFront) {
+      this.once("shown", [wanted, scene, tiles], () => (this.shown = this.stage.show(canvas, scene, tiles)));
+    } else if (this.surface.lastChild !== canvas) this.surface.append(canvas);
     this.painted = scene;
     this.root.dataset.aeds = scene.aeds;
     arrived(layers.flatMap((layer) => layer.rollOut?.data ?? []));
     this.aim();
     const { due } = this;
     await this.shown;
-    if (this.shown) this.picture.canvas.remove();
+    if (!this.isInFront) canvas.remove();
     if (due === this.due && !this.resting) this.root.ariaBusy = !this.stage && !this.stillBecause;
   }
 

@@ -2,7 +2,7 @@
 // two for a picture of them. map/layers.py says what each property means.
 import { paintHeat } from "./heat.js";
 import { clamp } from "./parts.js";
-import { pixelsPerMetre, rowsInView, themed, xOnScreen, yOnScreen } from "./scene.js";
+import { channels, pixelsPerMetre, rowsInView, themed, xOnScreen, yOnScreen } from "./scene.js";
 
 const TURN = 2 * Math.PI;
 const LARGEST_SPRITE = 12;
@@ -51,21 +51,29 @@ function paintDots(pen, layer, table, scene) {
   }
 }
 
-/** Squares on whole pixels. Those too small to see are one faint pixel each, which adds up to a texture. */
+/** Squares on whole pixels, written straight into them. Those too small to see add up to a faint texture. */
 function paintSquares(pen, layer, table, scene) {
-  const { ratio } = scene;
+  const [{ ratio }, { width, height }] = [scene, pen.canvas];
   const perMetre = pixelsPerMetre(scene) * ratio;
-  pen.resetTransform();
-  pen.fillStyle = themed(layer.fill, scene);
-  let alpha = 1;
+  const [red, green, blue, opacity] = channels(themed(layer.fill, scene));
+  const image = pen.getImageData(0, 0, width, height);
+  const { data } = image;
   for (const row of rowsInView(layer, table, scene, 60)) {
     const exact = Math.max(table.side[row] * perMetre, layer.minPixels ?? 0);
-    const side = Math.max(Math.round(exact), 1);
-    const wanted = clamp(exact, 0.2, 1);
-    if (wanted !== alpha) pen.globalAlpha = alpha = wanted;
-    const x = Math.round(xOnScreen(table.x[row], scene) * ratio - side / 2);
-    pen.fillRect(x, Math.round(yOnScreen(table.y[row], scene) * ratio - side / 2), side, side);
+    const [side, alpha] = [Math.max(Math.round(exact), 1), clamp(exact, 0.2, 1) * opacity];
+    const left = Math.round(xOnScreen(table.x[row], scene) * ratio - side / 2);
+    const top = Math.round(yOnScreen(table.y[row], scene) * ratio - side / 2);
+    for (let y = Math.max(top, 0); y < Math.min(top + side, height); y++) {
+      for (let x = Math.max(left, 0); x < Math.min(left + side, width); x++) {
+        const at = 4 * (y * width + x);
+        const share = alpha / (data[at + 3] += alpha * (1 - data[at + 3] / 255));
+        data[at] += (red - data[at]) * share;
+        data[at + 1] += (green - data[at + 1]) * share;
+        data[at + 2] += (blue - data[at + 2]) * share;
+      }
+    }
   }
+  pen.putImageData(image, 0, 0);
 }
 
 export function trace(pen, { x, y, starts }, row, scene) {

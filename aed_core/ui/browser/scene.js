@@ -39,6 +39,7 @@ export const edges = ({ left, top, width, height, scale }, margin = 0) => [
 
 /** A colour may be a pair: for the light theme and the dark. */
 export const themed = (colour, scene) => (Array.isArray(colour) ? colour[Number(scene.dark)] : colour);
+export const channels = (colour) => [1, 3, 5, 7].map((at) => parseInt(colour.slice(at, at + 2) || "ff", 16));
 
 /** The rows that lie in the scene and belong to its number of AEDs. A row's `step` is 0 if it needs none. */
 export function rowsInView({ shows }, { x, y, boxes, step }, scene, margin) {
