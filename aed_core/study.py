@@ -184,7 +184,10 @@ class Study:
 
     @cached_property
     def _to_degrees(self) -> Transformer:
-        return Transformer.from_crs(self.crs, "EPSG:4326", always_xy=True)
+        found = Transformer.from_crs(self.crs, "EPSG:4326", always_xy=True)
+        # pyproj builds it again in each thread, so on each redraw: from a pipeline in 1 ms, from its database in 25.
+        is_one_pipeline = found.definition.startswith("proj=pipeline")
+        return Transformer.from_pipeline(found.definition) if is_one_pipeline else found
 
     def lonlat(self, points: NDArray[np.float64]) -> NDArray[np.float64]:
         """Longitude and latitude of points given in the study's metres."""

@@ -59,9 +59,14 @@ def substantial_years(study: Study) -> list[int]:
 
 
 def _between(study: Study, scenario: Scenario, years: tuple[int, int] | None) -> pd.DataFrame:
+    return _selected(study, years, scenario.healthcare).copy(deep=False)  # the caller's own to change
+
+
+@memo(8)
+def _selected(study: Study, years: tuple[int, int] | None, healthcare: bool) -> pd.DataFrame:
     if study.arrests is None or years is None:
         return _NO_ARRESTS
     wanted = study.arrests["year"].between(*years)
-    if not scenario.healthcare:
+    if not healthcare:
         wanted &= study.arrests["place"] != "healthcare"
     return study.arrests[wanted].reset_index(drop=True)

@@ -75,6 +75,11 @@ def evaluate(study: Study, plan: Plan) -> Evaluation:
     """Score a plan on the study that it was made for."""
     if plan.study_digest != study.digest:
         raise InputError("This plan was made for other data. Plan again on the study as it is now.")
+    return _scores(study, plan)
+
+
+@memo(8)  # several parts of one page ask
+def _scores(study: Study, plan: Plan) -> Evaluation:
     scenario = plan.scenario
     planned = held_out_chances(study, scenario, plan.network)
     today = _todays_chances(study, scenario.through("reach"))

@@ -2,12 +2,12 @@
 
 import re
 from contextlib import suppress
-from functools import lru_cache
 from pathlib import Path
 
 from aed_core.errors import InputError
 from aed_core.storage.study_file import SUFFIX, read_archive, write_archive
 from aed_core.study import Study
+from aed_core.support.memo import memo
 from aed_core.support.paths import home, remove_abandoned_drafts, replacing
 
 DEMO = "demo"
@@ -72,12 +72,12 @@ def delete_study(name: str) -> None:
         ) from error
 
 
-@lru_cache(maxsize=4)
+@memo(4)
 def _read(path: Path, name: str, file_identity: tuple[int, int, int]) -> Study:
     return read_archive(path, name)
 
 
-@lru_cache(maxsize=1)
+@memo(1)
 def _load_demo(folder: Path) -> Study:
     from aed_core.studies.demo import demo_fingerprint, generate_demo
 

@@ -27,5 +27,5 @@ def _prepare_first_map() -> None:
     from aed_core.ui.map import basemap
 
     with suppress(InputError):  # the page will say so
-        people_bounds(study := load_study(list_studies()[0]))
-        basemap.detail(study, over_shading=True)
+        basemap.detail(study := load_study(list_studies()[0]), over_shading=True)
+        people_bounds(study)

@@ -1,5 +1,6 @@
 import errno
 import os
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import pytest
@@ -21,13 +22,10 @@ def generated(small_study, home, monkeypatch):
     """Swaps the island for a small study, and gains an entry each time that it is generated."""
     runs = []
     monkeypatch.setattr(demo_module, "generate_demo", lambda: runs.append(1) or small_study)
-    yield runs
-    storage._load_demo.cache_clear()
-
-
-def load_demo_afresh():
-    storage._load_demo.cache_clear()
-    return storage.load_study("demo")
+    monkeypatch.setattr(
+        storage, "_load_demo", storage._load_demo.__wrapped__
+    )  # as if in a new process each time
+    return runs
 
 
 def test_save_list_load_delete(city):
@@ -85,23 +83,29 @@ def test_an_interrupted_write_leaves_the_old_study_whole(city, monkeypatch, fail
 
 
 def test_the_demo_is_generated_once_for_each_fingerprint(generated, monkeypatch):
-    load_demo_afresh()
-    load_demo_afresh()
+    storage.load_study("demo")
+    storage.load_study("demo")
     assert len(generated) == 1
     monkeypatch.setattr(demo_module, "demo_fingerprint", lambda: "changed")
-    load_demo_afresh()
+    storage.load_study("demo")
     assert len(generated) == 2
 
 
 def test_a_damaged_demo_cache_is_made_again(generated, home):
-    digest = load_demo_afresh().digest
+    digest = storage.load_study("demo").digest
     (cached,) = (home / "cache").iterdir()
     cached.write_bytes(cached.read_bytes()[:999])
-    assert load_demo_afresh().digest == load_demo_afresh().digest == digest
+    assert storage.load_study("demo").digest == storage.load_study("demo").digest == digest
     assert len(generated) == 2
 
 
 def test_the_demo_needs_no_writable_folder(generated, home, small_study):
     home.write_text("a file where the folder should be", encoding="utf-8")
-    assert load_demo_afresh().digest == small_study.digest
+    assert storage.load_study("demo").digest == small_study.digest
     assert storage.list_studies() == ["demo"]
+
+
+def test_visitors_who_open_a_study_at_once_share_one_copy(city):
+    with ThreadPoolExecutor(4) as pool:
+        opened = list(pool.map(storage.load_study, ["city"] * 4))
+    assert all(study is opened[0] for study in opened)
