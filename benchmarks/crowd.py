@@ -42,7 +42,7 @@ class Visitor:
         self.plan_page = ""  # the server's name for it
         self.fetched: set[str] = set()
         self.poll: tuple[str, float] | None = None  # the progress bar's fragment, and how often it runs
-        self.message: dict[str, float] = {}
+        self.said: dict[str, dict[str, float]] = {}  # the last message of each part
         self.errors = self.leaks = self.strange_plans = self.solved = 0
 
     def run(self, page: str = "plan", fragment: str = "") -> None:
@@ -51,14 +51,18 @@ class Visitor:
         state.query_string, state.page_name = self.query, page
         state.page_script_hash = self.plan_page if page == "plan" else ""
         state.fragment_id, state.is_auto_rerun = fragment, bool(fragment)
-        if self.message:
+        for part, message in self.said.items():
             state.widget_states.widgets.add(
-                id=self.parts["slider"][0], json_value=json.dumps({"message": self.message})
+                id=self.parts[part][0], json_value=json.dumps({"message": message})
             )
         self.link.send(request.SerializeToString())
         while not self._take(self.link.recv(_PATIENCE)):
             pass
         self._fetch_tables()
+
+    def say(self, part: str, **message: float) -> None:
+        self.said[part] = {**message, "stamp": time.time()}
+        self.run()
 
     def _take(self, received: Any) -> bool:
         """Whether this message ends the run."""
@@ -102,8 +106,7 @@ class Visitor:
         self.think(choices.uniform(0, _THINKING_SECONDS[1]))
         while (started := time.monotonic()) < deadline:
             aeds = self.lowest + (len(waits) + 1) % 100
-            self.message = {"value": aeds, "stamp": time.time()}
-            self.run()
+            self.say("slider", value=aeds)
             waits.append(time.monotonic() - started)
             self.strange_plans += self.parts["headline"][1]["frame"]["aeds"] != aeds
             self.think(choices.uniform(*_THINKING_SECONDS))
@@ -129,6 +132,7 @@ def main() -> None:
                 visitors.append(Visitor(server.url, link, number))
                 visitors[-1].run()
                 openings.append(time.monotonic() - started)
+                visitors[-1].say("sight")  # the harder case: each plan's sites are listed too
             opened, deadline = len(usage.megabytes), time.monotonic() + SECONDS
             asked = pool.map(lambda one: one.ask_for_plans(deadline), visitors)
             alone = []  # the solver's worker comes and goes, so a leak shows best without it

@@ -3,8 +3,9 @@
 import os
 import time
 from collections.abc import Callable
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, closing
 from functools import partial
+from itertools import product
 from statistics import median
 
 from playwright.sync_api import Browser, Page, sync_playwright
@@ -42,6 +43,7 @@ _PAGES: dict[str, Needs] = {
     "Method": {"selector": "h3"},
     "Overview": _MAP,
 }
+_VISITS, _ROUNDS = ("first visit", "later visit"), 5
 _MAPS = {
     "overview": "",
     "risk, with 1,000,000 artificial arrests": "risk?samples=1000000",
@@ -82,38 +84,48 @@ def second_start(browser: Browser, home: str) -> None:
     # A browser caches by address, so a new port finds nothing cached.
     cases = {"second start": (our_port, bare_port), "the same, browser cache empty": (0, 0)}
     for name, (port, other) in cases.items():
-        pairs = [(start(ours, _MAP, port)[0], start(serving_bare_app, _ANY_MAP, other)[0]) for _ in range(5)]
+        pairs = [
+            (start(ours, _MAP, port)[0], start(serving_bare_app, _ANY_MAP, other)[0]) for _ in range(_ROUNDS)
+        ]
         _report(name, [pair[0] for pair in pairs], [pair[1] for pair in pairs], most_seconds=5)
     tab.context.close()
 
 
-def page_changes(browser: Browser, url: str) -> None:
-    tab, bare_tab = open_tab(browser), open_tab(browser)
-    waits: dict[str, list[float]] = {name: [] for name in _PAGES}
-    bare_waits = []
+def page_changes(browser: Browser, home: str) -> None:
+    """Each round is a new server and a new visitor, who goes through the pages twice."""
+    waits: dict[tuple[str, str], list[float]] = {(name, visit): [] for name in _PAGES for visit in _VISITS}
+    bare_waits, listings, bare_tab = [], [], open_tab(browser)
     with serving_bare_app() as bare:
         bare_tab.goto(bare.url)
         _drawn_at(bare_tab, _ANY_MAP)
-        tab.goto(url)
-        _drawn_at(tab, _MAP)
-        for _ in range(4):
-            for name, needs in _PAGES.items():
-                time.sleep(6)  # the visitor reads
-                waits[name].append(seconds_until_drawn(tab, needs, partial(_go_to, tab, name)))
-                if name in ("Data", "Method"):  # nothing of ours is at work behind these
-                    _go_to(bare_tab, "Blank")
-                    settle(bare_tab)
-                    bare_waits.append(
-                        seconds_until_drawn(bare_tab, _ANY_MAP, partial(_go_to, bare_tab, "Map"))
-                    )
-    for name, (first, *later) in waits.items():
-        for visit, seconds in (("first visit", [first]), ("later visits", later)):
-            if _PAGES[name] is _MAP:
-                _report(f"to {name}, {visit}", seconds, bare_waits, most_times=2.5)
-            else:
-                _report(f"to {name}, {visit}", seconds, most_seconds=2)
-    tab.context.close()
+        for _ in range(_ROUNDS):
+            with serving(home) as server, closing((tab := open_tab(browser)).context):
+                tab.goto(server.url)
+                _drawn_at(tab, _MAP)
+                for visit, (name, needs) in product(_VISITS, _PAGES.items()):
+                    time.sleep(6)  # the visitor reads
+                    waits[name, visit].append(seconds_until_drawn(tab, needs, partial(_go_to, tab, name)))
+                    if name in ("Data", "Method"):  # nothing of ours is at work behind these
+                        _go_to(bare_tab, "Blank")
+                        settle(bare_tab)
+                        to_map = partial(_go_to, bare_tab, "Map")
+                        bare_waits.append(seconds_until_drawn(bare_tab, _ANY_MAP, to_map))
+                listings.append(_listing(browser, server.url))
     bare_tab.context.close()
+    for (name, visit), seconds in waits.items():
+        if _PAGES[name] is _MAP:
+            _report(f"to {name}, {visit}", seconds, bare_waits, most_times=2.5)
+        else:
+            _report(f"to {name}, {visit}", seconds, most_seconds=2)
+    _report("down to Plan's list of sites, first time", listings, most_seconds=2)
+
+
+def _listing(browser: Browser, url: str) -> float:
+    with closing((tab := open_tab(browser)).context):
+        tab.goto(f"{url}/plan?effort=quick")
+        _drawn_at(tab, _MAP)
+        scroll = partial(tab.locator(".aed-awaited").evaluate, "place => place.scrollIntoView()")
+        return seconds_until_drawn(tab, {"selector": '[data-testid="stDataFrame"] canvas'}, scroll)
 
 
 def _go_to(tab: Page, name: str) -> None:
@@ -151,8 +163,8 @@ def main() -> None:
         browser = launch(playwright)
         heading(f"Waits on {study}", "wait", "median s", "slowest s", "bare app s", "ratio", "target")
         second_start(browser, home)
+        page_changes(browser, home)
         with serving(home) as server:
-            page_changes(browser, server.url)
             map_sizes(browser, server.url)
 
 

@@ -9,7 +9,7 @@ from aed_core import Scenario, evaluate, make_plan
 from aed_core.outputs.sentences import percent
 from aed_core.storage.stored_studies import save_study
 from aed_core.ui.browser import source
-from tests.driving import metric, open_tab, settle, still_running, wait_until
+from tests.driving import drawn_map, metric, open_tab, settle, still_running, wait_until
 from tests.towns import town
 
 
@@ -71,3 +71,17 @@ def test_a_tablet_starts_with_the_settings_folded_and_leaves_them_open_once_open
     settle(tab)
     expect(tab.get_by_test_id("stExpandSidebarButton")).to_have_count(0)
     expect(tab.get_by_text("Coverage radius")).to_be_in_viewport()
+
+
+def test_the_sites_are_listed_once_scrolled_to_and_stay_listed(showroom, tab):
+    tab.goto(f"{showroom.url}/plan?aeds=20&effort=quick&study=town")
+    settle(tab)
+    drawn_map(tab)
+    table, box = tab.get_by_test_id("stDataFrame"), tab.get_by_role("spinbutton", name="as a number")
+    expect(tab.get_by_role("button", name="CSV")).to_be_attached()
+    expect(table).to_have_count(0)
+    tab.get_by_text("Listing the sites").scroll_into_view_if_needed()
+    expect(table.get_by_role("grid")).to_have_attribute("aria-rowcount", "21")
+    box.fill("5")
+    box.press("Enter")
+    expect(table.get_by_role("grid")).to_have_attribute("aria-rowcount", "6")

@@ -45,6 +45,13 @@ def mount(part: str, key: str, data: dict[str, Any], hear: Callable[[Message], N
     component(key=key, data=given, on_message_change=listen)
 
 
+def scrolled_to(key: str, text: str, height: int) -> bool:
+    """Whether the visitor has ever had this place in sight. Until then, `text` keeps it."""
+    if key not in (seen := st.session_state.setdefault("seen", set())):
+        mount("sight", key, {"text": text, "height": height}, lambda _: seen.add(key))
+    return key in seen
+
+
 def renderer() -> str:
     """The address of the deck.gl bundle that pydeck ships."""
     folder = Path(pydeck.__file__).parent / "nbextension" / "static"

@@ -17,6 +17,7 @@ from aed_core.storage.saved_plans import MAX_NAME, save_plan
 from aed_core.study import Study
 from aed_core.support.memo import memo
 from aed_core.support.paths import read_only
+from aed_core.ui.browser import scrolled_to
 from aed_core.ui.frame import link
 from aed_core.ui.plan.lives import entered_assumptions, priced
 from aed_core.ui.plan.site_panel import select_site
@@ -27,47 +28,25 @@ from aed_core.ui.tables import show_facts, show_table
 from aed_core.ui.text import plain
 
 _PREVIEW_ROWS = 200  # a long table would hold up the map with every move of the slider
+_TABLE_HEIGHT = 300
 _site_table = memo(8)(site_table)
 
 
 def sites_tab(study: Study, answer: Answer) -> None:
     plan = answer.plan
-    table = _site_table(study, plan).round({"arrests_per_year": 2})
-    table = table.head(_PREVIEW_ROWS) if answer.is_preview else table
-    titles = {"rank": "Rank", "address": "Address", "kind": "Kind", "zone": "Zone"}
-    titles |= {"from_address": "Moved from", "from_reason": "Why it can be spared"}
-    if plan.scenario.pinned:
-        titles["pinned"] = "Pinned"
-    scores, total = evaluate(study, plan), added_per_year(study, plan)
-    if total is None:
-        table["demand_share"] = (table["demand_share"] * 100).round(3)
-        titles["demand_share"] = "Modelled demand added (%)"
-    else:
-        titles["arrests_per_year"] = f"{arrests_word(study).capitalize()} covered a year{untested(scores)}"
-    adds_up = "" if total is None or table.empty else f"{sites_total_sentence(study, plan, scores, total)} "
-    st.caption(
-        plain(
-            f"In roll-out order: each site adds the most to those before it. {adds_up}Tick a row to pin or exclude it."
-        )
-    )
-    # A key for each list of sites, so that a tick never stays on a row that now holds another site.
-    key = f"site_table_{hash(plan.sites['site'].to_numpy().tobytes())}"
-
-    def ticked() -> None:
-        rows = st.session_state[key].selection.rows
-        select_site(study, int(plan.sites["site"].iat[rows[0]]) if rows else None)
-
-    if table.empty:
+    if plan.sites.empty:
         st.info("This plan places no AED. Raise the number above to get a list of sites.")
     else:
-        titles = {name: title for name, title in titles.items() if name in table}
-        show_table(
-            table, titles, height=300, key=key, on_select=ticked, selection_mode="single-row", alt="Sites"
+        total = added_per_year(study, plan)
+        adds_up = (
+            "" if total is None else f"{sites_total_sentence(study, plan, evaluate(study, plan), total)} "
         )
-        if len(table) < len(plan.sites):
-            st.caption(
-                f"The preview's first {len(table):,} sites are listed. The downloads hold all of them."
-            )
+        order = "In roll-out order: each site adds the most to those before it."
+        st.caption(plain(f"{order} {adds_up}Tick a row to pin or exclude it."))
+        # The browser takes as long to load its first table as to draw all that is above it.
+        with st.container():
+            if scrolled_to("sites_list", "Listing the sites…", _TABLE_HEIGHT):
+                _sites_list(study, answer, has_yearly=total is not None)
         _site_downloads(study, plan)
     new, today = st.columns(2, border=True)
     with new:
@@ -76,6 +55,41 @@ def sites_tab(study: Study, answer: Answer) -> None:
         site_visits(study, plan)
         if study.existing is not None:
             todays_aed_rules(study, plan.scenario)
+
+
+def _sites_list(study: Study, answer: Answer, has_yearly: bool) -> None:
+    plan = answer.plan
+    table = _site_table(study, plan).round({"arrests_per_year": 2})
+    table = table.head(_PREVIEW_ROWS) if answer.is_preview else table
+    titles = {"rank": "Rank", "address": "Address", "kind": "Kind", "zone": "Zone"}
+    titles |= {"from_address": "Moved from", "from_reason": "Why it can be spared"}
+    if plan.scenario.pinned:
+        titles["pinned"] = "Pinned"
+    if has_yearly:
+        what = arrests_word(study).capitalize()
+        titles["arrests_per_year"] = f"{what} covered a year{untested(evaluate(study, plan))}"
+    else:
+        table["demand_share"] = (table["demand_share"] * 100).round(3)
+        titles["demand_share"] = "Modelled demand added (%)"
+    # A key for each list of sites, so that a tick never stays on a row that now holds another site.
+    key = f"site_table_{hash(plan.sites['site'].to_numpy().tobytes())}"
+
+    def ticked() -> None:
+        rows = st.session_state[key].selection.rows
+        select_site(study, int(plan.sites["site"].iat[rows[0]]) if rows else None)
+
+    titles = {name: title for name, title in titles.items() if name in table}
+    show_table(
+        table,
+        titles,
+        height=_TABLE_HEIGHT,
+        key=key,
+        on_select=ticked,
+        selection_mode="single-row",
+        alt="Sites",
+    )
+    if len(table) < len(plan.sites):
+        st.caption(f"The preview's first {len(table):,} sites are listed. The downloads hold all of them.")
 
 
 def take_away_tab(study: Study, answer: Answer) -> None:
