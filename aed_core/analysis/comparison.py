@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from aed_core.planning.evaluation import held_out_chances
+from aed_core.planning.evaluation import held_out_chances, score_on_foot
 from aed_core.planning.formulation import todays_network
 from aed_core.planning.plan import Plan
 from aed_core.planning.planner import demand_share
@@ -22,6 +22,7 @@ class Entry:
     plan: Plan | None  # None for today's network
     modelled: float
     chances: NDArray[np.float64]  # empty if there is no test year, or the plan was trained on it
+    on_foot: float | None = None  # beside straight lines: held out if there is a test year, or else modelled
 
 
 def compare(study: Study, yardstick: Scenario, plans: Mapping[str, Plan]) -> list[Entry]:
@@ -31,7 +32,11 @@ def compare(study: Study, yardstick: Scenario, plans: Mapping[str, Plan]) -> lis
         years, test_year = plan.scenario.years if plan else None, yardstick.test_year
         has_seen_it = years and test_year and years[0] <= test_year <= years[1]
         chances = np.zeros(0) if has_seen_it else held_out_chances(study, yardstick, network)
-        return Entry(name, network, plan, demand_share(study, yardstick, network), chances)
+        walked, modelled = (
+            (None, None) if has_seen_it or yardstick.walk else score_on_foot(study, yardstick, network)
+        )
+        on_foot = walked.value if walked else modelled
+        return Entry(name, network, plan, demand_share(study, yardstick, network), chances, on_foot)
 
     today = (
         [] if study.existing is None else [entry("Today's network", todays_network(study, yardstick), None)]

@@ -84,7 +84,7 @@ def _scores(study: Study, plan: Plan) -> Evaluation:
     planned = held_out_chances(study, scenario, plan.network)
     today = _todays_chances(study, scenario.through("reach"))
     train, test = plan.modelled_share, share_estimate(planned)
-    walk_test, walk_train = (test, train) if scenario.walk else _on_foot(study, plan)
+    walk_test, walk_train = (test, train) if scenario.walk else score_on_foot(study, scenario, plan.network)
     return Evaluation(
         train=train,
         today_train=todays_share(study, scenario),
@@ -101,12 +101,15 @@ def _scores(study: Study, plan: Plan) -> Evaluation:
     )
 
 
-def _on_foot(study: Study, plan: Plan) -> tuple[Estimate | None, float | None]:
+def score_on_foot(
+    study: Study, scenario: Scenario, network: pd.DataFrame
+) -> tuple[Estimate | None, float | None]:
+    """The held-out share, or with no such arrests the modelled one; neither without streets."""
     if study.streets is None:
         return None, None
-    walking = replace(plan.scenario, walk=True)
-    test = share_estimate(held_out_chances(study, walking, plan.network))
-    return test, None if test else demand_share(study, walking, plan.network)
+    walking = replace(scenario, walk=True)
+    test = share_estimate(held_out_chances(study, walking, network))
+    return test, None if test else demand_share(study, walking, network)
 
 
 @memo(16)

@@ -60,11 +60,16 @@ def figures(study: Study, yardstick: Scenario, entries: list[Entry]) -> None:
                 "test": test and test.value,
                 "interval": test and interval(test),
                 "gain": gain and points(gain.value) + (" (within noise)" if gain.within_noise else ""),
+                "on_foot": entry.on_foot,
                 "modelled": entry.modelled,
                 "cost": plan and plan.cost,
             }
         )
-    table = pd.DataFrame(rows).astype({"test": float, "cost": float}).dropna(axis="columns", how="all")
+    table = (
+        pd.DataFrame(rows)
+        .astype(dict.fromkeys(("test", "on_foot", "cost"), float))
+        .dropna(axis="columns", how="all")
+    )
     titles = {
         "name": "Plan",
         "method": "Method",
@@ -72,13 +77,14 @@ def figures(study: Study, yardstick: Scenario, entries: list[Entry]) -> None:
         "test": f"{yardstick.test_year} arrests covered",
         "interval": "95% interval",
         "gain": "Against today",
+        "on_foot": "On foot" if "test" in table else "Modelled, on foot",
         "modelled": "Modelled demand",
         "cost": "Cost",
     }
     show_table(
         table,
         {name: title for name, title in titles.items() if name in table},
-        shares=[name for name in ("test", "modelled") if name in table],
+        shares=[name for name in ("test", "on_foot", "modelled") if name in table],
         counts=[name for name in ("aeds", "cost") if name in table],
         alt="The plans' figures",
     )

@@ -1,7 +1,13 @@
 """Walking, floors, hosts, locks, lost AEDs, lives and the backtest, as the pages offer them."""
 
+import re
+
 import pytest
 
+from aed_core import Scenario, evaluate, make_plan
+from aed_core.outputs.sentences import percent
+from aed_core.scenario import METHODS
+from aed_core.storage.saved_plans import save_plan
 from aed_core.storage.stored_studies import save_study
 from tests.towns import street_town
 
@@ -76,3 +82,23 @@ def test_curves_start_with_what_is_added_to_todays_and_offer_the_backtest(study,
         "Both together",
         "Best",
     ]
+
+
+def test_compare_and_curves_say_what_straight_line_plans_cover_on_foot(study, visit):
+    def walked(aeds, method=None):
+        plan = make_plan(study, Scenario(method=method, aeds=aeds, keep_existing=True, effort="quick"))
+        return plan, evaluate(study, plan)
+
+    plan, scores = walked(20)
+    save_plan(study, "Twenty", plan)
+    table = visit("pages/compare.py", study="town").main.dataframe[0].value
+    assert table["on_foot"].tolist() == pytest.approx([100 * scores.walk_today, 100 * scores.walk_test.value])
+    assert table["on_foot"].iat[1] < table["test"].iat[1]
+    assert "on_foot" not in visit("pages/compare.py", study="town", walk="true").main.dataframe[0].value
+    aeds, name, *shares = re.search(
+        r"With (\d+) AEDs, the quick plan of “(.+)” covers (\S+) that way, and (\S+) on foot",
+        said(visit("pages/curves.py", study="town")),
+    ).groups()
+    _, scores = walked(int(aeds), next(method for method, title in METHODS.items() if title == name))
+    assert shares == [percent(scores.test.value), percent(scores.walk_test.value)]
+    assert "straight lines" not in said(visit("pages/curves.py", study="town", walk="true"))

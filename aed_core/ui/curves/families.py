@@ -8,7 +8,7 @@ import streamlit as st
 
 from aed_core.analysis import curves
 from aed_core.outputs.sentences import arrests_word, percent
-from aed_core.planning.evaluation import held_out_chances
+from aed_core.planning.evaluation import evaluate, held_out_chances
 from aed_core.planning.formulation import todays_network
 from aed_core.planning.planner import todays_share
 from aed_core.planning.resolve import resolve
@@ -17,7 +17,7 @@ from aed_core.study import Study
 from aed_core.ui import charts
 from aed_core.ui.choices import choose
 from aed_core.ui.frame import PAGES
-from aed_core.ui.solving.answers import ask, show_progress, withdraw
+from aed_core.ui.solving.answers import ask, preview, show_progress, withdraw
 from aed_core.ui.tables import show_table
 from aed_core.ui.text import plain
 
@@ -55,6 +55,8 @@ def curve_family(study: Study, scenario: Scenario, family: dict[str, Scenario], 
         event = st.altair_chart(chart, height=400, on_select="rerun", key=key, alt="Coverage against AEDs")
     with notes:
         _explain(study, scenario, table, marks, tested, len(refined))
+        if study.streets is not None and not scenario.walk:
+            _walked_example(study, table, family, tested)
     for picked in event.selection.get("picked", []):
         if picked.get("series") in family:
             _open_plan(family[picked["series"]], int(picked["aeds"]))
@@ -158,6 +160,21 @@ def _explain(
     caveat += " Residents are estimated from the buildings." * study.residents_estimated
     st.caption(
         f"AEDs {placed}{hosts}, drawn at {effort}. {caveat} Click a point to open that plan on the map."
+    )
+
+
+def _walked_example(study: Study, table: pd.DataFrame, family: dict[str, Scenario], tested: bool) -> None:
+    """One point stands for all, since walking every plan would take several times as long as drawing the curves."""
+    middle = table[table["aeds"] == table["aeds"].iat[len(table) // 2]]
+    name, aeds = middle.loc[middle["coverage"].idxmax(), ["series", "aeds"]]
+    scores = evaluate(study, preview(study, replace(family[name], aeds=int(aeds))))
+    straight = scores.test.value if tested and scores.test else scores.train
+    st.caption(
+        plain(
+            f"These curves measure in straight lines. With {aeds:,} AEDs, the quick plan of “{name}” covers "
+            f"{percent(straight)} that way, and {percent(scores.on_foot or 0)} on foot. "
+            "For curves along the streets, choose On foot in the settings."
+        )
     )
 
 
