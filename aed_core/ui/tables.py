@@ -16,6 +16,7 @@ def show_table(
     *,
     shares: Sequence[str] = (),
     counts: Sequence[str] = (),
+    decimals: Mapping[str, int] | None = None,
     **options: Any,
 ) -> Any:
     """The columns named in `titles`, under those titles. Shares get a bar; counts, thousands separators."""
@@ -26,6 +27,8 @@ def show_table(
         )
     for name in counts:
         columns[name] = st.column_config.NumberColumn(titles[name], format="%,d")
+    for name, places in (decimals or {}).items():
+        columns[name] = st.column_config.NumberColumn(titles[name], format=f"%.{places}f")
     scaled = {name: table[name] * 100 for name in shares} | {name: table[name].round() for name in counts}
     shown = table[list(titles)].assign(**scaled)
     return st.dataframe(shown, column_config=columns, hide_index=True, placeholder="–", **options)

@@ -176,7 +176,7 @@ def test_switching_or_replacing_a_study_leaves_nothing_stale(visit):
 
 def test_a_refused_site_is_swapped_for_its_stand_in(visit):
     stored()
-    app = visit("pages/plan.py", effort="quick", aeds=10)
+    app = say(visit("pages/plan.py", effort="quick", aeds=10), "sites_list")
     refused = app.main.dataframe[0].value["address"][0]
     app.text_input(key="site_search").set_value(refused).run()
     next(button for button in app.button if button.label == "Use instead").click().run()
@@ -186,7 +186,7 @@ def test_a_refused_site_is_swapped_for_its_stand_in(visit):
 
 def test_one_switch_restores_the_papers_method(visit):
     study = stored()
-    app = visit("pages/plan.py", effort="quick", question="fresh", aeds=10, age="true")
+    app = say(visit("pages/plan.py", effort="quick", question="fresh", aeds=10, age="true"), "sites_list")
     app.toggle(key="paper").set_value(True).run()
     paper = Scenario(
         method="risk", aeds=10, effort="quick", zone_weight="per-resident", spread="even", samples=100_000

@@ -48,7 +48,7 @@ def mount(part: str, key: str, data: dict[str, Any], hear: Callable[[Message], N
 def scrolled_to(key: str, text: str, height: int) -> bool:
     """Whether the visitor has ever had this place in sight. Until then, `text` keeps it."""
     if key not in (seen := st.session_state.setdefault("seen", set())):
-        mount("sight", key, {"text": text, "height": height}, lambda _: seen.add(key))
+        mount("sight", key, {"text": text, "height": f"{height}px"}, lambda _: seen.add(key))
     return key in seen
 
 

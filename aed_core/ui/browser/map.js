@@ -98,8 +98,10 @@ class MapPart {
     const keys = "Arrow keys move it, plus and minus zoom, and Enter picks what is in the middle.";
     Object.assign(this.stage.canvas, { role: "application", ariaLabel: `${this.data.alt}. ${keys}` });
     // deck.gl also reports a new size as a change of view.
-    const isMoved = (view) => ["longitude", "latitude", "zoom"].some((key) => Math.abs(view[key] - this.view[key]) > 1e-9);
-    this.stage.deck.setProps({ onViewStateChange: ({ viewState }) => isMoved(viewState) && this.look(viewState, true) });
+    const onViewStateChange = ({ viewState }) =>
+      ["longitude", "latitude", "zoom"].some((key) => Math.abs(viewState[key] - this.view[key]) > 1e-9) &&
+      this.look(viewState, true);
+    this.stage.deck.setProps({ onViewStateChange });
     this.update();
   }
 

@@ -5,12 +5,12 @@ class Sight {
   constructor(parent) {
     this.root = parent.appendChild(element("div", { class: "aed-awaited" }));
     const onSight = (changes) => changes.some(({ isIntersecting }) => isIntersecting) && this.say({});
-    new IntersectionObserver(onSight, { scrollMargin: "80px" }).observe(this.root);
+    new IntersectionObserver(onSight).observe(this.root);
   }
 
   update() {
     this.root.textContent = this.data.text;
-    this.root.style.height = `${this.data.height}px`;
+    this.root.style.height = this.data.height;
   }
 }
 

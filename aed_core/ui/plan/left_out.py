@@ -39,12 +39,14 @@ def left_out_tab(study: Study, plan: Plan) -> None:
     if study.existing is None:
         del titles["today"]
     shares = [name for name in ("today", "planned") if name in titles]
-    style = {
-        "shares": shares,
-        "counts": ("people", "left_out") if equity.counts_residents else (),
-    }
-    zones = equity.zones.round({"people": 2, "left_out": 2})
-    show_table(zones, {**titles, "left_out": f"{who} left out"}, height=280, alt="Coverage by zone", **style)
+    show_table(
+        equity.zones.round({"people": 2, "left_out": 2}),
+        {**titles, "left_out": f"{who} left out"},
+        shares=shares,
+        counts=("people", "left_out") if equity.counts_residents else (),
+        height=280,
+        alt="Coverage by zone",
+    )
     if len(equity.groups):
         groups = {**titles, "name": "Group"}
         show_table(equity.groups, groups, shares=shares, counts=("people",), alt="Coverage by group")

@@ -43,10 +43,7 @@ def sites_tab(study: Study, answer: Answer) -> None:
         )
         order = "In roll-out order: each site adds the most to those before it."
         st.caption(plain(f"{order} {adds_up}Tick a row to pin or exclude it."))
-        # The browser takes as long to load its first table as to draw all that is above it.
-        with st.container():
-            if scrolled_to("sites_list", "Listing the sites…", _TABLE_HEIGHT):
-                _sites_list(study, answer, has_yearly=total is not None)
+        _sites_list(study, answer, has_yearly=total is not None)
         _site_downloads(study, plan)
     new, today = st.columns(2, border=True)
     with new:
@@ -57,9 +54,13 @@ def sites_tab(study: Study, answer: Answer) -> None:
             todays_aed_rules(study, plan.scenario)
 
 
+@st.fragment  # a whole redraw would renew the download buttons, and lose a click on one
 def _sites_list(study: Study, answer: Answer, has_yearly: bool) -> None:
+    # The browser takes as long to load its first table as to draw all that is above it.
+    if not scrolled_to("sites_list", "Listing the sites…", _TABLE_HEIGHT):
+        return
     plan = answer.plan
-    table = _site_table(study, plan).round({"arrests_per_year": 2})
+    table = _site_table(study, plan)
     table = table.head(_PREVIEW_ROWS) if answer.is_preview else table
     titles = {"rank": "Rank", "address": "Address", "kind": "Kind", "zone": "Zone"}
     titles |= {"from_address": "Moved from", "from_reason": "Why it can be spared"}
@@ -69,7 +70,7 @@ def _sites_list(study: Study, answer: Answer, has_yearly: bool) -> None:
         what = arrests_word(study).capitalize()
         titles["arrests_per_year"] = f"{what} covered a year{untested(evaluate(study, plan))}"
     else:
-        table["demand_share"] = (table["demand_share"] * 100).round(3)
+        table = table.assign(demand_share=table["demand_share"] * 100)
         titles["demand_share"] = "Modelled demand added (%)"
     # A key for each list of sites, so that a tick never stays on a row that now holds another site.
     key = f"site_table_{hash(plan.sites['site'].to_numpy().tobytes())}"
@@ -77,11 +78,13 @@ def _sites_list(study: Study, answer: Answer, has_yearly: bool) -> None:
     def ticked() -> None:
         rows = st.session_state[key].selection.rows
         select_site(study, int(plan.sites["site"].iat[rows[0]]) if rows else None)
+        st.rerun()  # the site opens on the map
 
     titles = {name: title for name, title in titles.items() if name in table}
     show_table(
         table,
         titles,
+        decimals={"arrests_per_year": 2} if has_yearly else {"demand_share": 3},
         height=_TABLE_HEIGHT,
         key=key,
         on_select=ticked,
