@@ -15,6 +15,7 @@ from aed_core.study import NO_ZONE, Source, xy, zone_of
 
 PEOPLE_PER_DWELLING = 2.3
 MAX_RESIDENTS = 100_000_000
+NEAR = ", near "  # between a square and the place that it is named after
 _SMALLEST_SQUARE_M = 500
 _NAME_REACH_M = 1_500
 
@@ -59,5 +60,5 @@ def grid_zones(
         places = shapely.STRtree(reprojected(neighbourhoods["geometry"].to_numpy(), WGS84, crs))
         nearest = places.query_nearest(shapely.centroid(squares), _NAME_REACH_M, all_matches=False)
         for square, place in nearest.T:
-            names[square] += f", near {neighbourhoods['name'].iloc[place][:80]}"
+            names[square] += NEAR + neighbourhoods["name"].iloc[place][:80]
     return gpd.GeoDataFrame({"name": names, "code": codes}, geometry=squares, crs=crs), side

@@ -148,3 +148,17 @@ def test_the_risk_map_shows_people_by_day_and_says_what_they_count_for(visit, se
         unpacked(map_layers(app)["by day"]["data"][0])["weight"].tolist() == study.daytime["people"].tolist()
     )
     assert plain(daytime_sentence(study, resolve(study, Scenario()))) in [text.value for text in app.caption]
+
+
+def test_a_grid_is_labelled_with_each_place_once_amid_its_squares(home, visit, sent):
+    names = ["Square A1, near Port", "Square B1, near Port", "Square C1"]
+    tables = town_tables()
+    tables["zones"] = tables["zones"].assign(name=names)
+    sources = dict.fromkeys(("buildings", "population", "arrests", "existing"), Source(""))
+    save_study(
+        make_study("grid", crs=CRS, sources={**sources, "zones": Source("", estimated=True)}, **tables)
+    )
+    labels = unpacked(map_layers(visit("app.py"))["zone names"]["data"][0])
+    east = dict(zip(labels["text"], labels["x"].tolist(), strict=True))
+    assert labels["text"][0] == "Port" and sorted(east) == ["Port", "Square A1", "Square B1", "Square C1"]
+    assert east["Port"] == pytest.approx((east["Square A1"] + east["Square B1"]) / 2, abs=2)

@@ -7,6 +7,7 @@ import pandas as pd
 import pydeck as pdk
 import shapely
 
+from aed_core.inputs.estimated_residents import NEAR
 from aed_core.outputs import colours
 from aed_core.outputs.colours import faded
 from aed_core.outputs.ground import lonlat, outlines
@@ -93,14 +94,21 @@ def _zone_names(study: Study) -> bytes:
     zones = study.zones.assign(people=study.residents, size=study.zones.area)
     zones = zones[zones["size"] > 0].sort_values(["people", "size"], ascending=False, kind="stable")
     middles = shapely.get_coordinates(zones.representative_point().to_numpy())
-    text = [name.title() if name.isupper() else name for name in zones["name"]]
     # A bare code says nothing about where one is, and an empty zone little: both wait until they are large.
     telling = zones["name"].str.contains(r"[^\W\d_]") & (zones["people"] >= zones["people"].median())
-    telling &= has_coast(study) | zones["name"].str.contains(
-        ","
-    )  # a grid's square that is named after a place
-    room = np.sqrt(zones["size"].to_numpy()) * np.where(telling, 3.5, 0.35)
-    return pack(text, **world(lonlat(study, middles)), room=room)
+    room = np.sqrt(zones["size"].to_numpy()) * np.where(telling & has_coast(study), 3.5, 0.35)
+    text = [name.title() if name.isupper() else name for name in zones["name"]]
+    labels = pd.DataFrame({"text": text, "x": middles[:, 0], "y": middles[:, 1], "room": room})
+    if not has_coast(study):
+        labels = _places_then_squares(labels)
+    return pack(labels["text"], **world(lonlat(study, xy(labels))), room=labels["room"])
+
+
+def _places_then_squares(squares: pd.DataFrame) -> pd.DataFrame:
+    """A grid's squares are named after what lies near. Each such place is shown once, amid its squares."""
+    square, _, place = (part for _, part in squares["text"].str.partition(NEAR).items())
+    places = squares[place != ""].groupby(place.rename("text"), sort=False)[["x", "y"]].mean().reset_index()
+    return pd.concat([places.assign(room=np.inf), squares.assign(text=square)])
 
 
 @memo(4)
