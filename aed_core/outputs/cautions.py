@@ -69,7 +69,7 @@ def _private_homes(study: Study, plan: Plan) -> str:
         counted(houses, "house") * bool(houses),
         f"{doubtful:,} of a kind not known" * bool(doubtful),
     ]
-    which = ", ".join(filter(None, parts))
+    which = ", ".join(parts) if all(parts) else "they are houses" if houses else "their kind is not known"
     return (
         f"{houses + doubtful:,} of the {counted(len(kind), 'site')} may be private homes ({which}), "
         "which the public cannot enter. Choose where AEDs may go, or plan for outdoor cabinets."

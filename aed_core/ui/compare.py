@@ -60,8 +60,8 @@ def figures(study: Study, yardstick: Scenario, entries: list[Entry]) -> None:
                 "test": test and test.value,
                 "interval": test and interval(test),
                 "gain": gain and points(gain.value) + (" (within noise)" if gain.within_noise else ""),
-                "on_foot": entry.on_foot,
-                "modelled": entry.modelled,
+                "on_foot": entry.on_foot and 100 * entry.on_foot,
+                "modelled": 100 * entry.modelled,
                 "cost": plan and plan.cost,
             }
         )
@@ -84,7 +84,8 @@ def figures(study: Study, yardstick: Scenario, entries: list[Entry]) -> None:
     show_table(
         table,
         {name: title for name, title in titles.items() if name in table},
-        shares=[name for name in ("test", "on_foot", "modelled") if name in table],
+        shares=["test"] if "test" in table else [],
+        formats=dict.fromkeys(("on_foot", "modelled"), "%.1f%%"),
         counts=[name for name in ("aeds", "cost") if name in table],
         alt="The plans' figures",
     )

@@ -16,10 +16,13 @@ def show_table(
     *,
     shares: Sequence[str] = (),
     counts: Sequence[str] = (),
-    decimals: Mapping[str, int] | None = None,
+    formats: Mapping[str, str] | None = None,
     **options: Any,
 ) -> Any:
-    """The columns named in `titles`, under those titles. Shares get a bar; counts, thousands separators."""
+    """The columns named in `titles`, under those titles. Shares get a bar; counts, thousands separators.
+
+    `formats` gives other numbers a printf format.
+    """
     columns: dict[str, Any] = dict(titles)
     for name in shares:
         columns[name] = st.column_config.ProgressColumn(
@@ -27,8 +30,9 @@ def show_table(
         )
     for name in counts:
         columns[name] = st.column_config.NumberColumn(titles[name], format="%,d")
-    for name, places in (decimals or {}).items():
-        columns[name] = st.column_config.NumberColumn(titles[name], format=f"%.{places}f")
+    for name, form in (formats or {}).items():
+        if name in titles:
+            columns[name] = st.column_config.NumberColumn(titles[name], format=form)
     scaled = {name: table[name] * 100 for name in shares} | {name: table[name].round() for name in counts}
     shown = table[list(titles)].assign(**scaled)
     return st.dataframe(shown, column_config=columns, hide_index=True, placeholder="–", **options)

@@ -9,7 +9,7 @@ from aed_core.ui.choices import QUESTIONS
 from aed_core.ui.frame import PAGES
 from tests.driving import wait_until
 from tests.pages.reading import figures, parts, say
-from tests.towns import town
+from tests.towns import study_of, town, town_tables
 
 SCRIPTS = [script for script, _ in PAGES.values()]
 PLAN_TABS = ["Sites", "Who is left out", "Distance", "Opening hours", "The future", "Save and share"]
@@ -251,3 +251,23 @@ def test_compare_names_a_plan_that_is_only_a_preview(visit):
     study = stored()
     save_plan(study, "Draft", make_plan(study, Scenario(aeds=5, effort="quick")))
     assert "solver may improve on: **Draft**" in words(visit("pages/compare.py"))
+
+
+@pytest.mark.parametrize(("hours", "charts"), [("24/7", 1), ("Mo-Fr 09:00-17:00", 3)])
+def test_the_week_is_charted_only_if_its_hours_differ(visit, hours, charts):
+    tables = town_tables()
+    save_study(
+        study_of(**tables | {part: tables[part].assign(hours=hours) for part in ("existing", "buildings")})
+    )
+    app = with_tab(visit("pages/plan.py", effort="quick", aeds=5), "detail", "Opening hours")
+    assert len(app.get("vega_lite_chart")) == charts  # one is the assumed profile of arrests
+    assert ("the same in every hour" in words(app)) == (charts == 1)
+
+
+def test_a_site_with_no_address_is_listed_by_a_place_that_the_search_finds(visit):
+    tables = town_tables()
+    save_study(study_of(**tables | {"buildings": tables["buildings"].assign(label="", postcode="")}))
+    app = say(visit("pages/plan.py", effort="quick", aeds=5), "sites_list")
+    listed = app.main.dataframe[0].value
+    assert "kind" not in listed
+    assert "is in this plan" in words(app.text_input(key="site_search").set_value(listed["address"][0]).run())

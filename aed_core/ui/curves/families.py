@@ -31,7 +31,7 @@ def curve_family(study: Study, scenario: Scenario, family: dict[str, Scenario], 
     with st.spinner("Drawing the curves…"):
         budgets = curves.family_budgets(study, family.values())
     wanted = [(name, replace(member, aeds=aeds)) for aeds in budgets for name, member in family.items()]
-    chart_slot, notes = st.container(), st.container()
+    chart_slot, notes = st.container(key="curves", height=400, border=False), st.container()
     refined = _refine(study, [asked for _, asked in wanted if asked.aeds])
     with chart_slot, st.spinner("Drawing the curves…"):
         rows = [
@@ -52,7 +52,9 @@ def curve_family(study: Study, scenario: Scenario, family: dict[str, Scenario], 
             marks,
             scenario.keep_existing,
         )
-        event = st.altair_chart(chart, height=400, on_select="rerun", key=key, alt="Coverage against AEDs")
+        event = st.altair_chart(
+            chart, height="stretch", on_select="rerun", key=key, alt="Coverage against AEDs"
+        )
     with notes:
         _explain(study, scenario, table, marks, tested, len(refined))
         if study.streets is not None and not scenario.walk:
@@ -166,7 +168,7 @@ def _explain(
 def _walked_example(study: Study, table: pd.DataFrame, family: dict[str, Scenario], tested: bool) -> None:
     """One point stands for all, since walking every plan would take several times as long as drawing the curves."""
     middle = table[table["aeds"] == table["aeds"].iat[len(table) // 2]]
-    name, aeds = middle.loc[middle["coverage"].idxmax(), ["series", "aeds"]]
+    name, aeds = middle.loc[middle["coverage"][::-1].idxmax(), ["series", "aeds"]]
     scores = evaluate(study, preview(study, replace(family[name], aeds=int(aeds))))
     straight = scores.test.value if tested and scores.test else scores.train
     st.caption(

@@ -30,8 +30,10 @@ def hours_tab(study: Study, plan: Plan) -> None:
     if not scenario.hours:
         st.caption("This plan takes every AED to be open all day. To plan around hours, see the sidebar.")
     demand = demand_for(study, scenario).points
-    for column, (name, sites) in zip(st.columns(len(networks)), networks.items(), strict=True):
-        cost = closed_door_cost(sites, arrests, reach)
+    weeks = {name: coverage_by_hour(sites, demand, reach) for name, sites in networks.items()}
+    varies = any(np.ptp(week.to_numpy()) > 1e-9 for week in weeks.values())
+    costs = {name: closed_door_cost(sites, arrests, reach) for name, sites in networks.items()}
+    for column, (name, cost) in zip(st.columns(len(costs)), costs.items(), strict=True):
         with column:
             st.metric(
                 f"{name}: covered by an open AED",
@@ -40,10 +42,16 @@ def hours_tab(study: Study, plan: Plan) -> None:
                 delta_description="lost to closed doors" if cost.lost else None,
                 help=f"Of the {called}. If no door ever closed it would be {percent(cost.without_hours)}.",
             )
-            grid = charts.week_grid(coverage_by_hour(sites, demand, reach), "Demand")
-            charts.show(grid, f"{name}: modelled demand covered, by hour and weekday", height=250)
-    st.caption("The modelled demand that is covered in each hour of the week. Each chart has its own scale.")
-    if study.existing is not None:
+            if varies:
+                grid = charts.week_grid(weeks[name], "Demand")
+                charts.show(grid, f"{name}: modelled demand covered, by hour and weekday", height=250)
+    if varies:
+        st.caption(
+            "The modelled demand that is covered in each hour of the week. Each chart has its own scale."
+        )
+    else:
+        st.info("By the hours that are known or assumed, coverage is the same in every hour of the week.")
+    if study.existing is not None and (varies or any(cost.lost for cost in costs.values())):
         _cabinets(study, plan)
     _what_is_known(study, plan)
 

@@ -6,6 +6,7 @@ import streamlit as st
 
 from aed_core.analysis.contributions import added_per_year
 from aed_core.errors import InputError
+from aed_core.kinds import NOT_KNOWN
 from aed_core.outputs.assumptions import assumptions
 from aed_core.outputs.briefing import briefing
 from aed_core.outputs.exports import FORMATS
@@ -64,6 +65,12 @@ def _sites_list(study: Study, answer: Answer, has_yearly: bool) -> None:
     table = table.head(_PREVIEW_ROWS) if answer.is_preview else table
     titles = {"rank": "Rank", "address": "Address", "kind": "Kind", "zone": "Zone"}
     titles |= {"from_address": "Moved from", "from_reason": "Why it can be spared"}
+    if (nameless := table["address"] == "").any():
+        places = table["latitude"].map("{:.5f}".format) + ", " + table["longitude"].map("{:.5f}".format)
+        table = table.assign(address=table["address"].mask(nameless, places))
+        titles["address"] = "Latitude, longitude" if nameless.all() else "Address, or latitude and longitude"
+    if (table["kind"] == NOT_KNOWN).all():
+        del titles["kind"]
     if plan.scenario.pinned:
         titles["pinned"] = "Pinned"
     if has_yearly:
@@ -84,7 +91,7 @@ def _sites_list(study: Study, answer: Answer, has_yearly: bool) -> None:
     show_table(
         table,
         titles,
-        decimals={"arrests_per_year": 2} if has_yearly else {"demand_share": 3},
+        formats={"arrests_per_year": "%.2f", "demand_share": "%.3f"},
         height=_TABLE_HEIGHT,
         key=key,
         on_select=ticked,
