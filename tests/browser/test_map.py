@@ -140,3 +140,29 @@ def test_a_map_that_nobody_has_moved_keeps_its_frame_as_the_window_grows(showroo
             (tab.locator(".aed-scale").inner_text(), tab.locator(".aed-scale").get_attribute("style"))
         )
     assert scales[0] == scales[1]
+
+
+def test_what_lies_over_a_map_hides_no_other_part_of_it(showroom, tab):
+    def lower_half():
+        picture = np.asarray(Image.open(io.BytesIO(map_picture(tab))))
+        return picture[len(picture) // 2 :]
+
+    tab.goto(f"{showroom.url}/risk?study=town")
+    before, box = lower_half(), drawn_map(tab).bounding_box()
+    place = (
+        f"left: {box['x'] + 200}px; top: {box['y'] + 60}px; width: 500px; height: {box['height'] / 2 - 70}px"
+    )
+    tab.evaluate(
+        "style => document.body.appendChild(document.createElement('div')).style = style",
+        f"position: fixed; z-index: 9999; background: white; will-change: transform; {place}",
+    )
+    assert np.array_equal(lower_half(), before)
+
+
+def test_the_wheel_scrolls_the_page_once_the_whole_place_is_shown(showroom, tab):
+    tab.goto(f"{showroom.url}/plan?study=town&aeds=20&effort=quick")
+    drawn_map(tab).hover()
+    scale = tab.locator(".aed-scale").get_attribute("style")
+    tab.mouse.wheel(0, 300)
+    expect(tab.get_by_role("tab", name="Sites")).to_be_in_viewport()
+    assert tab.locator(".aed-scale").get_attribute("style") == scale

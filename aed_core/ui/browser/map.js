@@ -212,6 +212,13 @@ class MapPart {
     surface.addEventListener("focusin", () => this.aim());
     surface.addEventListener("focusout", () => this.point());
     surface.addEventListener("pointerdown", (down) => (this.down = down), true);
+    // The map fills the window, so the wheel scrolls the page on from the widest view, and back to the map's top.
+    const onWheel = (turn) => {
+      const isWidest = this.view && this.view.zoom < viewOf(this.data.whole, ...this.size).zoom + 0.01;
+      const isForPage = turn.deltaY > 0 ? isWidest : surface.getBoundingClientRect().top < 0;
+      if (isForPage && !turn.ctrlKey) turn.stopPropagation();
+    };
+    surface.addEventListener("wheel", onWheel, { capture: true, passive: true });
     surface.onclick = ({ offsetX, offsetY, clientX, clientY }) => {
       if (Math.hypot(clientX - this.down?.clientX, clientY - this.down?.clientY) < 5) this.pick(offsetX, offsetY);
     };
