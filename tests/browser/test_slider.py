@@ -94,6 +94,37 @@ def test_play_runs_from_no_aeds_up_to_the_number_chosen(showroom, tab):
     expect(tab.get_by_text("Quick plan.", exact=True)).to_be_visible()
 
 
+def played_for(tab, milliseconds):
+    """With the page's clock held, so that no machine is too slow or too quick to catch the roll-out half-way."""
+    tab.evaluate("window.heldAt ??= performance.now(); performance.now = () => heldAt")
+    tab.get_by_role("button", name="Play the roll-out").click()
+    tab.evaluate("later => { heldAt += later }", milliseconds)
+
+
+def test_play_goes_on_from_a_pause_to_the_number_first_chosen(showroom, tab):
+    tab.goto(f"{showroom.url}/plan?aeds=36&effort=quick&study=town")
+    settle(tab)
+    box, slider = tab.get_by_role("spinbutton", name="as a number"), tab.get_by_role("slider", name="AEDs")
+    played_for(tab, 4_000)  # half of the time, and so of the track, which is a quarter of the number
+    expect(slider).to_have_attribute("aria-valuenow", "9")
+    tab.get_by_role("button", name="Pause the roll-out").click()
+    expect(box).to_have_value("9")
+    played_for(tab, 4_000)
+    expect(box).to_have_value("36")
+
+
+def test_another_setting_stops_the_play_and_keeps_the_number(showroom, tab):
+    tab.goto(f"{showroom.url}/plan?aeds=36&effort=quick&study=town")
+    settle(tab)
+    played_for(tab, 4_000)
+    expect(tab.locator('[data-figure="aeds"]')).to_have_text("9")
+    expect(tab.get_by_text("may be private homes")).to_be_hidden()  # it counts another plan's sites
+    tab.get_by_text("Past arrests", exact=True).click()
+    expect(tab.get_by_role("button", name="Play the roll-out")).to_be_visible()
+    expect(tab.get_by_role("slider", name="AEDs")).to_have_attribute("aria-valuenow", "36")
+    expect(tab.locator('[data-figure="aeds"]')).to_have_text("36")
+
+
 def test_the_map_can_be_moved_during_a_preview_and_shows_the_same_after_it(showroom, tab):
     tab.goto(f"{showroom.url}/plan?aeds=20&effort=quick&question=fresh&study=town")
     settle(tab)

@@ -162,3 +162,10 @@ def test_a_grid_is_labelled_with_each_place_once_amid_its_squares(home, visit, s
     east = dict(zip(labels["text"], labels["x"].tolist(), strict=True))
     assert labels["text"][0] == "Port" and sorted(east) == ["Port", "Square A1", "Square B1", "Square C1"]
     assert east["Port"] == pytest.approx((east["Square A1"] + east["Square B1"]) / 2, abs=2)
+
+
+def test_the_targets_scale_starts_just_under_what_today_covers(visit):
+    save_study(town(existing=60))
+    slider = parts(visit("pages/plan.py", question="target", effort="quick"), "slider")[0]
+    needed = [frame["aeds"] for frame in slider["frames"]]
+    assert slider["stops"][0] >= 10 and needed[0] == 0 < needed[10]

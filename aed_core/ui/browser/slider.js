@@ -20,7 +20,7 @@ class Slider {
   constructor(parent) {
     this.title = element("div", { class: "aed-label" });
     this.reading = element("b", { "aria-hidden": true });
-    this.play = iconButton("Play the roll-out", PLAY, () => (this.playing ? this.rest() : this.run()));
+    this.play = iconButton("Play the roll-out", PLAY, () => (this.playing ? this.pause() : this.run()));
     this.handle = element("div", {
       class: "aed-handle",
       role: "slider",
@@ -39,7 +39,17 @@ class Slider {
   }
 
   update() {
-    const { label, explain, stops, ticks, frames, value, heard } = this.data;
+    const { label, explain, stops, ticks, frames, value, heard, subject } = this.data;
+    // Another question, setting or number ends a roll-out, and leaves the number as the server has it.
+    const { played } = this;
+    if (played && (played.subject !== subject || !played.numbers.includes(value))) {
+      this.played = null;
+      if (this.playing) {
+        this.setPlaying(false);
+        this.moved = false;
+        preview(this.root, null, 0);
+      }
+    }
     this.title.replaceChildren(label, this.reading, help(label, explain));
     this.play.hidden = !frames;
     Object.assign(this.handle, { ariaLabel: label, ariaValueMin: stops[0], ariaValueMax: stops.at(-1) });
@@ -110,18 +120,31 @@ class Slider {
     this.resting = setTimeout(() => this.rest(), KEYS_REST_MS);
   }
 
-  /** From the first AED up to the number chosen, or to the end of the scale if none is. */
+  /** From the first AED up to the number chosen, or to the end of the scale if none is; or on from a pause. */
   run() {
-    const end = this.place(this.value) || 1;
-    const started = performance.now();
+    const { stops, frames, subject, value } = this.data;
+    const first = stops[frames.findLastIndex((frame) => frame?.aeds === frames[0]?.aeds)] ?? stops[0];
+    if (this.played?.pausedAt !== this.value) {
+      const goal = this.value > first ? this.value : stops.at(-1);
+      this.played = { subject, goal, numbers: [value, this.value], share: 0 };
+    }
+    const { played } = this;
+    const started = performance.now() - played.share * PLAY_MS;
+    played.pausedAt = undefined;
     this.setPlaying(true);
     const step = () => {
-      const share = Math.min((performance.now() - started) / PLAY_MS, 1);
-      this.move(this.nearest(end * share));
-      if (share < 1 && this.root.isConnected) this.playing = requestAnimationFrame(step);
+      played.share = Math.min((performance.now() - started) / PLAY_MS, 1);
+      const [from, to] = [this.place(first), this.place(played.goal)];
+      this.move(played.share < 1 ? this.nearest(from + (to - from) * played.share) : played.goal);
+      if (played.share < 1 && this.root.isConnected) this.playing = requestAnimationFrame(step);
       else this.rest();
     };
     step();
+  }
+
+  pause() {
+    this.played.numbers.push((this.played.pausedAt = this.value));
+    this.rest();
   }
 
   setPlaying(playing) {

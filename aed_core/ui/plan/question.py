@@ -74,7 +74,7 @@ def _number_of_aeds(study: Study, scenario: Scenario, label: str) -> None:
         return frame(study, scenario, whole.at(aeds, scenario.aed_cost))
 
     explain = "How many to buy. The map and the figures follow as you drag; let go, and the solver refines the plan."
-    _amount(label, "aeds", value, numbers, explain, preview)
+    _amount(label, "aeds", value, numbers, explain, preview, subject=_subject(study, scenario))
 
 
 def _target(study: Study, scenario: Scenario) -> None:
@@ -89,9 +89,17 @@ def _target(study: Study, scenario: Scenario) -> None:
         )
 
     explain = "The share of the modelled demand to cover. The held-out result is shown beside it."
-    scale = {"unit": "%", "bend": 1, "ticks": [0, 25, 50, 75, 100]}
+    reached = min(100 * whole.train[whole.pins] if whole else 0, value, 99)  # lower targets need no AED
+    lowest = 10 * int(reached // 10)
+    marks = [*range(100, lowest - 1, -5 if lowest >= 70 else -10 if lowest >= 30 else -25)]
+    scale = {"unit": "%", "bend": 1, "ticks": marks, "subject": _subject(study, scenario)}
     with st.container(key="amount_target"):
-        _slider("Target for the AEDs", "target", value, [*range(101)], explain, preview, **scale)
+        _slider("Target for the AEDs", "target", value, [*range(lowest, 101)], explain, preview, **scale)
+
+
+def _subject(study: Study, scenario: Scenario) -> str:
+    """Changes whenever the roll-out does."""
+    return str(hash((study.digest, scenario.through("sites"))))
 
 
 def _roll_out(study: Study, scenario: Scenario) -> RollOut | None:
@@ -108,10 +116,11 @@ def _amount(
     numbers: list[int],
     explain: str,
     preview: Callable[[Any], Any] | None = None,
+    subject: str = "",
 ) -> None:
     """A slider and a number box that move together."""
     with st.container(horizontal=True, wrap=False, vertical_alignment="bottom", key=f"amount_{name}"):
-        scale = {"unit": "", "bend": BEND, "ticks": ticks(numbers[0], numbers[-1])}
+        scale = {"unit": "", "bend": BEND, "ticks": ticks(numbers[0], numbers[-1]), "subject": subject}
         _slider(label, name, value, numbers, explain, preview, **scale)
         box = bound(name, value, key=f"{name}_box")
         st.number_input(f"{label}, as a number", 0, MAX_AEDS, label_visibility="collapsed", width=84, **box)
