@@ -1,6 +1,7 @@
 """Charts. They take figures that are already summed up, never arrest records."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import altair as alt
 import pandas as pd
@@ -39,7 +40,8 @@ def coverage_curves(
         alt.Tooltip("solver:N", title="Solver effort"),
     ]
     shape = alt.Shape("series:N", scale=alt.Scale(domain=names, range=list(_SHAPES)), legend=_LEGEND)
-    dots = base.mark_point(filled=True, size=70, opacity=1, cursor="pointer").encode(
+    easy_to_hit: dict[str, Any] = {"cursor": "pointer", "stroke": "transparent", "strokeWidth": 12}
+    dots = base.mark_point(filled=True, size=70, opacity=1, **easy_to_hit).encode(
         shape=shape, tooltip=tooltip
     )
     marked = alt.Chart(marks).encode(x, y)

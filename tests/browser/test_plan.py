@@ -41,6 +41,9 @@ def test_a_point_on_a_curve_opens_its_plan(showroom, tab):
     tab.goto(f"{showroom.url}/curves?study=arrests-only&effort=quick")
     tab.get_by_label(re.compile(r"^Number of AEDs: 40;.*Solver effort")).click()
     expect(metric(tab, "AEDs placed")).to_have_text("40")
+    for _ in range(2):
+        tab.go_back()
+        expect(tab).to_have_url(re.compile("study=arrests-only"))
 
 
 def test_a_tab_closed_mid_solve_frees_the_cpu_and_a_stopped_server_leaves_nothing(browser, server, tab):
@@ -87,4 +90,4 @@ def test_the_sites_are_listed_once_scrolled_to_and_stay_listed(showroom, tab):
     expect(table.locator("table")).to_have_attribute("aria-rowcount", "6")
     settle(tab)
     table.click(position={"x": 17, "y": 50})
-    expect(tab.get_by_role("button", name="Definitely here")).to_be_visible()
+    expect(tab.get_by_role("button", name="Definitely here").first).to_be_in_viewport()

@@ -15,7 +15,7 @@ from aed_core.planning.resolve import resolve
 from aed_core.scenario import METHODS, Scenario
 from aed_core.study import Study
 from aed_core.ui import charts
-from aed_core.ui.choices import choose
+from aed_core.ui.choices import as_url, choose
 from aed_core.ui.frame import PAGES
 from aed_core.ui.solving.answers import ask, preview, show_progress, withdraw
 from aed_core.ui.tables import show_table
@@ -190,4 +190,4 @@ def _open_plan(member: Scenario, aeds: int) -> None:
         move=None,
         match_today=None,
     )
-    st.switch_page(PAGES["Plan"][0])
+    st.switch_page(PAGES["Plan"][0], query_params=as_url())

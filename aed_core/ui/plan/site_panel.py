@@ -12,14 +12,18 @@ from aed_core.study import Study
 from aed_core.ui.choices import choose, current_scenario
 from aed_core.ui.text import plain
 
+_REPLANS = "The rest is planned again, so other sites may change too."
 
-def select_site(study: Study, site: int | None) -> None:
+
+def select_site(study: Study, site: int | None, in_list: bool = False) -> None:
     st.session_state["selected_site"] = (study.digest, site)
+    st.session_state["selected_in_list"] = in_list
     st.session_state.pop("selected_aed", None)
 
 
 def select_aed(study: Study, row: int | None) -> None:
     st.session_state["selected_aed"] = (study.digest, row)
+    st.session_state["selected_in_list"] = False
     st.session_state.pop("selected_site", None)
 
 
@@ -40,7 +44,10 @@ def aed_name(study: Study, row: int) -> str:
     return study.existing["label"].iat[row] or f"AED {row + 1:,}"
 
 
-def site_panel(study: Study, plan: Plan) -> None:
+def site_panel(study: Study, plan: Plan, in_list: bool = False) -> None:
+    """It opens where the site was chosen: on the map, or under the list of sites."""
+    if st.session_state.get("selected_in_list") != in_list:
+        return
     if (site := _selected(study, "selected_site")) is not None:
         _candidate_panel(study, plan, site)
     elif (row := _selected(study, "selected_aed")) is not None:
@@ -63,12 +70,17 @@ def _candidate_panel(study: Study, plan: Plan, site: int) -> None:
                 st.button(
                     "Definitely here",
                     icon=":material/push_pin:",
+                    help=_REPLANS,
                     on_click=_mark,
                     args=(study, {site: "pinned"}),
                 )
             if state != "excluded":
                 st.button(
-                    "Not there", icon=":material/block:", on_click=_mark, args=(study, {site: "excluded"})
+                    "Not there",
+                    icon=":material/block:",
+                    help=_REPLANS,
+                    on_click=_mark,
+                    args=(study, {site: "excluded"}),
                 )
             st.button("Close", type="tertiary", on_click=select_site, args=(study, None))
         if in_plan:
@@ -95,12 +107,16 @@ def _alternatives(study: Study, plan: Plan, site: int) -> None:
     st.caption("If its owner refuses, the best alternatives nearby:")
     for option, metres, keeps in options[["site", "metres", "keeps"]].itertuples(index=False):
         with st.container(horizontal=True, vertical_alignment="center"):
-            swap = {site: "excluded", int(option): "pinned"}
-            st.button("Use instead", key=f"instead_{option}", on_click=_mark, args=(study, swap))
+            st.button("Use instead", key=f"instead_{option}", on_click=_swap, args=(study, site, int(option)))
             worth = f", adds {keeps:.0%} as much modelled coverage" if keeps > 0 else ""
             st.markdown(
                 f"{plain(site_name(study, option))}{_kind(_site(study, option))}: {metres:,.0f} m away{worth}"
             )
+
+
+def _swap(study: Study, site: int, stand_in: int) -> None:
+    _mark(study, {site: "excluded", stand_in: "pinned"})
+    select_site(study, stand_in, st.session_state["selected_in_list"])
 
 
 def _mark(study: Study, marks: dict[int, str | None]) -> None:

@@ -43,7 +43,7 @@ def new_site_rules(study: Study, scenario: Scenario) -> None:
         "Find a building to pin or exclude",
         key="site_search",
         placeholder="Postcode, full address, or latitude,longitude",
-        help="It opens under the map, like a site that is clicked.",
+        help="It opens just above, like a site that is ticked in the list.",
         on_change=_search,
         args=(study,),
     )
@@ -116,6 +116,6 @@ def _marked(label: str, name: str, scenario: Scenario, called: Callable[[int], s
 def _search(study: Study) -> None:
     if text := st.session_state["site_search"]:
         try:
-            select_site(study, find_buildings(study, text)[0])
+            select_site(study, find_buildings(study, text)[0], in_list=True)
         except InputError as error:
             st.session_state["site_search_problem"] = str(error)

@@ -21,7 +21,7 @@ from aed_core.support.paths import read_only
 from aed_core.ui.browser import scrolled_to
 from aed_core.ui.frame import link
 from aed_core.ui.plan.lives import entered_assumptions, priced
-from aed_core.ui.plan.site_panel import select_site
+from aed_core.ui.plan.site_panel import select_site, site_panel
 from aed_core.ui.plan.site_rules import new_site_rules, todays_aed_rules
 from aed_core.ui.plan.site_visits import loaded_decisions, site_visits
 from aed_core.ui.solving.answers import Answer
@@ -45,6 +45,8 @@ def sites_tab(study: Study, answer: Answer) -> None:
         order = "In roll-out order: each site adds the most to those before it."
         st.caption(plain(f"{order} {adds_up}Tick a row to pin or exclude it."))
         _sites_list(study, answer, has_yearly=total is not None)
+    site_panel(study, plan, in_list=True)
+    if not plan.sites.empty:
         _site_downloads(study, plan)
     new, today = st.columns(2, border=True)
     with new:
@@ -84,8 +86,8 @@ def _sites_list(study: Study, answer: Answer, has_yearly: bool) -> None:
 
     def ticked() -> None:
         rows = st.session_state[key].selection.rows
-        select_site(study, int(plan.sites["site"].iat[rows[0]]) if rows else None)
-        st.rerun()  # the site opens on the map
+        select_site(study, int(plan.sites["site"].iat[rows[0]]) if rows else None, in_list=True)
+        st.rerun()  # its panel is outside this fragment
 
     titles = {name: title for name, title in titles.items() if name in table}
     show_table(
@@ -98,8 +100,11 @@ def _sites_list(study: Study, answer: Answer, has_yearly: bool) -> None:
         selection_mode="single-row",
         alt="Sites",
     )
-    if len(table) < len(plan.sites):
-        st.caption(f"The preview's first {len(table):,} sites are listed. The downloads hold all of them.")
+    if answer.is_preview:
+        cut = f" The first {len(table):,} sites are listed; downloads hold all." * (
+            len(table) < len(plan.sites)
+        )
+        st.caption(f"Until the solver has finished, this list and its downloads are the quick preview.{cut}")
 
 
 def take_away_tab(study: Study, answer: Answer) -> None:
