@@ -13,6 +13,9 @@ from aed_core.planning.plan import Plan
 from aed_core.planning.planner import demand_share
 from aed_core.scenario import Scenario
 from aed_core.study import Study
+from aed_core.support.memo import memo
+
+FIRST_COMPARED = 3  # the latest saved plans, until others are picked
 
 
 @dataclass(frozen=True)
@@ -27,21 +30,22 @@ class Entry:
 
 def compare(study: Study, yardstick: Scenario, plans: Mapping[str, Plan]) -> list[Entry]:
     """Today's network, if there is one, then the plans. `yardstick` gives the demand, reach and test year."""
+    rule = yardstick.through("reach")
+    today = [] if study.existing is None else [_entry(study, rule, "Today's network", None)]
+    return today + [_entry(study, rule, name, plan) for name, plan in plans.items()]
 
-    def entry(name: str, network: pd.DataFrame, plan: Plan | None) -> Entry:
-        years, test_year = plan.scenario.years if plan else None, yardstick.test_year
-        has_seen_it = years and test_year and years[0] <= test_year <= years[1]
-        chances = np.zeros(0) if has_seen_it else held_out_chances(study, yardstick, network)
-        walked, modelled = (
-            (None, None) if has_seen_it or yardstick.walk else score_on_foot(study, yardstick, network)
-        )
-        on_foot = walked.value if walked else modelled
-        return Entry(name, network, plan, demand_share(study, yardstick, network), chances, on_foot)
 
-    today = (
-        [] if study.existing is None else [entry("Today's network", todays_network(study, yardstick), None)]
+@memo(16)
+def _entry(study: Study, yardstick: Scenario, name: str, plan: Plan | None) -> Entry:
+    network = plan.network if plan else todays_network(study, yardstick)
+    years, test_year = plan.scenario.years if plan else None, yardstick.test_year
+    has_seen_it = years and test_year and years[0] <= test_year <= years[1]
+    chances = np.zeros(0) if has_seen_it else held_out_chances(study, yardstick, network)
+    walked, modelled = (
+        (None, None) if has_seen_it or yardstick.walk else score_on_foot(study, yardstick, network)
     )
-    return today + [entry(name, plan.network, plan) for name, plan in plans.items()]
+    on_foot = walked.value if walked else modelled
+    return Entry(name, network, plan, demand_share(study, yardstick, network), chances, on_foot)
 
 
 def differences(first: pd.DataFrame, second: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:

@@ -21,6 +21,7 @@ from aed_core.planning.formulation import reach_for
 from aed_core.planning.plan import Plan, Proof
 from aed_core.scenario import Scenario
 from aed_core.study import Study, xy, zone_of
+from aed_core.support.memo import memo
 from aed_core.support.paths import home, replacing
 
 FORMAT = "aed-plan"
@@ -115,9 +116,17 @@ def _columns(table: pd.DataFrame, kinds: dict[str, str]) -> dict[str, list[Any]]
 
 
 def _read(study: Study, path: Path) -> SavedPlan:
+    content = b""
+    with suppress(OSError):  # and then it counts as damaged
+        content = path.read_bytes()
+    return _opened(study, path, content)
+
+
+@memo(16)  # Compare asks for them all on every redraw
+def _opened(study: Study, path: Path, content: bytes) -> SavedPlan:
     newer = False
     try:
-        record = json.loads(path.read_text(encoding="utf-8"))
+        record = json.loads(content.decode("utf-8"))
         newer = record["version"] > VERSION
         if newer or record["format"] != FORMAT:
             raise ValueError("another format")
@@ -131,7 +140,7 @@ def _read(study: Study, path: Path) -> SavedPlan:
         if record["version"] == 1 and plan.study_digest == study.digest:
             plan = _recounted(study, plan)
         return SavedPlan(str(record["name"]), str(record["saved_at"]), bool(record["simulated"]), plan)
-    except (OSError, ValueError, KeyError, TypeError, AttributeError, ProjError) as error:
+    except (ValueError, KeyError, TypeError, AttributeError, ProjError) as error:
         remedy = (
             "was saved by a newer AED Planner. Update AED Planner to open it."
             if newer

@@ -93,6 +93,11 @@ def current_scenario(study: Study) -> Scenario:
     return _scenario(study, chosen())
 
 
+def first_scenario(study: Study) -> Scenario:
+    """What a visitor who has chosen nothing is shown."""
+    return _scenario(study, {})
+
+
 def fit_to(study: Study) -> None:
     """Drop, with a notice, each choice that this study cannot answer."""
     name, digest = st.session_state.get("fitted_to", (study.name, study.digest))

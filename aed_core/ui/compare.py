@@ -3,7 +3,7 @@
 import pandas as pd
 import streamlit as st
 
-from aed_core.analysis.comparison import Entry, differences
+from aed_core.analysis.comparison import FIRST_COMPARED, Entry, differences
 from aed_core.errors import InputError
 from aed_core.outputs.colours import AMBER, NEW_AED, TODAYS_AED
 from aed_core.outputs.sentences import (
@@ -31,7 +31,11 @@ from aed_core.ui.text import plain
 def pick_plans(study: Study, saved: list[SavedPlan]) -> list[SavedPlan]:
     names = [plan.name for plan in saved]
     picked = st.multiselect(
-        "Plans to compare", names, names[-3:], label_visibility="collapsed", placeholder="Choose plans"
+        "Plans to compare",
+        names,
+        names[-FIRST_COMPARED:],
+        label_visibility="collapsed",
+        placeholder="Choose plans",
     )
     plans = [saved[names.index(name)] for name in picked]
     for plan in plans:

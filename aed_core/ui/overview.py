@@ -94,7 +94,7 @@ def _residents(study: Study) -> list[layers.Drawing]:
 def _sites(study: Study) -> list[layers.Drawing]:
     if study.existing is None:
         return [layers.dots("sites", layers.possible_sites(study, False), "Possible site", NEW_AED, metres=6)]
-    return [layers.dots("today", layers.todays_aeds(study), "Today's AED", NEW_AED)]
+    return [layers.dots("today", layers.todays_aeds(study, ()), "Today's AED", NEW_AED)]
 
 
 def sources(study: Study) -> None:

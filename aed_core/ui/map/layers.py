@@ -14,6 +14,7 @@ from aed_core.outputs import colours
 from aed_core.outputs.colours import Colour, faded
 from aed_core.outputs.ground import lonlat, outlines
 from aed_core.planning.candidates import candidates_for
+from aed_core.planning.formulation import todays_network
 from aed_core.study import Study, xy
 from aed_core.support.memo import memo
 from aed_core.ui.map.packing import lines, pack, world
@@ -77,10 +78,10 @@ def site_tips(titles: str | Iterable[str], sites: pd.DataFrame) -> list[str]:
     return ["\n".join(filter(None, row)) for row in zip(titles, sites["label"].tolist(), kinds, strict=True)]
 
 
-@memo(4)
-def todays_aeds(study: Study) -> Points:
-    assert study.existing is not None
-    return points(study, study.existing, site_tips("Today's AED", study.existing))
+@memo(8)
+def todays_aeds(study: Study, without: tuple[int, ...]) -> Points:
+    today = todays_network(study).drop(list(without))
+    return points(study, today, site_tips("Today's AED", today), id=today.index.to_numpy(int))
 
 
 @memo(4)

@@ -16,7 +16,6 @@ from aed_core.planning.formulation import reach_for, todays_network
 from aed_core.planning.plan import Plan
 from aed_core.scenario import Scenario
 from aed_core.study import Study, xy
-from aed_core.support.memo import memo
 from aed_core.ui.map.arrests import arrests_drawing
 from aed_core.ui.map.gaps import gaps_drawing, planned_steps, ranked_steps
 from aed_core.ui.map.layers import (
@@ -30,6 +29,7 @@ from aed_core.ui.map.layers import (
     points,
     possible_sites,
     site_tips,
+    todays_aeds,
 )
 from aed_core.ui.map.packing import lines, pack
 from aed_core.ui.map.view import ring, show_map
@@ -90,19 +90,9 @@ def _drawings(study: Study, plan: Plan) -> list[Drawing]:
 
 
 def _today(study: Study, plan: Plan) -> Points:
-    moved = plan.sites[["from_x", "from_y"]].dropna()
-    return _todays_points(
-        study, plan.scenario.out_of_service, tuple(moved.itertuples(index=False, name=None))
-    )
-
-
-@memo(8)
-def _todays_points(
-    study: Study, out_of_service: tuple[int, ...], left: tuple[tuple[float, float], ...]
-) -> Points:
-    today = todays_network(study, Scenario(out_of_service=out_of_service))
-    today = today.drop(_rows_at(today, left))
-    return points(study, today, site_tips("Today's AED", today), id=today.index.to_numpy(int))
+    origins = plan.sites[["from_x", "from_y"]].dropna().to_numpy()
+    left = _rows_at(todays_network(study, plan.scenario), origins) if len(origins) else []
+    return todays_aeds(study, (*plan.scenario.out_of_service, *left))
 
 
 def _rows_at(today: pd.DataFrame, places: Any) -> list[int]:
