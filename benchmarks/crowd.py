@@ -1,4 +1,4 @@
-"""25 sessions ask for plans for two minutes while the solves queue. Loopback only.
+"""25 sessions ask for plans for ten minutes while the solves queue. Loopback only.
 
 Real visitors draw on computers of their own, so these speak Streamlit's protocol and draw nothing. They ask the
 server for each run, each progress poll and each of the map's tables.
@@ -24,7 +24,7 @@ from websockets.sync.client import ClientConnection, connect
 from benchmarks.harness import heading, measuring, national_study, row, verdict
 from tests.driving import CHROMIUM, launch, open_tab, serving
 
-VISITORS, SECONDS = 25, 120
+VISITORS, SECONDS = 25, 600
 _THINKING_SECONDS = (5, 25)
 _METHODS = ("historical", "risk", "hybrid")
 _UPLOAD = "only-the-uploader-sees-this.csv"
@@ -42,7 +42,7 @@ class Visitor:
         self.plan_page = ""  # the server's name for it
         self.fetched: set[str] = set()
         self.poll: tuple[str, float] | None = None  # the progress bar's fragment, and how often it runs
-        self.said: dict[str, dict[str, float]] = {}  # the last message of each part
+        self.message: dict[str, float] = {}
         self.errors = self.leaks = self.strange_plans = self.solved = 0
 
     def run(self, page: str = "plan", fragment: str = "") -> None:
@@ -51,18 +51,14 @@ class Visitor:
         state.query_string, state.page_name = self.query, page
         state.page_script_hash = self.plan_page if page == "plan" else ""
         state.fragment_id, state.is_auto_rerun = fragment, bool(fragment)
-        for part, message in self.said.items():
+        if self.message:
             state.widget_states.widgets.add(
-                id=self.parts[part][0], json_value=json.dumps({"message": message})
+                id=self.parts["slider"][0], json_value=json.dumps({"message": self.message})
             )
         self.link.send(request.SerializeToString())
         while not self._take(self.link.recv(_PATIENCE)):
             pass
         self._fetch_tables()
-
-    def say(self, part: str, **message: float) -> None:
-        self.said[part] = {**message, "stamp": time.time()}
-        self.run()
 
     def _take(self, received: Any) -> bool:
         """Whether this message ends the run."""
@@ -106,7 +102,8 @@ class Visitor:
         self.think(choices.uniform(0, _THINKING_SECONDS[1]))
         while (started := time.monotonic()) < deadline:
             aeds = self.lowest + (len(waits) + 1) % 100
-            self.say("slider", value=aeds)
+            self.message = {"value": aeds, "stamp": time.time()}
+            self.run()
             waits.append(time.monotonic() - started)
             self.strange_plans += self.parts["headline"][1]["frame"]["aeds"] != aeds
             self.think(choices.uniform(*_THINKING_SECONDS))
@@ -132,7 +129,6 @@ def main() -> None:
                 visitors.append(Visitor(server.url, link, number))
                 visitors[-1].run()
                 openings.append(time.monotonic() - started)
-                visitors[-1].say("sight")  # the harder case: each plan's sites are listed too
             opened, deadline = len(usage.megabytes), time.monotonic() + SECONDS
             asked = pool.map(lambda one: one.ask_for_plans(deadline), visitors)
             alone = []  # the solver's worker comes and goes, so a leak shows best without it

@@ -122,8 +122,10 @@ def page_changes(browser: Browser, home: str) -> None:
 
 def _listing(browser: Browser, url: str) -> float:
     with closing((tab := open_tab(browser)).context):
-        tab.goto(f"{url}/plan?effort=quick")
+        tab.goto(f"{url}/?effort=quick")
         _drawn_at(tab, _MAP)
+        time.sleep(6)
+        seconds_until_drawn(tab, _MAP, partial(_go_to, tab, "Plan"))
         scroll = partial(tab.locator(".aed-awaited").evaluate, "place => place.scrollIntoView()")
         return seconds_until_drawn(tab, {"selector": '[data-testid="stDataFrame"] canvas'}, scroll)
 

@@ -26,6 +26,7 @@ class _Widget:
 def enter(view: object) -> None:
     """On another page or study the widgets are new ones."""
     st.session_state["view"] = view
+    st.session_state.setdefault("first_view", view)
 
 
 def bound(

@@ -12,9 +12,9 @@ from aed_core.outputs.sentences import simulated_label, simulated_notice
 from aed_core.storage.stored_studies import DEMO, list_studies, load_study
 from aed_core.study import Study
 from aed_core.ui import choices
-from aed_core.ui.browser import source
+from aed_core.ui.browser import frame_script, source
 from aed_core.ui.controls import bound, enter
-from aed_core.ui.solving.warming import warm_up
+from aed_core.ui.solving.warming import give_way, warm_up
 from aed_core.ui.text import plain
 
 PAGES = {
@@ -39,11 +39,12 @@ def page(name: str) -> Iterator[Study]:
     """Draw the frame and yield the open study. An InputError in the page becomes its one message."""
     # Streamlit would draw a run that follows hard on a progress poll inside the progress bar's container.
     context_dg_stack.set(get_default_dg_stack_value())
+    give_way()
     st.set_page_config(f"{name} · AED Planner", _ICON, layout="wide", initial_sidebar_state=290)
     st.html(f"<style>{source('page.css')}{source('parts.css')}</style>")
     st.logo(_ICON)
     navigation = st.container(key="navigation", horizontal=True, gap="xxsmall")
-    navigation.html(f"<script>{source('fold.js')}</script>", unsafe_allow_javascript=True)
+    navigation.html(frame_script(), unsafe_allow_javascript=True)
     choices.follow_history()
     study = _open_study()
     choices.fit_to(study)

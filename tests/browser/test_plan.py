@@ -76,12 +76,13 @@ def test_a_tablet_starts_with_the_settings_folded_and_leaves_them_open_once_open
     expect(tab.get_by_text("Coverage radius")).to_be_in_viewport()
 
 
-def test_the_sites_are_listed_once_scrolled_to_and_stay_listed(showroom, tab):
-    tab.goto(f"{showroom.url}/plan?aeds=20&effort=quick&study=town")
+def test_after_a_change_of_page_the_sites_are_listed_once_scrolled_to(showroom, tab):
+    tab.goto(f"{showroom.url}/method?aeds=20&effort=quick&study=town")
     settle(tab)
+    tab.get_by_role("link", name="Plan").first.click()
     drawn_map(tab)
+    settle(tab)
     table, box = tab.get_by_test_id("stDataFrame"), tab.get_by_role("spinbutton", name="as a number")
-    expect(tab.get_by_role("button", name="CSV")).to_be_attached()
     expect(table).to_have_count(0)
     tab.get_by_text("Listing the sites").scroll_into_view_if_needed()
     expect(table.locator("table")).to_have_attribute("aria-rowcount", "21")
@@ -91,3 +92,11 @@ def test_the_sites_are_listed_once_scrolled_to_and_stay_listed(showroom, tab):
     settle(tab)
     table.click(position={"x": 17, "y": 50})
     expect(tab.get_by_role("button", name="Definitely here").first).to_be_in_viewport()
+
+
+def test_the_programs_of_other_pages_are_loaded_ahead(showroom, tab):
+    loaded = set()
+    tab.on("response", lambda reply: reply.ok and loaded.add(reply.url.rsplit("/")[-1].split(".")[0]))
+    tab.goto(f"{showroom.url}/method?study=town")
+    wanted = {"slider", "Slider", "FileUploader", "DataFrame"}
+    assert wait_until(lambda: tab.evaluate("true") and wanted <= loaded, "the programs")

@@ -1,13 +1,15 @@
 import pytest
 from streamlit.testing.v1 import AppTest
 
+from aed_core.ui import frame
 from aed_core.ui.solving import answers as solving
 from tests.driving import ROOT
 
 
 @pytest.fixture
-def visit(home):
+def visit(home, monkeypatch):
     """Open a page under AppTest, with URL parameters and its settings unfolded, and check that it met no fault."""
+    monkeypatch.setattr(frame, "warm_up", lambda study: None)  # it would work on during later tests
 
     def open_page(script, **parameters):
         app = AppTest.from_file(ROOT / "app.py", default_timeout=180)

@@ -1,12 +1,19 @@
+import gc
+import weakref
+
 import pytest
 
 from aed_core import Scenario, evaluate, make_plan
+from aed_core.analysis import comparison
 from aed_core.outputs.sentences import percent
+from aed_core.planning import planner
 from aed_core.scenario import EFFORTS
 from aed_core.storage.saved_plans import save_plan, saved_plans
 from aed_core.storage.stored_studies import save_study, study_path
 from aed_core.ui.choices import QUESTIONS
 from aed_core.ui.frame import PAGES
+from aed_core.ui.plan import sites
+from aed_core.ui.solving import warming
 from tests.driving import wait_until
 from tests.pages.reading import figures, parts, say
 from tests.towns import study_of, town, town_tables
@@ -176,7 +183,7 @@ def test_switching_or_replacing_a_study_leaves_nothing_stale(visit):
 
 def test_a_refused_site_is_swapped_for_its_stand_in(visit):
     stored()
-    app = say(visit("pages/plan.py", effort="quick", aeds=10), "sites_list")
+    app = visit("pages/plan.py", effort="quick", aeds=10)
     refused = app.main.dataframe[0].value["address"][0]
     app.text_input(key="site_search").set_value(refused).run()
     next(button for button in app.button if button.label == "Use instead").click().run()
@@ -186,7 +193,7 @@ def test_a_refused_site_is_swapped_for_its_stand_in(visit):
 
 def test_one_switch_restores_the_papers_method(visit):
     study = stored()
-    app = say(visit("pages/plan.py", effort="quick", question="fresh", aeds=10, age="true"), "sites_list")
+    app = visit("pages/plan.py", effort="quick", question="fresh", aeds=10, age="true")
     app.toggle(key="paper").set_value(True).run()
     paper = Scenario(
         method="risk", aeds=10, effort="quick", zone_weight="per-resident", spread="even", samples=100_000
@@ -267,7 +274,29 @@ def test_the_week_is_charted_only_if_its_hours_differ(visit, hours, charts):
 def test_a_site_with_no_address_is_listed_by_a_place_that_the_search_finds(visit):
     tables = town_tables()
     save_study(study_of(**tables | {"buildings": tables["buildings"].assign(label="", postcode="")}))
-    app = say(visit("pages/plan.py", effort="quick", aeds=5), "sites_list")
+    app = visit("pages/plan.py", effort="quick", aeds=5)
     listed = app.main.dataframe[0].value
     assert "kind" not in listed
     assert "is in this plan" in words(app.text_input(key="site_search").set_value(listed["address"][0]).run())
+
+
+def test_a_long_visit_does_not_keep_every_plan_that_it_listed(visit, monkeypatch):
+    listed, site_table = weakref.WeakSet(), sites._site_table
+    monkeypatch.setattr(sites, "_site_table", lambda study, plan: listed.add(plan) or site_table(study, plan))
+    stored()
+    app = visit("pages/plan.py", effort="quick", question="fresh", aeds=1)
+    for aeds in range(2, 22):
+        assert len(say(app, "aeds_slider", value=aeds).main.dataframe[0].value) == aeds
+    gc.collect()
+    assert 0 < len(listed) < 15
+
+
+def test_after_the_warm_up_the_first_pages_need_no_new_plan_or_score(visit, monkeypatch):
+    study = stored(seed=5)
+    save_plan(study, "Kept", make_plan(study, Scenario(aeds=3, effort="quick")))
+    assert list(warming._usual_work(study))
+    for module, name in ((planner, "_placed_and_kept"), (comparison, "demand_share")):
+        monkeypatch.delattr(module, name)
+    assert "Kept" in visit("pages/compare.py").main.dataframe[0].value["name"].tolist()
+    assert visit("pages/curves.py").get("vega_lite_chart")
+    assert figures(visit("pages/plan.py", effort="quick"))["New AEDs"]

@@ -1,6 +1,7 @@
 """The parts of a page that run in the browser: plain JavaScript modules, served from this folder as they are."""
 
 import hashlib
+import json
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -12,6 +13,11 @@ from streamlit.components import v1, v2
 
 Message = dict[str, Any]
 _FOLDER = Path(__file__).parent
+# Streamlit fetches each kind of element's program only when a page first shows one.
+_ELEMENTS = (
+    *("Radio", "Slider", "NumberInput", "Progress", "DownloadButton"),
+    *("Multiselect", "TextInput", "FileUploader", "Checkbox", "DataFrame"),
+)
 
 
 @cache
@@ -45,11 +51,31 @@ def mount(part: str, key: str, data: dict[str, Any], hear: Callable[[Message], N
     component(key=key, data=given, on_message_change=listen)
 
 
-def scrolled_to(key: str, text: str, height: int) -> bool:
-    """Whether the visitor has ever had this place in sight. Until then, `text` keeps it."""
-    if key not in (seen := st.session_state.setdefault("seen", set())):
-        mount("sight", key, {"text": text, "height": f"{height}px"}, lambda _: seen.add(key))
-    return key in seen
+def put_off(key: str, text: str, height: int) -> bool:
+    """True in the first run after a change of page, when `text` keeps the place. Scrolling to it brings the next run.
+
+    A page that is opened by its address is drawn whole, ready to be searched or printed.
+    """
+    met = st.session_state.setdefault("put_off", set())
+    waits = key not in met and st.session_state["view"] != st.session_state["first_view"]
+    met.add(key)
+    if waits:
+        mount("sight", key, {"text": text, "height": f"{height}px"})
+    return waits
+
+
+def frame_script() -> str:
+    """What runs on every page."""
+    ours = [f"{_served(_FOLDER, _version())}/{part}.js" for part in ("slider", "headline", "sight")]
+    programs = json.dumps([*ours, *element_programs()])
+    return f"<script>window.programsAhead = {programs};\n{source('fold.js')}{source('ahead.js')}</script>"
+
+
+@cache
+def element_programs() -> list[str]:
+    static = Path(st.__file__).parent / "static"
+    found = (path for name in _ELEMENTS for path in static.glob(f"static/js/{name}.*.js"))
+    return [path.relative_to(static).as_posix() for path in found]
 
 
 def renderer() -> str:

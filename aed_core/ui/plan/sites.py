@@ -18,7 +18,7 @@ from aed_core.storage.saved_plans import MAX_NAME, save_plan
 from aed_core.study import Study
 from aed_core.support.memo import memo
 from aed_core.support.paths import read_only
-from aed_core.ui.browser import scrolled_to
+from aed_core.ui.browser import put_off
 from aed_core.ui.frame import link
 from aed_core.ui.plan.lives import entered_assumptions, priced
 from aed_core.ui.plan.site_panel import select_site, site_panel
@@ -34,6 +34,9 @@ _site_table = memo(8)(site_table)
 
 
 def sites_tab(study: Study, answer: Answer) -> None:
+    # It starts out of sight, and takes a browser as long to draw for the first time as all that is above it.
+    if put_off("sites_tab", "Listing the sites…", _TABLE_HEIGHT):
+        return
     plan = answer.plan
     if plan.sites.empty:
         st.info("This plan places no AED. Raise the number above to get a list of sites.")
@@ -57,11 +60,7 @@ def sites_tab(study: Study, answer: Answer) -> None:
             todays_aed_rules(study, plan.scenario)
 
 
-@st.fragment  # a whole redraw would renew the download buttons, and lose a click on one
 def _sites_list(study: Study, answer: Answer, has_yearly: bool) -> None:
-    # The browser takes as long to load its first table as to draw all that is above it.
-    if not scrolled_to("sites_list", "Listing the sites…", _TABLE_HEIGHT):
-        return
     plan = answer.plan
     table = _site_table(study, plan)
     table = table.head(_PREVIEW_ROWS) if answer.is_preview else table
@@ -82,13 +81,9 @@ def _sites_list(study: Study, answer: Answer, has_yearly: bool) -> None:
         table = table.assign(demand_share=table["demand_share"] * 100)
         titles["demand_share"] = "Modelled demand added (%)"
     # A key for each list of sites, so that a tick never stays on a row that now holds another site.
-    key = f"site_table_{hash(plan.sites['site'].to_numpy().tobytes())}"
-
-    def ticked() -> None:
-        rows = st.session_state[key].selection.rows
-        select_site(study, int(plan.sites["site"].iat[rows[0]]) if rows else None, in_list=True)
-        st.rerun()  # its panel is outside this fragment
-
+    sites = plan.sites["site"].to_numpy()
+    key = f"site_table_{hash(sites.tobytes())}"
+    st.session_state["listed_sites"] = {key: sites}
     titles = {name: title for name, title in titles.items() if name in table}
     show_table(
         table,
@@ -96,7 +91,7 @@ def _sites_list(study: Study, answer: Answer, has_yearly: bool) -> None:
         formats={"arrests_per_year": "%.2f", "demand_share": "%.3f"},
         height=_TABLE_HEIGHT,
         key=key,
-        on_select=ticked,
+        on_select=partial(_ticked, study, key),
         selection_mode="single-row",
         alt="Sites",
     )
@@ -105,6 +100,13 @@ def _sites_list(study: Study, answer: Answer, has_yearly: bool) -> None:
             len(table) < len(plan.sites)
         )
         st.caption(f"Until the solver has finished, this list and its downloads are the quick preview.{cut}")
+
+
+def _ticked(study: Study, key: str) -> None:
+    """It holds no plan, since Streamlit keeps the callback of every key until the visit ends."""
+    if (sites := st.session_state["listed_sites"].get(key)) is not None:
+        rows = st.session_state[key].selection.rows
+        select_site(study, int(sites[rows[0]]) if rows else None, in_list=True)
 
 
 def take_away_tab(study: Study, answer: Answer) -> None:

@@ -2,47 +2,74 @@
 
 import gc
 import threading
+import time
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from importlib import import_module
+from itertools import product
 
-from aed_core.analysis.curves import curve, family_budgets, method_family, plain_placing
+from aed_core.analysis.comparison import FIRST_COMPARED, compare
+from aed_core.analysis.curves import family_budgets, method_family, plain_placing, solved_point
 from aed_core.errors import InputError
 from aed_core.planning.evaluation import evaluate
-from aed_core.planning.planner import make_plan
+from aed_core.planning.planner import ranking_for
 from aed_core.planning.resolve import resolve
-from aed_core.scenario import Scenario
+from aed_core.storage.saved_plans import saved_plans
 from aed_core.study import Study
 from aed_core.support.memo import memo
+from aed_core.ui.choices import first_scenario
 from aed_core.ui.map.gaps import gaps_drawing, ranked_steps
-from aed_core.ui.map.layers import possible_sites
+from aed_core.ui.map.layers import possible_sites, todays_aeds
+from aed_core.ui.solving.answers import preview
 
-_PAUSE_SECONDS = 1.5  # leaves both cores to the browser while it draws the first map
+_PAUSE_SECONDS = 1.5  # leaves both cores to the browser while it draws a map
+_last_page = 0.0
+
+
+def give_way() -> None:
+    """A page is being drawn, and should not share the interpreter with work that may never be asked for."""
+    global _last_page
+    _last_page = time.monotonic()
 
 
 @memo(8)
 def warm_up(study: Study) -> None:
-    timer = threading.Timer(_PAUSE_SECONDS, _work_out_the_usual, [study])
-    timer.daemon = True
-    timer.start()
+    give_way()
+    threading.Thread(target=_work_between_pages, args=[study], daemon=True).start()
 
 
-def _work_out_the_usual(study: Study) -> None:
+def _work_between_pages(study: Study) -> None:
+    def wait_for_a_pause() -> None:
+        while (left := _last_page + _PAUSE_SECONDS - time.monotonic()) > 0:
+            time.sleep(left)
+
     with suppress(InputError):
-        usual, has_aeds = resolve(study, Scenario()), study.existing is not None
-        first = replace(usual, keep_existing=has_aeds).through("sites")
-        steps = ranked_steps(study, first)
-        gaps_drawing(study, steps, steps)
-        possible_sites(study, False)
-        evaluate(study, make_plan(study, replace(first, effort="quick")))
-        _load_the_libraries()
-        placing = plain_placing(usual)
-        adding = method_family(study, replace(placing, keep_existing=True), paper=False) if has_aeds else {}
-        for family in filter(None, (adding, method_family(study, placing))):
-            budgets = family_budgets(study, family.values())
-            for scenario in family.values():
-                curve(study, resolve(study, scenario), budgets)
+        wait_for_a_pause()
+        for _ in _usual_work(study):
+            wait_for_a_pause()
+
+
+def _usual_work(study: Study) -> Iterator[object]:
+    """In small steps, for Plan, Compare and Curves."""
+    first = first_scenario(study)
+    yield (steps := ranked_steps(study, first.through("sites")))
+    yield gaps_drawing(study, steps, steps)
+    yield possible_sites(study, False), todays_aeds(study, ())
+    yield evaluate(study, preview(study, first))
+    _load_the_libraries()
+    yield compare(study, first, {saved.name: saved.plan for saved in saved_plans(study)[0][-FIRST_COMPARED:]})
+    placing = plain_placing(first)
+    adding = (
+        method_family(study, replace(placing, keep_existing=True), paper=False) if first.keep_existing else {}
+    )
+    for family in filter(None, (adding, method_family(study, placing))):
+        members = [resolve(study, member) for member in family.values()]
+        for member in members:
+            yield ranking_for(study, member)
+        for member, aeds in product(members, family_budgets(study, members)):
+            yield solved_point(study, replace(member, aeds=aeds))
 
 
 @cache
