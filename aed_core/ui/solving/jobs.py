@@ -80,6 +80,11 @@ class SolveQueue:
             waiting = [other for other in self._jobs.values() if not other.done and self._wanted(other)]
             return waiting.index(job) if job in waiting else 0
 
+    @property
+    def is_idle(self) -> bool:
+        with self._lock:
+            return all(job.done for job in self._jobs.values())
+
     def close(self) -> None:
         with self._lock:
             self._closed = True

@@ -22,7 +22,7 @@ from aed_core.support.memo import memo
 from aed_core.ui.choices import first_scenario
 from aed_core.ui.map.gaps import gaps_drawing, ranked_steps
 from aed_core.ui.map.layers import possible_sites, todays_aeds
-from aed_core.ui.solving.answers import preview
+from aed_core.ui.solving.answers import preview, queue
 
 _PAUSE_SECONDS = 1.5  # leaves both cores to the browser while it draws a map
 _last_page = 0.0
@@ -37,13 +37,14 @@ def give_way() -> None:
 @memo(8)
 def warm_up(study: Study) -> None:
     give_way()
+    _load()  # now, since a busy server may never pause
     threading.Thread(target=_work_between_pages, args=[study], daemon=True).start()
 
 
 def _work_between_pages(study: Study) -> None:
     def wait_for_a_pause() -> None:
-        while (left := _last_page + _PAUSE_SECONDS - time.monotonic()) > 0:
-            time.sleep(left)
+        while time.monotonic() < _last_page + _PAUSE_SECONDS or not queue().is_idle:
+            time.sleep(0.1)
 
     with suppress(InputError):
         wait_for_a_pause()
@@ -58,7 +59,7 @@ def _usual_work(study: Study) -> Iterator[object]:
     yield gaps_drawing(study, steps, steps)
     yield possible_sites(study, False), todays_aeds(study, ())
     yield evaluate(study, preview(study, first))
-    _load_the_libraries()
+    _load("aed_core.ui.plan.details", "aed_core.ui.charts", "aed_core.outputs.exports")
     yield compare(study, first, {saved.name: saved.plan for saved in saved_plans(study)[0][-FIRST_COMPARED:]})
     placing = plain_placing(first)
     adding = (
@@ -73,7 +74,8 @@ def _usual_work(study: Study) -> Iterator[object]:
 
 
 @cache
-def _load_the_libraries() -> None:
-    for module in ("aed_core.ui.plan.details", "aed_core.ui.charts", "aed_core.outputs.exports"):
+def _load(*modules: str) -> None:
+    """Import these, and put all that is loaded so far out of the garbage collector's sight."""
+    for module in modules:
         import_module(module)
-    gc.freeze()  # or the collector walks all their objects during most redraws, for a tenth of a second
+    gc.freeze()  # or it walks all those objects during most redraws, for a tenth of a second
