@@ -126,7 +126,7 @@ def _listing(browser: Browser, url: str) -> float:
         _drawn_at(tab, _MAP)
         time.sleep(6)
         seconds_until_drawn(tab, _MAP, partial(_go_to, tab, "Plan"))
-        scroll = partial(tab.locator(".aed-awaited").evaluate, "place => place.scrollIntoView()")
+        scroll = partial(tab.locator(".aed-placeholder").evaluate, "place => place.scrollIntoView()")
         return seconds_until_drawn(tab, {"selector": '[data-testid="stDataFrame"] canvas'}, scroll)
 
 

@@ -41,7 +41,7 @@ def mercator(lonlat: Array) -> Array:
     return np.column_stack([lonlat[:, 0], np.degrees(np.arcsinh(np.tan(np.radians(lonlat[:, 1]))))])
 
 
-def bounds_of(lonlat: Array) -> Bounds:
+def bounding_box(lonlat: Array) -> Bounds:
     (west, south), (east, north) = lonlat.min(axis=0), lonlat.max(axis=0)
     return float(west), float(south), float(east), float(north)
 
@@ -102,7 +102,7 @@ def _with_coast(study: Study, frame: Array, most_growth: float) -> Bounds:
         low = np.clip(corners.min(axis=0), low - slack, low)
         high = np.clip(corners.max(axis=0), high, high + slack)
     margin = np.maximum((high - low) * 0.02, 0.002)
-    return bounds_of(np.array([low - margin, high + margin]))
+    return bounding_box(np.array([low - margin, high + margin]))
 
 
 @memo(4)
@@ -135,4 +135,4 @@ def buildings_picture(study: Study, longest_side: int) -> tuple[bytes, Bounds]:
     image.putpalette([128, 136, 146] * 2)
     picture = io.BytesIO()
     image.save(picture, "PNG", transparency=0, bits=1)
-    return picture.getvalue(), bounds_of(np.array([low, high]))
+    return picture.getvalue(), bounding_box(np.array([low, high]))

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import streamlit as st
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from aed_core.analysis.curves import usual_budgets
 from aed_core.demand.risk import zone_risk
@@ -14,6 +13,7 @@ from aed_core.errors import InputError
 from aed_core.planning.resolve import resolve
 from aed_core.scenario import Scenario
 from aed_core.study import Study
+from aed_core.ui.streamlit_internals import is_history_navigation
 
 
 @dataclass(frozen=True)
@@ -56,8 +56,7 @@ def chosen() -> dict[str, Any]:
 
 def follow_history() -> None:
     """The browser's Back and Forward buttons bring back the choices of that address."""
-    run = get_script_run_ctx()
-    if run is not None and run.is_history_navigation:
+    if is_history_navigation():
         st.session_state["choices"] = _from_url(st.query_params.to_dict())
 
 

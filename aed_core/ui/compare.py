@@ -25,7 +25,7 @@ from aed_core.ui.map.layers import STREET_ZOOM
 from aed_core.ui.map.view import show_map
 from aed_core.ui.plan.sites import briefing_button
 from aed_core.ui.tables import show_table
-from aed_core.ui.text import plain
+from aed_core.ui.text import escape_markdown
 
 
 def pick_plans(study: Study, saved: list[SavedPlan]) -> list[SavedPlan]:
@@ -42,10 +42,12 @@ def pick_plans(study: Study, saved: list[SavedPlan]) -> list[SavedPlan]:
         if plan.plan.study_digest != study.digest:
             made_on = " It was made on simulated data." if plan.simulated else ""
             st.warning(
-                f"The study has changed since **{plain(plan.name)}** was saved.{made_on} Its sites are as they "
-                "were, scored on today's data; plan again to make use of the change."
+                f"The study has changed since **{escape_markdown(plan.name)}** was saved.{made_on} "
+                "Its sites are as they were, scored on today's data; plan again to make use of the change."
             )
-    if quick := [f"**{plain(plan.name)}**" for plan in plans if plan.plan.scenario.effort == "quick"]:
+    if quick := [
+        f"**{escape_markdown(plan.name)}**" for plan in plans if plan.plan.scenario.effort == "quick"
+    ]:
         st.caption(f"Saved as a quick preview, which the solver may improve on: {', '.join(quick)}.")
     return plans
 
@@ -117,7 +119,7 @@ def head_to_head(study: Study, entries: list[Entry]) -> None:
             pair.append(entries[row])
     first, second = pair
     if len(first.chances) and len(second.chances) and (gap := paired_estimate(first.chances, second.chances)):
-        st.markdown(plain(difference_sentence(first.name, second.name, gap)))
+        st.markdown(escape_markdown(difference_sentence(first.name, second.name, gap)))
     only_first, only_second, shared = differences(first.network, second.network)
     drawings = [layers.dots("both", layers.points(study, shared), "In both", TODAYS_AED, on=STREET_ZOOM - 1)]
     for name, sites, entry, colour in (
@@ -135,14 +137,16 @@ def manage(study: Study, saved: list[SavedPlan]) -> None:
     with st.expander("Briefings and deleting"):
         names = [plan.name for plan in saved]
         plan = saved[names.index(st.selectbox("Saved plan", names))]
-        st.caption(plain(f"{action(plan.plan)}. Saved on {plan.saved_at[:10]}."))
+        st.caption(escape_markdown(f"{action(plan.plan)}. Saved on {plan.saved_at[:10]}."))
         with st.container(horizontal=True):
             if plan.plan.study_digest == study.digest:
                 briefing_button(study, plan.plan)
             if not read_only():
                 with st.popover("Delete", icon=":material/delete:"):
                     st.button(
-                        f"Delete {plain(plan.name)} for good", on_click=_delete, args=(study, plan.name)
+                        f"Delete {escape_markdown(plan.name)} for good",
+                        on_click=_delete,
+                        args=(study, plan.name),
                     )
 
 

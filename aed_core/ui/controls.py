@@ -10,7 +10,7 @@ import streamlit as st
 
 from aed_core.errors import InputError
 from aed_core.ui.choices import choose
-from aed_core.ui.text import plain
+from aed_core.ui.text import escape_markdown
 
 
 @dataclass
@@ -103,7 +103,7 @@ def table_editor(
                 raise InputError("A row has an empty cell. Fill it in or delete the row.")
             apply(changed if use else None)
         except InputError as error:
-            st.error(plain(error))
+            st.error(escape_markdown(error))
         else:
             uses[key] += 1  # drops refused edits too, which left the content as it was
             st.rerun()

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 import streamlit as st
-from streamlit.delta_generator_singletons import context_dg_stack, get_default_dg_stack_value
 
 from aed_core.errors import InputError
 from aed_core.outputs.sentences import simulated_label, simulated_notice
@@ -15,7 +14,8 @@ from aed_core.ui import choices
 from aed_core.ui.browser import frame_script, source
 from aed_core.ui.controls import bound, enter
 from aed_core.ui.solving.warming import give_way, warm_up
-from aed_core.ui.text import plain
+from aed_core.ui.streamlit_internals import reset_container_stack
+from aed_core.ui.text import escape_markdown
 
 PAGES = {
     "Overview": ("app.py", "home"),
@@ -37,8 +37,7 @@ _ICON = (
 @contextmanager
 def page(name: str) -> Iterator[Study]:
     """Draw the frame and yield the open study. An InputError in the page becomes its one message."""
-    # Streamlit would draw a run that follows hard on a progress poll inside the progress bar's container.
-    context_dg_stack.set(get_default_dg_stack_value())
+    reset_container_stack()
     give_way()
     st.set_page_config(f"{name} · AED Planner", _ICON, layout="wide", initial_sidebar_state=290)
     st.html(f"<style>{source('page.css')}{source('parts.css')}</style>")
@@ -59,11 +58,11 @@ def page(name: str) -> Iterator[Study]:
     # Always one element, so that a notice does not shift, and thereby reset, the map below it.
     with st.container() if st.session_state.get("notices") else st.empty(), st.container():
         for notice in st.session_state.pop("notices", []):
-            st.warning(plain(notice), icon=":material/info:")
+            st.warning(escape_markdown(notice), icon=":material/info:")
     try:
         yield study
     except InputError as error:
-        st.error(plain(error), icon=":material/error:")
+        st.error(escape_markdown(error), icon=":material/error:")
         if not study.methods:
             link("Data", "Add files on the Data page")
     except MemoryError:
@@ -87,7 +86,7 @@ def link(page_name: str, label: str) -> None:
 def heading(study: Study, title: str) -> None:
     """The page's title, with the label that every figure from simulated data must carry."""
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.title(plain(title), anchor=False, width="content")
+        st.title(escape_markdown(title), anchor=False, width="content")
         simulated_badge(study)
 
 
@@ -97,7 +96,7 @@ def simulated_badge(study: Study) -> None:
             simulated_label(study),
             icon=":material/science:",
             color="orange",
-            help=plain(simulated_notice(study)),
+            help=escape_markdown(simulated_notice(study)),
         )
 
 
@@ -123,4 +122,4 @@ def _study_picker(study: Study) -> None:
             **bound("study", study.name, store=choices.switch_study, among=names),
         )
         if study.simulated:
-            st.caption(plain(simulated_notice(study)))
+            st.caption(escape_markdown(simulated_notice(study)))

@@ -22,7 +22,7 @@ from aed_core.ui.choices import current_scenario
 from aed_core.ui.map import layers
 from aed_core.ui.map.view import show_map
 from aed_core.ui.tables import show_facts
-from aed_core.ui.text import plain
+from aed_core.ui.text import escape_markdown
 
 _NO_DATA = "No data"
 
@@ -39,7 +39,9 @@ def glance(study: Study) -> None:
     aeds.metric(
         "AEDs today",
         _NO_DATA if study.existing is None else f"{len(study.existing):,}",
-        help=plain(f"{source.title}. {source.note}") if source else "Add the AED list on the Data page.",
+        help=escape_markdown(f"{source.title}. {source.note}")
+        if source
+        else "Add the AED list on the Data page.",
     )
     scenario = current_scenario(study) if study.methods and study.existing is not None else None
     today = scenario and share_estimate(held_out_chances(study, scenario, todays_network(study, scenario)))
@@ -105,7 +107,9 @@ def sources(study: Study) -> None:
             f" {len(study.arrests):,} records, {year_span((study.years[0], study.years[-1]))}."
         )
     show_facts(lines)
-    st.caption(plain(homes_sentence(study)))
+    st.caption(escape_markdown(homes_sentence(study)))
     if study.notes:
         with st.expander("What could not be located, and other notes"):
-            st.markdown("\n".join(f"- {plain(note[:1].upper() + note[1:])}" for note in study.notes))
+            st.markdown(
+                "\n".join(f"- {escape_markdown(note[:1].upper() + note[1:])}" for note in study.notes)
+            )

@@ -19,7 +19,7 @@ from aed_core.ui.controls import bound
 from aed_core.ui.map import layers
 from aed_core.ui.map.view import show_map
 from aed_core.ui.tables import show_table
-from aed_core.ui.text import plain
+from aed_core.ui.text import escape_markdown
 
 _SHOWN_DRAWS = 10_000
 _BY_DAY = "People by day"
@@ -105,7 +105,7 @@ def risk_map(study: Study, scenario: Scenario) -> None:
     show_map(study, drawings, "risk_map", f"Map: {name}", rest=13, on_click=select)
     st.caption(explain)
     if study.daytime is not None:
-        st.caption(plain(daytime_sentence(study, scenario)))
+        st.caption(escape_markdown(daytime_sentence(study, scenario)))
 
 
 @memo(4)
@@ -120,7 +120,9 @@ def _people_by_day(study: Study) -> list[layers.Drawing]:
     glow = layers.layer("HeatmapLayer", "by day", places.table, **looks)
     close_up = layers.dots("daytime", places, _BY_DAY, NEW_AED, min_zoom=layers.STREET_ZOOM).layers
     return [
-        layers.Drawing([glow, *close_up], [layers.Key(f"{_BY_DAY}: the stronger, the more", "glow", NEW_AED)])
+        layers.Drawing(
+            [glow, *close_up], [layers.LegendEntry(f"{_BY_DAY}: the stronger, the more", "glow", NEW_AED)]
+        )
     ]
 
 
@@ -194,7 +196,7 @@ def risk_ratios(study: Study, scenario: Scenario) -> None:
         show_table(table, {"group": "Group", "ratio": "Risk ratio"}, alt="Risk ratios")
         adjusted = "of the same age in" if scenario.age else "in"
         st.caption(
-            plain(
+            escape_markdown(
                 f"Arrests per resident, against residents {adjusted} the largest group. The ratios are {groups}."
             )
         )

@@ -7,7 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from aed_core.outputs.links import split_links
-from aed_core.ui.text import plain
+from aed_core.ui.text import escape_markdown
 
 
 def show_table(
@@ -39,8 +39,12 @@ def show_table(
 
 
 def show_facts(facts: Mapping[str, str]) -> None:
-    st.markdown("\n".join(f"- **{plain(heading)}:** {_linked(text)}" for heading, text in facts.items()))
+    st.markdown(
+        "\n".join(f"- **{escape_markdown(heading)}:** {_linked(text)}" for heading, text in facts.items())
+    )
 
 
 def _linked(text: str) -> str:
-    return " ".join(f"<{piece}>" if is_link else plain(piece) for piece, is_link in split_links(text))
+    return " ".join(
+        f"<{piece}>" if is_link else escape_markdown(piece) for piece, is_link in split_links(text)
+    )

@@ -8,7 +8,7 @@ _STILL_LIVE = re.compile(r":(?=[^\s\d])|:(?=\d+:)|@|(?<=www)(?=\.)|<(?=[-=])|-(?
 _WORD_JOINER = "\u2060"
 
 
-def plain(text: object) -> str:
+def escape_markdown(text: object) -> str:
     """Text that shows as it is in any element that reads Markdown: labels, captions, messages, help."""
     broken = _STILL_LIVE.sub(lambda match: match[0] + _WORD_JOINER, " ".join(str(text).split()))
     return _PUNCTUATION.sub(lambda match: "\\" + match[0], broken)

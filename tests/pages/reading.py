@@ -21,7 +21,7 @@ def figures(app):
     return found
 
 
-def say(app, key, **message):
+def send_message(app, key, **message):
     """Run the page as if the part with this key had sent a message."""
     stamps = app.session_state["stamps"].values()
     app.session_state[key] = {"message": {**message, "stamp": max(stamps, default=0) + 1}}

@@ -13,8 +13,8 @@ from aed_core.storage.stored_studies import save_study
 from aed_core.study import Source, make_study, xy
 from aed_core.ui.map import view
 from aed_core.ui.map.packing import address, world
-from aed_core.ui.text import plain
-from tests.pages.reading import figures, map_layers, parts, say, unpacked
+from aed_core.ui.text import escape_markdown
+from tests.pages.reading import figures, map_layers, parts, send_message, unpacked
 from tests.towns import CRS, at, street_town, strips, study_of, town, town_tables
 
 
@@ -75,7 +75,7 @@ def test_maps_ask_for_no_tiles_unless_told_to_and_credit_them(visit, monkeypatch
     save_study(town())
     app = visit("app.py")
     assert "://" not in json.dumps(parts(app, "map")[0]) and "tiles" not in map_layers(app)
-    say(app, "overview_map", streets=True)
+    send_message(app, "overview_map", streets=True)
     assert map_layers(app)["tiles"]["data"].startswith("https://tile.openstreetmap.org/")
     assert "OpenStreetMap" in parts(app, "map")[0]["credits"][0][0] and "streets" in app.query_params
     monkeypatch.setenv("AED_TILES", "https://tiles.example/{z}/{x}/{y}.png?key=k")
@@ -109,9 +109,9 @@ def test_the_headline_shows_the_plan_on_foot_and_one_click_plans_that_way(visit,
     before = figures(app)
     assert float(before["Covered on foot"][:-1]) < float(before["2020 arrests covered"][:-1])
     assert "circles" in map_layers(app)
-    say(app, "headline", name="on-foot")
+    send_message(app, "headline", name="on-foot")
     assert "Covered on foot" not in figures(app) and "circles" not in map_layers(app)
-    say(app, "plan_map", layer="today", row=3)
+    send_message(app, "plan_map", layer="today", row=3)
     assert map_layers(app)["reach"]["@@type"] == "PathLayer"
     assert len(unpacked(map_layers(app)["reach"]["data"][0])["starts"]) > 1
     next(button for button in app.button if "out of service" in button.label).click().run()
@@ -132,11 +132,13 @@ def test_a_search_frames_a_zone_or_opens_a_site_or_says_that_it_found_nothing(vi
     save_study(town())
     app = visit("pages/plan.py", effort="quick")
     whole = parts(app, "map")[0]["frame"]["bounds"]
-    east = parts(say(app, "plan_map", search="east"), "map")[0]["frame"]["bounds"]
+    east = parts(send_message(app, "plan_map", search="east"), "map")[0]["frame"]["bounds"]
     assert east[0] > (whole[0] + whole[2]) / 2 and app.query_params["zone"] in ("East", ["East"])
-    assert "Atlantis" in parts(say(app, "plan_map", search="Atlantis"), "map")[0]["notice"]
-    assert any("17 High Street" in text.value for text in say(app, "plan_map", search="000018").markdown)
-    shown = parts(say(app, "plan_map", search=""), "map")[0]
+    assert "Atlantis" in parts(send_message(app, "plan_map", search="Atlantis"), "map")[0]["notice"]
+    assert any(
+        "17 High Street" in text.value for text in send_message(app, "plan_map", search="000018").markdown
+    )
+    shown = parts(send_message(app, "plan_map", search=""), "map")[0]
     assert (shown["frame"]["bounds"], shown["notice"]) == (whole, "")
 
 
@@ -147,7 +149,9 @@ def test_the_risk_map_shows_people_by_day_and_says_what_they_count_for(visit, se
     assert (
         unpacked(map_layers(app)["by day"]["data"][0])["weight"].tolist() == study.daytime["people"].tolist()
     )
-    assert plain(daytime_sentence(study, resolve(study, Scenario()))) in [text.value for text in app.caption]
+    assert escape_markdown(daytime_sentence(study, resolve(study, Scenario()))) in [
+        text.value for text in app.caption
+    ]
 
 
 def test_a_grid_is_labelled_with_each_place_once_amid_its_squares(home, visit, sent):

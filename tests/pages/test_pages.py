@@ -15,7 +15,7 @@ from aed_core.ui.frame import PAGES
 from aed_core.ui.plan import sites
 from aed_core.ui.solving import warming
 from tests.driving import wait_until
-from tests.pages.reading import figures, parts, say
+from tests.pages.reading import figures, parts, send_message
 from tests.towns import study_of, town, town_tables
 
 SCRIPTS = [script for script, _ in PAGES.values()]
@@ -70,7 +70,7 @@ def test_a_study_with_only_buildings_says_what_to_add(visit):
 def test_the_slider_previews_and_the_solver_replaces_it(visit):
     study = stored()
     app = visit("pages/plan.py", question="fresh", method="risk")
-    say(app, "aeds_slider", value=30)
+    send_message(app, "aeds_slider", value=30)
     assert app.main.number_input[0].value == 30 and app.get("progress")
     wait_until(lambda: "Solved" in words(app.run()), "the solver", 120)
     scores = evaluate(study, make_plan(study, Scenario(method="risk", aeds=30)))
@@ -82,7 +82,7 @@ def test_the_slider_and_the_number_box_do_not_undo_each_other(visit):
     stored()
     app = visit("pages/plan.py", question="fresh", effort="quick", aeds=10)
     app.main.number_input[0].set_value(10)
-    say(app, "aeds_slider", value=30)
+    send_message(app, "aeds_slider", value=30)
     assert (app.main.number_input[0].value, figures(app)["AEDs placed"]) == (30, "30")
     app.main.number_input[0].set_value(12).run()
     assert (parts(app.run(), "slider")[0]["value"], figures(app)["AEDs placed"]) == (12, "12")
@@ -92,7 +92,7 @@ def test_too_few_aeds_for_the_pins_can_be_put_right_with_the_slider(visit):
     stored()
     app = visit("pages/plan.py", effort="quick", pinned="1,2,3", aeds=2)
     assert "pinned" in app.error[0].value and parts(app, "slider")[0]["stops"][0] == 3
-    assert figures(say(app, "aeds_slider", value=3))["New AEDs"] == "3"
+    assert figures(send_message(app, "aeds_slider", value=3))["New AEDs"] == "3"
 
 
 def test_a_browser_that_missed_a_run_starts_each_control_at_its_value(visit):
@@ -286,7 +286,7 @@ def test_a_long_visit_does_not_keep_every_plan_that_it_listed(visit, monkeypatch
     stored()
     app = visit("pages/plan.py", effort="quick", question="fresh", aeds=1)
     for aeds in range(2, 22):
-        assert len(say(app, "aeds_slider", value=aeds).main.dataframe[0].value) == aeds
+        assert len(send_message(app, "aeds_slider", value=aeds).main.dataframe[0].value) == aeds
     gc.collect()
     assert 0 < len(listed) < 15
 

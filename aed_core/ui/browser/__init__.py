@@ -11,13 +11,16 @@ import pydeck
 import streamlit as st
 from streamlit.components import v1, v2
 
+from aed_core.ui.streamlit_internals import element_scripts
+
 Message = dict[str, Any]
 _FOLDER = Path(__file__).parent
-# Streamlit fetches each kind of element's program only when a page first shows one.
-_ELEMENTS = (
+# Streamlit fetches each kind of element's script only when a page first shows one.
+_PRELOADED_ELEMENTS = (
     *("Radio", "Slider", "NumberInput", "Progress", "DownloadButton"),
     *("Multiselect", "TextInput", "FileUploader", "Checkbox", "DataFrame"),
 )
+_PRELOADED_PARTS = ("slider", "headline", "placeholder")
 
 
 @cache
@@ -25,57 +28,58 @@ def source(name: str) -> str:
     return (_FOLDER / name).read_text("utf-8")
 
 
-def mount(part: str, key: str, data: dict[str, Any], hear: Callable[[Message], None] | None = None) -> None:
-    """Show the module `part`. `hear` gets each of its messages once, before the page is drawn again.
+def mount(
+    part: str, key: str, data: dict[str, Any], on_message: Callable[[Message], None] | None = None
+) -> None:
+    """Show the module `part`. `on_message` gets each of its messages once, before the page is drawn again.
 
-    Messages are stamped, and every part is told the last stamp heard: until then it keeps its own preview.
+    Each message has a rising stamp, and every part is told the last stamp that the server has handled. Until its
+    own is acknowledged in that way, a part keeps showing its preview.
     """
-    stamps: dict[str, float] = st.session_state.setdefault("stamps", {})
+    handled: dict[str, float] = st.session_state.setdefault("stamps", {})
 
-    def unheard() -> Message | None:
+    def pending_message() -> Message | None:
         message = st.session_state.get(key, {}).get("message")
-        return message if message and message["stamp"] > stamps.get(key, 0) else None
+        return message if message and message["stamp"] > handled.get(key, 0) else None
 
-    def listen() -> None:
-        if message := unheard():
-            stamps[key] = message["stamp"]
-            if hear:
-                hear(message)
+    def handle_message() -> None:
+        if message := pending_message():
+            handled[key] = message["stamp"]
+            if on_message:
+                on_message(message)
 
-    if unheard():  # a newer request cut its callback short
-        listen()
+    if pending_message():  # a newer request interrupted the run that should have handled it
+        handle_message()
         st.rerun()
-    script = f"{_served(_FOLDER, _version())}/{part}.js"
-    given = {**data, "script": script, "heard": max(stamps.values(), default=0)}
+    given = {**data, "script": _script_address(part), "acknowledged": max(handled.values(), default=0)}
     component = v2.component("aed_part", js=source("loader.js"), isolate_styles=False)
-    component(key=key, data=given, on_message_change=listen)
+    component(key=key, data=given, on_message_change=handle_message)
 
 
-def put_off(key: str, text: str, height: int) -> bool:
-    """True in the first run after a change of page, when `text` keeps the place. Scrolling to it brings the next run.
+def defer_until_visible(key: str, text: str, height: int) -> bool:
+    """Whether to skip something slow for now. If so, a placeholder shows `text`, and scrolling to it brings a run.
 
-    A page that is opened by its address is drawn whole, ready to be searched or printed.
+    Only the first run after a change of page skips it. A page that is opened by its address is drawn whole, ready
+    to be searched or printed.
     """
-    met = st.session_state.setdefault("put_off", set())
-    waits = key not in met and st.session_state["view"] != st.session_state["first_view"]
-    met.add(key)
-    if waits:
-        mount("sight", key, {"text": text, "height": f"{height}px"})
-    return waits
+    seen = st.session_state.setdefault("deferred", set())
+    is_deferred = key not in seen and st.session_state["view"] != st.session_state["first_view"]
+    seen.add(key)
+    if is_deferred:
+        mount("placeholder", key, {"text": text, "height": f"{height}px"})
+    return is_deferred
 
 
 def frame_script() -> str:
     """What runs on every page."""
-    ours = [f"{_served(_FOLDER, _version())}/{part}.js" for part in ("slider", "headline", "sight")]
-    programs = json.dumps([*ours, *element_programs()])
-    return f"<script>window.programsAhead = {programs};\n{source('fold.js')}{source('ahead.js')}</script>"
+    scripts = json.dumps([*map(_script_address, _PRELOADED_PARTS), *element_scripts(*_PRELOADED_ELEMENTS)])
+    return (
+        f"<script>window.scriptsToPreload = {scripts};\n{source('sidebar.js')}{source('preload.js')}</script>"
+    )
 
 
-@cache
-def element_programs() -> list[str]:
-    static = Path(st.__file__).parent / "static"
-    found = (path for name in _ELEMENTS for path in static.glob(f"static/js/{name}.*.js"))
-    return [path.relative_to(static).as_posix() for path in found]
+def _script_address(part: str) -> str:
+    return f"{_served(_FOLDER, _version())}/{part}.js"
 
 
 def renderer() -> str:

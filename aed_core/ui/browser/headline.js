@@ -1,5 +1,5 @@
-// The headline figures and a small coverage curve. Python spells every figure; this only shows them.
-import { element, entry, help, previewed, spelt } from "./parts.js";
+// The headline figures and a small coverage curve. Python formats every figure; this only shows them.
+import { component, element, formatNumber, helpIcon, previewFrame } from "./parts.js";
 
 const [WIDTH, HEIGHT, LEFT, TOP, BOTTOM] = [190, 76, 34, 7, 60];
 
@@ -18,17 +18,17 @@ class Headline {
       this.tiles = figures.map((figure) => this.tile(figure));
       this.root.replaceChildren(...this.tiles, curve ? this.chart(curve) : "");
     }
-    this.follow();
+    this.redraw();
   }
 
   tile({ name, label, explain, action, aside = "" }) {
     return element(
       "div",
       { class: "aed-figure" },
-      element("div", { class: "aed-label" }, element("span", {}, label), help(label, explain)),
+      element("div", { class: "aed-label" }, element("span", {}, label), helpIcon(label, explain)),
       element("div", { class: "aed-value", "data-figure": name, "data-aside": aside }),
       action
-        ? element("button", { type: "button", class: "aed-link", onclick: () => this.say({ name }) }, action)
+        ? element("button", { type: "button", class: "aed-link", onclick: () => this.send({ name }) }, action)
         : element("div", { class: "aed-remark" }),
     );
   }
@@ -50,13 +50,13 @@ class Headline {
       text(LEFT - 6, TOP + 4, "end", `${high}%`),
       text(LEFT - 6, BOTTOM + 2, "end", `${low}%`),
       text(LEFT, HEIGHT - 2, "middle", "0"),
-      text(WIDTH - 2, HEIGHT - 2, "end", `${spelt(most)} AEDs`),
+      text(WIDTH - 2, HEIGHT - 2, "end", `${formatNumber(most)} AEDs`),
       this.marker,
     );
   }
 
-  follow() {
-    const preview = previewed(this.data);
+  redraw() {
+    const preview = previewFrame(this.data);
     const { aeds, share, readings } = preview ?? this.data.frame;
     this.root.classList.toggle("previewing", Boolean(preview));
     this.tiles.forEach((tile, at) => {
@@ -71,4 +71,4 @@ class Headline {
   }
 }
 
-export default entry(Headline);
+export default component(Headline);

@@ -36,7 +36,7 @@ function blur(field, columns) {
 
 const strength = (weight) => Math.min(weight, 1) ** 0.7;
 
-export function paintHeat(pen, layer, table, scene) {
+export function paintHeat(context, layer, table, scene) {
   const { x, y, weight, step } = table;
   const pixels = clamp(Math.round(layer.metres * pixelsPerMetre(scene)), 3, 8);
   const cell = pixels / scene.scale;
@@ -66,5 +66,5 @@ export function paintHeat(pen, layer, table, scene) {
   const small = new OffscreenCanvas(columns, rows);
   small.getContext("2d", { willReadFrequently: true }).putImageData(image, 0, 0);
   const [across, down] = [(left * cell - scene.left) * scene.scale, (top * cell - scene.top) * scene.scale];
-  pen.drawImage(small, across, down, columns * pixels, rows * pixels);
+  context.drawImage(small, across, down, columns * pixels, rows * pixels);
 }

@@ -3,5 +3,5 @@ export default async function (component) {
   // At once, or all that is below a map would show first and then jump.
   component.parentElement.style.minHeight = component.data.height ?? "";
   const part = await import(new URL(component.data.script, document.baseURI));
-  part.default(component);
+  return part.default(component);
 }

@@ -1,7 +1,7 @@
 // A map: a deck's layers painted into one picture, which deck.gl moves until the view rests and it is painted again.
 import { ICONS, legendEntry, searchBox, showScale } from "./controls.js";
 import { paint } from "./paint.js";
-import { clamp, element, entry, iconButton, previewed } from "./parts.js";
+import { clamp, component, element, iconButton, previewFrame } from "./parts.js";
 import { pointedAt } from "./pointing.js";
 import { edges, sceneOf, themed, viewOf } from "./scene.js";
 import { stageIn } from "./stage.js";
@@ -10,13 +10,13 @@ import { arrived, ready } from "./tables.js";
 const REST_MS = 150;
 const [POINTER_REACH, KEYBOARD_REACH] = [9, 20]; // pixels
 const MARGIN = 0.25; // of the view, painted on each side of it while the visitor is at the map
-const canvasPen = () => document.createElement("canvas").getContext("2d", { willReadFrequently: true });
+const newContext = () => document.createElement("canvas").getContext("2d", { willReadFrequently: true });
 
 class MapPart {
   constructor(parent) {
     this.switched = new Map();
-    [this.ground, this.picture] = [canvasPen(), canvasPen()];
-    this.search = searchBox((text) => this.say({ search: text }));
+    [this.ground, this.picture] = [newContext(), newContext()];
+    this.search = searchBox((text) => this.send({ search: text }));
     for (const name of ["tip", "scale", "credit", "legend", "badge", "notice"]) {
       this[name] = element("div", { class: `aed-${name}` });
     }
@@ -77,14 +77,14 @@ class MapPart {
     this.once("frame", data.frame, () => (this.isFramed = true));
     this.look(this.isFramed ? viewOf(data.frame.bounds, width, height) : this.view);
     this.staging ??= this.takeStage();
-    this.follow();
+    this.redraw();
   }
 
   /** Act only if `value` is not as it was, since most of Streamlit's runs change nothing here. */
   once(name, value, act) {
-    const spelt = JSON.stringify(value);
-    if (this[`last ${name}`] !== spelt) act();
-    this[`last ${name}`] = spelt;
+    const formatNumber = JSON.stringify(value);
+    if (this[`last ${name}`] !== formatNumber) act();
+    this[`last ${name}`] = formatNumber;
   }
 
   async takeStage() {
@@ -121,16 +121,16 @@ class MapPart {
     const [seen, painted] = [edges(scene), edges(this.painted ?? scene)];
     const overrun = Math.max(painted[0] - seen[0], painted[1] - seen[1], seen[2] - painted[2], seen[3] - painted[3]);
     clearTimeout(this.resting);
-    if (this.isInFront || overrun * scene.scale > 0.15 * scene.height) this.follow(MARGIN);
+    if (this.isInFront || overrun * scene.scale > 0.15 * scene.height) this.redraw(MARGIN);
     this.resting = setTimeout(() => {
       this.resting = null;
-      this.follow(MARGIN);
+      this.redraw(MARGIN);
     }, REST_MS);
   }
 
   scene(margin = 0) {
     const [width, height] = this.size.map((side) => side + 2 * Math.round(side * margin));
-    return { ...sceneOf(this.view, width, height), ...this.theme, aeds: previewed(this.data)?.aeds ?? this.data.aeds };
+    return { ...sceneOf(this.view, width, height), ...this.theme, aeds: previewFrame(this.data)?.aeds ?? this.data.aeds };
   }
 
   isOn(group) {
@@ -139,19 +139,19 @@ class MapPart {
   }
 
   switchGroup({ name, checked }) {
-    if (name === "streets") return this.say({ streets: checked });
+    if (name === "streets") return this.send({ streets: checked });
     this.switched.set(name, checked);
-    this.follow();
+    this.redraw();
   }
 
-  follow(margin = 0) {
+  redraw(margin = 0) {
     this.root.ariaBusy = true;
     cancelAnimationFrame(this.due);
     this.due = requestAnimationFrame(() => this.view && this.root.isConnected && this.draw(margin));
   }
 
   async draw(margin) {
-    const isPreview = previewed(this.data);
+    const isPreview = previewFrame(this.data);
     const scene = this.scene(this.picture.canvas.isConnected ? 0 : margin);
     const suits = ({ minZoom = 0, maxZoom = 99, group }) =>
       scene.zoom >= minZoom && scene.zoom < maxZoom && (!group || this.isOn(group));
@@ -163,7 +163,7 @@ class MapPart {
     if (drawn.some(({ table }) => !table)) {
       const { data } = this;
       return arrived(wanted.flatMap((layer) => layer.data)).then((all) => {
-        if (all) this.follow(margin);
+        if (all) this.redraw(margin);
         else if (data === this.data) this.notice.textContent = "Part of the map did not arrive. Reload the page.";
       });
     }
@@ -195,18 +195,18 @@ class MapPart {
     if (due === this.due && !this.resting) this.root.ariaBusy = !this.stage && !this.stillBecause;
   }
 
-  repaint(pen, drawn, scene, under) {
+  repaint(context, drawn, scene, under) {
     const [width, height] = [scene.width, scene.height].map((side) => Math.round(side * scene.ratio));
-    if (pen.canvas.width !== width || pen.canvas.height !== height) Object.assign(pen.canvas, { width, height });
-    pen.clearRect(0, 0, width, height);
-    if (under) pen.drawImage(under, 0, 0);
-    else if (scene.background) Object.assign(pen, { fillStyle: scene.background }).fillRect(0, 0, width, height);
-    paint(pen, drawn, scene);
+    if (context.canvas.width !== width || context.canvas.height !== height) Object.assign(context.canvas, { width, height });
+    context.clearRect(0, 0, width, height);
+    if (under) context.drawImage(under, 0, 0);
+    else if (scene.background) Object.assign(context, { fillStyle: scene.background }).fillRect(0, 0, width, height);
+    paint(context, drawn, scene);
   }
 
   listen() {
     const { surface } = this;
-    surface.onpointerenter = ({ buttons }) => buttons || this.follow(MARGIN);
+    surface.onpointerenter = ({ buttons }) => buttons || this.redraw(MARGIN);
     surface.onpointermove = ({ offsetX, offsetY, buttons }) => buttons || this.point(offsetX, offsetY);
     surface.onpointerleave = () => this.point();
     surface.addEventListener("focusin", () => this.aim());
@@ -252,13 +252,13 @@ class MapPart {
 
   pick(x, y, reach) {
     const found = this.under(x, y, reach);
-    if (this.data.picks) this.say(found?.layer.pickable ? { layer: found.layer.id, row: found.id } : { layer: null });
+    if (this.data.picks) this.send(found?.layer.pickable ? { layer: found.layer.id, row: found.id } : { layer: null });
   }
 
   showAll() {
     this.search.box.value = "";
     this.look(viewOf(this.data.whole, ...this.size), true);
-    if (this.data.frame.name) this.say({ search: "" });
+    if (this.data.frame.name) this.send({ search: "" });
   }
 
   /** On the Plan page the slider and the figures come along. */
@@ -268,4 +268,4 @@ class MapPart {
   }
 }
 
-export default entry(MapPart);
+export default component(MapPart);

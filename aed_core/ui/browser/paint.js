@@ -9,15 +9,15 @@ const LARGEST_SPRITE = 12;
 
 function sprite(radius, fill, line, lineWidth, ratio) {
   const size = 2 * Math.ceil((radius + lineWidth) * ratio);
-  const pen = new OffscreenCanvas(size, size).getContext("2d", { willReadFrequently: true });
-  pen.arc(size / 2, size / 2, radius * ratio, 0, TURN);
-  finish(pen, fill, line, lineWidth * ratio);
-  return pen.canvas.transferToImageBitmap();
+  const context = new OffscreenCanvas(size, size).getContext("2d", { willReadFrequently: true });
+  context.arc(size / 2, size / 2, radius * ratio, 0, TURN);
+  finish(context, fill, line, lineWidth * ratio);
+  return context.canvas.transferToImageBitmap();
 }
 
-function finish(pen, fill, line, lineWidth, rule = "nonzero") {
-  if (fill) Object.assign(pen, { fillStyle: fill }).fill(rule);
-  if (line) Object.assign(pen, { strokeStyle: line, lineWidth }).stroke();
+function finish(context, fill, line, lineWidth, rule = "nonzero") {
+  if (fill) Object.assign(context, { fillStyle: fill }).fill(rule);
+  if (line) Object.assign(context, { strokeStyle: line, lineWidth }).stroke();
 }
 
 export function sizeOf({ metres = 0, minPixels = 0, maxPixels = Infinity, crowd }, scene) {
@@ -25,7 +25,7 @@ export function sizeOf({ metres = 0, minPixels = 0, maxPixels = Infinity, crowd 
   return clamp(metres * pixelsPerMetre(scene), minPixels * shrunk * scene.large, maxPixels);
 }
 
-function paintDots(pen, layer, table, scene) {
+function paintDots(context, layer, table, scene) {
   const radius = sizeOf(layer, scene);
   const [fill, line] = [themed(layer.fill, scene), themed(layer.line, scene)];
   if (!fill && !line) return;
@@ -33,30 +33,30 @@ function paintDots(pen, layer, table, scene) {
   const rows = rowsInView(layer, table, scene, radius + 2);
   if (radius > LARGEST_SPRITE || !layer.maxPixels) {
     // One path, so that circles do not darken where they overlap.
-    pen.beginPath();
+    context.beginPath();
     for (const row of rows) {
       const [x, y] = [xOnScreen(table.x[row], scene), yOnScreen(table.y[row], scene)];
-      pen.moveTo(x + radius, y);
-      pen.arc(x, y, radius, 0, TURN);
+      context.moveTo(x + radius, y);
+      context.arc(x, y, radius, 0, TURN);
     }
-    return finish(pen, fill, line, lineWidth);
+    return finish(context, fill, line, lineWidth);
   }
   const { ratio } = scene;
   const dot = sprite(radius, fill, line, lineWidth, ratio);
   const half = dot.width / 2;
-  pen.resetTransform();
+  context.resetTransform();
   for (const row of rows.reverse()) {
     const x = Math.round(xOnScreen(table.x[row], scene) * ratio);
-    pen.drawImage(dot, x - half, Math.round(yOnScreen(table.y[row], scene) * ratio) - half);
+    context.drawImage(dot, x - half, Math.round(yOnScreen(table.y[row], scene) * ratio) - half);
   }
 }
 
 /** Squares on whole pixels, written straight into them. Those too small to see add up to a faint texture. */
-function paintSquares(pen, layer, table, scene) {
-  const [{ ratio }, { width, height }] = [scene, pen.canvas];
+function paintSquares(context, layer, table, scene) {
+  const [{ ratio }, { width, height }] = [scene, context.canvas];
   const perMetre = pixelsPerMetre(scene) * ratio;
   const [red, green, blue, opacity] = channels(themed(layer.fill, scene));
-  const image = pen.getImageData(0, 0, width, height);
+  const image = context.getImageData(0, 0, width, height);
   const { data } = image;
   for (const row of rowsInView(layer, table, scene, 60)) {
     const exact = Math.max(table.side[row] * perMetre, layer.minPixels ?? 0);
@@ -73,24 +73,24 @@ function paintSquares(pen, layer, table, scene) {
       }
     }
   }
-  pen.putImageData(image, 0, 0);
+  context.putImageData(image, 0, 0);
 }
 
-export function trace(pen, { x, y, starts }, row, scene) {
-  pen.moveTo(xOnScreen(x[starts[row]], scene), yOnScreen(y[starts[row]], scene));
+export function trace(context, { x, y, starts }, row, scene) {
+  context.moveTo(xOnScreen(x[starts[row]], scene), yOnScreen(y[starts[row]], scene));
   for (let at = starts[row] + 1; at < starts[row + 1]; at++)
-    pen.lineTo(xOnScreen(x[at], scene), yOnScreen(y[at], scene));
+    context.lineTo(xOnScreen(x[at], scene), yOnScreen(y[at], scene));
 }
 
-function paintPaths(pen, layer, table, scene) {
+function paintPaths(context, layer, table, scene) {
   const width = sizeOf(layer, scene);
   // Lines up to a pixel wide are drawn many times faster, and so are short paths.
-  Object.assign(pen, { lineJoin: "round", lineCap: width > 1 ? "round" : "butt" });
+  Object.assign(context, { lineJoin: "round", lineCap: width > 1 ? "round" : "butt" });
   const rows = rowsInView(layer, table, scene, width);
   for (let first = 0; first < rows.length; first += 40) {
-    pen.beginPath();
-    for (const row of rows.slice(first, first + 40)) trace(pen, table, row, scene);
-    finish(pen, null, themed(layer.line, scene), width);
+    context.beginPath();
+    for (const row of rows.slice(first, first + 40)) trace(context, table, row, scene);
+    finish(context, null, themed(layer.line, scene), width);
   }
 }
 
@@ -102,22 +102,22 @@ export function shapesInView(layer, table, scene) {
   return shapes;
 }
 
-function paintPolygons(pen, layer, table, scene) {
-  pen.globalAlpha = layer.opacity ?? 1;
+function paintPolygons(context, layer, table, scene) {
+  context.globalAlpha = layer.opacity ?? 1;
   for (const [id, rings] of shapesInView(layer, table, scene)) {
-    pen.beginPath();
-    for (const ring of rings) trace(pen, table, ring, scene);
+    context.beginPath();
+    for (const ring of rings) trace(context, table, ring, scene);
     const fill = themed(layer.shades?.[table.shade[id]] ?? layer.fill, scene);
-    finish(pen, fill, themed(layer.line, scene), layer.lineWidth ?? 1, "evenodd");
+    finish(context, fill, themed(layer.line, scene), layer.lineWidth ?? 1, "evenodd");
   }
 }
 
 /** Names in the table's order, each only if it has `room` metres to fit in and is clear of those before it. */
-function paintText(pen, layer, table, scene) {
+function paintText(context, layer, table, scene) {
   const [pixels, spacing] = [Math.round(layer.pixels * scene.large), layer.spacing * scene.large];
-  Object.assign(pen, { textAlign: "center", textBaseline: "middle", lineJoin: "round", lineWidth: 3.5 });
-  Object.assign(pen, { fillStyle: themed(layer.fill, scene), strokeStyle: themed(layer.line, scene) });
-  pen.font = `${layer.weight} ${pixels}px ${scene.font}`;
+  Object.assign(context, { textAlign: "center", textBaseline: "middle", lineJoin: "round", lineWidth: 3.5 });
+  Object.assign(context, { fillStyle: themed(layer.fill, scene), strokeStyle: themed(layer.line, scene) });
+  context.font = `${layer.weight} ${pixels}px ${scene.font}`;
   for (const row of rowsInView(layer, table, scene, 0)) {
     const [text, angle] = [table.text[row], table.angle?.[row] ?? 0];
     const length = text.length * pixels * 0.5;
@@ -129,12 +129,12 @@ function paintText(pen, layer, table, scene) {
       Math.abs(other.x - x) < other.across + across + spacing && Math.abs(other.y - y) < other.up + up + spacing;
     if (scene.labels.some(crowds)) continue;
     scene.labels.push({ x, y, across, up });
-    pen.save();
-    pen.translate(Math.round(x), Math.round(y));
-    pen.rotate(angle);
-    pen.strokeText(text, 0, 0);
-    pen.fillText(text, 0, 0);
-    pen.restore();
+    context.save();
+    context.translate(Math.round(x), Math.round(y));
+    context.rotate(angle);
+    context.strokeText(text, 0, 0);
+    context.fillText(text, 0, 0);
+    context.restore();
   }
 }
 
@@ -147,12 +147,12 @@ const PAINTERS = {
   HeatmapLayer: paintHeat,
 };
 
-export function paint(pen, drawn, scene) {
+export function paint(context, drawn, scene) {
   const labelled = { ...scene, labels: [] };
   for (const { layer, table } of drawn) {
-    pen.save();
-    pen.scale(scene.ratio, scene.ratio);
-    PAINTERS[layer["@@type"]](pen, layer, table, labelled);
-    pen.restore();
+    context.save();
+    context.scale(scene.ratio, scene.ratio);
+    PAINTERS[layer["@@type"]](context, layer, table, labelled);
+    context.restore();
   }
 }

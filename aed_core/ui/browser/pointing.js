@@ -2,13 +2,13 @@
 import { shapesInView, sizeOf, trace } from "./paint.js";
 import { rowsInView, xOnScreen, yOnScreen } from "./scene.js";
 
-const pen = new OffscreenCanvas(1, 1).getContext("2d", { willReadFrequently: true });
+const context = new OffscreenCanvas(1, 1).getContext("2d", { willReadFrequently: true });
 
 function shapeAt(layer, table, spot) {
   for (const [id, rings] of shapesInView(layer, table, spot)) {
-    pen.beginPath();
-    for (const ring of rings) trace(pen, table, ring, spot);
-    if (pen.isPointInPath(0, 0, "evenodd")) return { row: id, id };
+    context.beginPath();
+    for (const ring of rings) trace(context, table, ring, spot);
+    if (context.isPointInPath(0, 0, "evenodd")) return { row: id, id };
   }
 }
 

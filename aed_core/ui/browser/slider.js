@@ -1,5 +1,5 @@
 // A slider that previews each of its stops at once, and tells the server only where it comes to rest.
-import { clamp, element, entry, help, iconButton, live, preview, spelt } from "./parts.js";
+import { clamp, component, element, formatNumber, helpIcon, iconButton, preview, setPreview } from "./parts.js";
 
 const PLAY = "M7 4.500v11l9-5.500z";
 const PAUSE = "M6.500 5v10h1.500V5zM12 5v10h1.500V5z";
@@ -39,7 +39,7 @@ class Slider {
   }
 
   update() {
-    const { label, explain, stops, ticks, frames, value, heard, subject } = this.data;
+    const { label, explain, stops, ticks, frames, value, acknowledged, subject } = this.data;
     // Another question, setting or number ends a roll-out, and leaves the number as the server has it.
     const { played } = this;
     if (played && (played.subject !== subject || !played.numbers.includes(value))) {
@@ -47,20 +47,20 @@ class Slider {
       if (this.playing) {
         this.setPlaying(false);
         this.moved = false;
-        preview(this.root, null, 0);
+        setPreview(this.root, null, 0);
       }
     }
-    this.title.replaceChildren(label, this.reading, help(label, explain));
+    this.title.replaceChildren(label, this.reading, helpIcon(label, explain));
     this.play.hidden = !frames;
     Object.assign(this.handle, { ariaLabel: label, ariaValueMin: stops[0], ariaValueMax: stops.at(-1) });
     this.ticks.replaceChildren(
-      ...ticks.map((tick) => element("span", { style: `left: ${100 * this.place(tick)}%` }, this.spelt(tick))),
+      ...ticks.map((tick) => element("span", { style: `left: ${100 * this.place(tick)}%` }, this.formatNumber(tick))),
     );
-    this.show(live.slider === this.root && live.stamp > heard ? this.value : value);
+    this.show(preview.slider === this.root && preview.stamp > acknowledged ? this.value : value);
   }
 
-  spelt(value) {
-    return spelt(value) + this.data.unit;
+  formatNumber(value) {
+    return formatNumber(value) + this.data.unit;
   }
 
   place(value) {
@@ -75,9 +75,9 @@ class Slider {
 
   show(value) {
     this.value = value;
-    if (this.data.unit) this.reading.textContent = this.spelt(value); // a number of AEDs has its box
+    if (this.data.unit) this.reading.textContent = this.formatNumber(value); // a number of AEDs has its box
     this.track.style.setProperty("--at", `${100 * clamp(this.place(value) || 0, 0, 1)}%`);
-    Object.assign(this.handle, { ariaValueNow: value, ariaValueText: this.spelt(value) });
+    Object.assign(this.handle, { ariaValueNow: value, ariaValueText: this.formatNumber(value) });
   }
 
   move(value) {
@@ -85,14 +85,14 @@ class Slider {
     if (value === this.value) return;
     this.moved = true;
     this.show(value);
-    preview(this.root, this.data.frames?.[this.data.stops.indexOf(value)] ?? null, Infinity);
+    setPreview(this.root, this.data.frames?.[this.data.stops.indexOf(value)] ?? null, Infinity);
   }
 
   rest() {
     this.setPlaying(false);
     if (!this.moved) return;
     this.moved = false;
-    if (this.root.isConnected) preview(this.root, live.frame, this.say({ value: this.value }));
+    if (this.root.isConnected) setPreview(this.root, preview.frame, this.send({ value: this.value }));
   }
 
   grab(down) {
@@ -155,4 +155,4 @@ class Slider {
   }
 }
 
-export default entry(Slider);
+export default component(Slider);

@@ -19,7 +19,7 @@ from aed_core.ui.choices import as_url, choose
 from aed_core.ui.frame import PAGES
 from aed_core.ui.solving.answers import ask, preview, show_progress, withdraw
 from aed_core.ui.tables import show_table
-from aed_core.ui.text import plain
+from aed_core.ui.text import escape_markdown
 
 _LANE = "curve"
 _REFINED_KEPT = 1_000
@@ -142,7 +142,7 @@ def _explain(
     study: Study, scenario: Scenario, table: pd.DataFrame, marks: pd.DataFrame, tested: bool, refined: int
 ) -> None:
     if len(marks):
-        st.markdown(plain(" ".join(marks["sentence"])))
+        st.markdown(escape_markdown(" ".join(marks["sentence"])))
     solved = int((table["aeds"] > 0).sum())
     effort = "quick effort (greedy placement)"
     if refined:
@@ -172,7 +172,7 @@ def _walked_example(study: Study, table: pd.DataFrame, family: dict[str, Scenari
     scores = evaluate(study, preview(study, replace(family[name], aeds=int(aeds))))
     straight = scores.test.value if tested and scores.test else scores.train
     st.caption(
-        plain(
+        escape_markdown(
             f"These curves measure in straight lines. With {aeds:,} AEDs, the quick plan of “{name}” covers "
             f"{percent(straight)} that way, and {percent(scores.on_foot or 0)} on foot. "
             "For curves along the streets, choose On foot in the settings."

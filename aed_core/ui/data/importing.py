@@ -20,7 +20,7 @@ from aed_core.ui.data.overrides import select
 from aed_core.ui.data.preview import preview_map
 from aed_core.ui.data.review import review, review_extract, show_warnings
 from aed_core.ui.data.uploads import Uploads, forget_uploads, session_uploads
-from aed_core.ui.text import plain
+from aed_core.ui.text import escape_markdown
 
 # What each file is for, what it should hold, and its template.
 _FILES: dict[Part, tuple[str, str, str]] = {
@@ -83,7 +83,7 @@ def import_files(study: Study) -> None:
     st.html(_STYLE)
     starts = {
         False: "Start a new study",
-        True: f"Copy {plain(study.name)} and replace only the parts that I upload",
+        True: f"Copy {escape_markdown(study.name)} and replace only the parts that I upload",
     }
     uploads = session_uploads()
     copy = uploads.copies.get(study.name, study.name != DEMO)
@@ -169,7 +169,7 @@ def _outcome(draft: Draft, uploads: Uploads, base: Study | None) -> None:
         names = " and ".join(f"**{name}**" for name in troubled)
         st.info(f"Before saving, settle what the check says under {names}, or remove that file.")
     elif draft.problem:
-        st.error(plain(draft.problem), icon=":material/error:")
+        st.error(escape_markdown(draft.problem), icon=":material/error:")
     elif draft.study is None:
         st.info("Add buildings or sites with coordinates, or start from a copy of a study that has them.")
     else:
@@ -204,14 +204,14 @@ def _save(study: Study, base: Study | None) -> None:
     keep_old = (
         name not in stored
         or name == DEMO
-        or st.checkbox(f"Keep a copy of the study now called {plain(name)}", True)
+        or st.checkbox(f"Keep a copy of the study now called {escape_markdown(name)}", True)
     )
     if save:
         try:
             with st.spinner("Saving…"):
                 backup = save_import(study, name, discard_old=not keep_old)
         except InputError as error:
-            st.error(plain(error), icon=":material/error:")
+            st.error(escape_markdown(error), icon=":material/error:")
         else:
             forget_uploads()
             open_saved(name, f"The study that had this name is kept as {backup}." if backup else "")
@@ -229,4 +229,10 @@ def _map_groups(draft: Draft, study: Study, uploads: Uploads) -> None:
         st.container(horizontal=True),
     ):
         for name, match in sorted(draft.group_matches.items()):
-            select(plain(name), f"group_{name}", match, known, partial(uploads.groups.__setitem__, name))
+            select(
+                escape_markdown(name),
+                f"group_{name}",
+                match,
+                known,
+                partial(uploads.groups.__setitem__, name),
+            )

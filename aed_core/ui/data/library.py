@@ -23,7 +23,7 @@ from aed_core.study import Study
 from aed_core.support.paths import read_only
 from aed_core.ui.choices import switch_study
 from aed_core.ui.frame import link
-from aed_core.ui.text import plain
+from aed_core.ui.text import escape_markdown
 
 
 def open_saved(name: str, remark: str = "") -> None:
@@ -37,7 +37,7 @@ def announce_saved(study: Study) -> None:
     # Always one element, so that the uploaders below keep their place.
     with st.container(horizontal=True, vertical_alignment="center") if message else st.empty():
         if message:
-            st.success(plain(message), icon=":material/check_circle:")
+            st.success(escape_markdown(message), icon=":material/check_circle:")
             if study.methods:
                 link("Plan", "Make a plan with it")
 
@@ -57,8 +57,10 @@ def stored_studies(current: Study) -> None:
         with st.container(border=True, horizontal=True, vertical_alignment="center", key=f"stored_{number}"):
             with st.container(gap=None):
                 badge = f" :orange-badge[{summary.label}]" if summary.label else ""
-                st.markdown(f"**{plain(name)}**{' :blue-badge[Open now]' * (name == current.name)}{badge}")
-                st.caption(plain(summary.contents))
+                st.markdown(
+                    f"**{escape_markdown(name)}**{' :blue-badge[Open now]' * (name == current.name)}{badge}"
+                )
+                st.caption(escape_markdown(summary.contents))
             if summary.opens and name != current.name:
                 st.button("Open", key=f"open_{name}", on_click=switch_study, args=(name,))
             if name != DEMO and not read_only():
@@ -123,7 +125,9 @@ def _export(name: str, real_arrests: bool) -> None:
 
 def _delete(name: str, is_open: bool) -> None:
     with st.popover("Delete", icon=":material/delete:", key=f"delete_{name}"):
-        st.markdown(f"Delete **{plain(name)}** for everyone who uses this server? This cannot be undone.")
+        st.markdown(
+            f"Delete **{escape_markdown(name)}** for everyone who uses this server? This cannot be undone."
+        )
         if st.button("Yes, delete it", type="primary", key=f"confirm_delete_{name}"):
             delete_study(name)
             if is_open:
@@ -146,7 +150,7 @@ def _restore() -> None:
             with st.spinner("Adding the study…"):
                 save_study(read_archive(io.BytesIO(file.getvalue()), name))
         except InputError as error:
-            st.error(plain(error), icon=":material/error:")
+            st.error(escape_markdown(error), icon=":material/error:")
         else:
             st.session_state["restored"] += 1
             open_saved(name)

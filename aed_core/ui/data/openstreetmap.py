@@ -12,7 +12,7 @@ from aed_core.inputs.osm_exports import OSM_CREDIT
 from aed_core.studies.openstreetmap import MAX_AREA_KM2, Town, fetch_area, find_town
 from aed_core.study import Study
 from aed_core.ui.data.uploads import PendingExtract, Uploads
-from aed_core.ui.text import plain
+from aed_core.ui.text import escape_markdown
 
 
 def openstreetmap_panel(study: Study, uploads: Uploads) -> None:
@@ -25,19 +25,21 @@ def openstreetmap_panel(study: Study, uploads: Uploads) -> None:
     status = st.empty()
     if uploads.osm is not None and uploads.osm.fetched:
         status.success(
-            f"{plain(uploads.osm.upload.name)}. Its check is below.", icon=":material/check_circle:"
+            f"{escape_markdown(uploads.osm.upload.name)}. Its check is below.", icon=":material/check_circle:"
         )
     with others:
         has_extract = uploads.osm is not None and not uploads.osm.fetched
         # The demo's island is invented, so the map has nothing there.
         is_real = "buildings" not in study.simulated_parts
         for_study = is_real and st.button(
-            f"Fetch the area of {plain(study.name)}", icon=":material/download:", disabled=has_extract
+            f"Fetch the area of {escape_markdown(study.name)}",
+            icon=":material/download:",
+            disabled=has_extract,
         )
         uploads.keep_extract(st.file_uploader("Or an extract (.osm.pbf or .osm)", key=f"osm_{uploads.round}"))
 
     def report(share: float, doing: str) -> None:
-        status.progress(share, plain(doing))
+        status.progress(share, escape_markdown(doing))
 
     try:
         with by_name:
@@ -48,7 +50,7 @@ def openstreetmap_panel(study: Study, uploads: Uploads) -> None:
         status.progress(0.0, "Asking OpenStreetMap…")
         data = fetch_area(bounds, report)
     except InputError as error:
-        status.error(plain(error), icon=":material/error:")
+        status.error(escape_markdown(error), icon=":material/error:")
         return
     name = f"{label.partition(',')[0]}, fetched on {date.today():%d %B %Y}"
     uploads.osm = PendingExtract(uuid4().hex, Upload(name, data), fetched=True)
@@ -69,7 +71,10 @@ def _chosen_town(disabled: bool) -> Town | None:
     chosen = None
     for number, town in enumerate(st.session_state.get("towns", [])):
         if st.button(
-            f"Fetch {plain(town.label)}", icon=":material/download:", key=f"town_{number}", disabled=disabled
+            f"Fetch {escape_markdown(town.label)}",
+            icon=":material/download:",
+            key=f"town_{number}",
+            disabled=disabled,
         ):
             chosen = town
     if st.session_state.get("towns"):

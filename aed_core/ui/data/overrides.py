@@ -19,7 +19,7 @@ from aed_core.kinds import KINDS
 from aed_core.study import PLACES, Part
 from aed_core.ui.controls import bound
 from aed_core.ui.data.uploads import Pending
-from aed_core.ui.text import plain
+from aed_core.ui.text import escape_markdown
 
 _WIDTH, _LETTERS = 175, 20  # three fit a row, each with room for this much text
 _AUTOMATIC = {"": "Work it out"}
@@ -48,7 +48,7 @@ def answer(file: Pending, question: Question) -> None:
             for choice, meaning in question.choices.items():
                 shown = meaning or (choice.partition("=")[2] if option == "columns" else choice) or "None"
                 key = f"{file.id}_answer_{option}_{choice}"
-                st.button(plain(shown), key=key, on_click=file.answer, args=(option, choice))
+                st.button(escape_markdown(shown), key=key, on_click=file.answer, args=(option, choice))
     if option == "date_order":
         st.radio(
             "Which comes first?",
@@ -197,7 +197,7 @@ def _meanings(
                     file.choose(**{option: {**getattr(file.options, option), word: meaning}})
 
                 meant = getattr(file.options, option).get(word, guess(word))
-                select(plain(word[:60]), f"{file.id}_{option}_{number}", meant, meanings, store)
+                select(escape_markdown(word[:60]), f"{file.id}_{option}_{number}", meant, meanings, store)
 
 
 def _crs(file: Pending, where: str) -> None:

@@ -7,11 +7,11 @@ import streamlit as st
 from aed_core.inputs.draft import Draft
 from aed_core.inputs.points import lonlat_of
 from aed_core.outputs import colours
-from aed_core.outputs.ground import DEGREE_METRES, Array, bounds_of, lightened, outlines, unwrapped
+from aed_core.outputs.ground import DEGREE_METRES, Array, bounding_box, lightened, outlines, unwrapped
 from aed_core.outputs.sentences import PART_NAMES
 from aed_core.study import Part, Study, xy
 from aed_core.ui.map.basemap import OPENSTREETMAP
-from aed_core.ui.map.layers import Drawing, Key, Points, dots, layer
+from aed_core.ui.map.layers import Drawing, LegendEntry, Points, dots, layer
 from aed_core.ui.map.packing import lines, pack, world
 from aed_core.ui.map.view import show_deck
 
@@ -47,7 +47,7 @@ def preview_map(draft: Draft, base: Study | None) -> None:
             table = pack(**lines(unwrapped(np.concatenate(shapes), near), [len(shape) for shape in shapes]))
             colour = colours.QUIET_INK if part == "zones" else colours.BUILDING
             drawn = layer("PathLayer", part, table, line=colour, min_pixels=0.8, group=part)
-            drawings.append(Drawing([drawn], [Key(PART_NAMES[part], "line", colour, part)]))
+            drawings.append(Drawing([drawn], [LegendEntry(PART_NAMES[part], "line", colour, part)]))
     for part, colour in _COLOURS.items():
         if part in points:
             sample = unwrapped(points[part][:: len(points[part]) // _MOST_POINTS + 1], near)
@@ -62,7 +62,7 @@ def preview_map(draft: Draft, base: Study | None) -> None:
         [each for drawing in drawings for each in drawing.layers],
         [key for drawing in drawings for key in drawing.legend],
     )
-    west, south, east, north = frame = bounds_of(unwrapped(np.concatenate(everything), near))
+    west, south, east, north = frame = bounding_box(unwrapped(np.concatenate(everything), near))
     shown = draft.study or base
     credits = [OPENSTREETMAP] * bool(draft.from_extract or (shown is not None and shown.uses_openstreetmap))
     show_deck(whole, frame, "upload_map", "Map of the uploaded files", "22rem", private=True, credits=credits)

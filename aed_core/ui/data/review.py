@@ -21,7 +21,7 @@ from aed_core.ui.controls import bound
 from aed_core.ui.data.overrides import answer, column_choices, kind_choices, place_choices, reading_choices
 from aed_core.ui.data.row_picker import row_choices
 from aed_core.ui.data.uploads import Pending, PendingExtract, Uploads
-from aed_core.ui.text import plain
+from aed_core.ui.text import escape_markdown
 
 _PREVIEW_ROWS = 2
 _PREVIEW_LETTERS = 40
@@ -33,7 +33,7 @@ def review(part: Part, file: Pending, check: Check | None) -> None:
     file.asked.add(asked)
     with st.container(border=True, key=f"review_{part}", gap="xsmall"):
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.markdown(f"**{PART_NAMES[part]}** · {plain(file.upload.name)}", width="content")
+            st.markdown(f"**{PART_NAMES[part]}** · {escape_markdown(file.upload.name)}", width="content")
             if check and not problem:
                 st.badge(f"{counted(check.rows, 'row')} usable", icon=":material/check:", color="green")
                 if skipped := len(check.skipped):
@@ -42,10 +42,10 @@ def review(part: Part, file: Pending, check: Check | None) -> None:
         findings, columns, rows, places = (st.container(gap="xsmall") for _ in range(4))
         with findings:
             if isinstance(problem, Question):
-                st.warning(plain(problem), icon=":material/help:")
+                st.warning(escape_markdown(problem), icon=":material/help:")
                 answer(file, problem)
             elif problem:
-                st.error(plain(problem), icon=":material/error:")
+                st.error(escape_markdown(problem), icon=":material/error:")
             if check:
                 _findings(part, file, check)
                 _preview(check)
@@ -65,20 +65,22 @@ def review(part: Part, file: Pending, check: Check | None) -> None:
 def review_extract(uploads: Uploads, osm: PendingExtract, draft: Draft) -> None:
     with st.container(border=True, key="review_osm", gap="xsmall"):
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.markdown(f"**OpenStreetMap** · {plain(osm.upload.name)}", width="stretch")
+            st.markdown(f"**OpenStreetMap** · {escape_markdown(osm.upload.name)}", width="stretch")
             if osm.fetched:
                 st.button("Remove", type="tertiary", on_click=setattr, args=(uploads, "osm", None))
         if osm.problem:
-            st.error(plain(osm.problem), icon=":material/error:")
+            st.error(escape_markdown(osm.problem), icon=":material/error:")
         with st.container(gap="xsmall"):
             for part in draft.from_extract:
                 check = draft.checks[part]
                 if check.problem:
-                    st.error(f"{PART_NAMES[part]}: {plain(check.problem)}", icon=":material/error:")
+                    st.error(f"{PART_NAMES[part]}: {escape_markdown(check.problem)}", icon=":material/error:")
                     continue
                 st.markdown(f"{PART_NAMES[part]} :green-badge[{check.rows:,} usable]")
                 skips = [f"Skipped: {size:,} with {reason}" for reason, size in check.reasons.items()]
-                st.caption("  \n".join(map(plain, [*describe_facts(check), *skips, *check.warnings])))
+                st.caption(
+                    "  \n".join(map(escape_markdown, [*describe_facts(check), *skips, *check.warnings]))
+                )
                 _private_choice(osm.id, check, osm.drop_private, partial(setattr, osm, "drop_private"))
         if uploads.residents or (draft.study and draft.study.residents_estimated):
             st.number_input(
@@ -98,18 +100,18 @@ def review_extract(uploads: Uploads, osm: PendingExtract, draft: Draft) -> None:
 
 def show_warnings(warnings: list[str]) -> None:
     if warnings:
-        st.warning("\n\n".join(map(plain, warnings)), icon=":material/info:")
+        st.warning("\n\n".join(map(escape_markdown, warnings)), icon=":material/info:")
 
 
 def _findings(part: Part, file: Pending, check: Check) -> None:
     facts = [] if check.problem else describe_facts(check)
-    st.caption("  \n".join(map(plain, [f"Read as {'; '.join(check.table.details)}", *facts])))
+    st.caption("  \n".join(map(escape_markdown, [f"Read as {'; '.join(check.table.details)}", *facts])))
     if not check.problem:
         show_warnings(check.warnings)
     if check.reasons:
         with st.container(horizontal=True, vertical_alignment="center"):
             causes = "; ".join(f"{size:,} with {reason}" for reason, size in check.reasons.items())
-            st.markdown(plain(f"Skipped: {causes}."), width="stretch")
+            st.markdown(escape_markdown(f"Skipped: {causes}."), width="stretch")
             st.download_button(
                 "Skipped rows",
                 lambda: skipped_rows_csv({part: check}),

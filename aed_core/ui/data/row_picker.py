@@ -7,7 +7,7 @@ from aed_core.inputs.row_filter import MOST_VALUES, has_value
 from aed_core.ui.controls import bound
 from aed_core.ui.data.overrides import select
 from aed_core.ui.data.uploads import Pending
-from aed_core.ui.text import plain
+from aed_core.ui.text import escape_markdown
 
 
 def row_choices(file: Pending, check: Check) -> None:
@@ -29,7 +29,7 @@ def _values(file: Pending, check: Check, name: str) -> None:
     sizes = cells.value_counts()
     if len(sizes) > MOST_VALUES:
         st.caption(
-            f"{plain(name)} has more than {MOST_VALUES:,} different values. Choose a column of categories."
+            f"{escape_markdown(name)} has more than {MOST_VALUES:,} different values. Choose a column of categories."
         )
         return
     values = sizes.index.to_series()
@@ -45,7 +45,7 @@ def _values(file: Pending, check: Check, name: str) -> None:
         file.choose(where={column: wanted for column, wanted in where.items() if wanted})
 
     st.multiselect(
-        f"Keep the rows whose {plain(name)} is",
+        f"Keep the rows whose {escape_markdown(name)} is",
         format_func=lambda value: f"{value[:80] or '(blank)'} ({sizes[value]:,})",
         placeholder="Choose values",
         **bound(f"{file.id}_where_{name}", kept, store=store, among=sizes.index),

@@ -6,7 +6,7 @@ from aed_core.errors import InputError
 from aed_core.storage.stored_studies import list_studies, save_study
 from aed_core.support.paths import read_only
 from aed_core.ui.choices import switch_study
-from aed_core.ui.text import plain
+from aed_core.ui.text import escape_markdown
 
 
 def download_panel() -> None:
@@ -27,12 +27,12 @@ def download_panel() -> None:
     bar = st.progress(0.0, "Starting…")
 
     def report(share: float, doing: str) -> None:
-        bar.progress(share, plain(doing))
+        bar.progress(share, escape_markdown(doing))
 
     try:
         save_study(build_singapore(wanted[0], progress=report))
     except InputError as error:
-        bar.error(plain(error))
+        bar.error(escape_markdown(error))
     else:
         switch_study(wanted[0])
         st.rerun()

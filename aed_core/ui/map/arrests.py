@@ -14,7 +14,7 @@ from aed_core.outputs.sentences import arrests_word
 from aed_core.scenario import Scenario
 from aed_core.study import Study, xy
 from aed_core.support.paths import read_only
-from aed_core.ui.map.layers import Drawing, Key, dots, layer, points
+from aed_core.ui.map.layers import Drawing, LegendEntry, dots, layer, points
 from aed_core.ui.map.packing import lines, pack
 
 FEWEST_IN_A_CELL = 5
@@ -63,7 +63,7 @@ def arrests_drawing(study: Study, scenario: Scenario) -> Drawing:
         f"Squares of {side:,} m that hold at least {FEWEST_IN_A_CELL}, darker for more. "
         f"The other {len(arrests) - counts.sum():,} of {len(arrests):,} are not drawn."
     )
-    key = Key(
+    key = LegendEntry(
         f"{label}, where {FEWEST_IN_A_CELL} or more", "square", colours.ARREST, "arrests", False, explain
     )
     return Drawing([layer("PolygonLayer", "arrests", table, group="arrests", **looks)], [key])

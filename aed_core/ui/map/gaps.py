@@ -19,7 +19,7 @@ from aed_core.ui.map.basemap import building_sides
 from aed_core.ui.map.layers import (
     STREET_ZOOM,
     Drawing,
-    Key,
+    LegendEntry,
     Points,
     layer,
     points,
@@ -71,8 +71,8 @@ def gaps_drawing(study: Study, shown: Steps, moving: Steps) -> Drawing:
     who = residents_word(study) if "risk" in study.methods else "places"
     explain = f"The stronger the colour, the more {who}. It rests on where people live, not on arrests."
     legend = [
-        Key(f"Gap: {who} out of reach", "glow", colours.GAP, "gaps", explain=explain),
-        Key("Gap closed", "glow", colours.CLOSED),
+        LegendEntry(f"Gap: {who} out of reach", "glow", colours.GAP, "gaps", explain=explain),
+        LegendEntry("Gap closed", "glow", colours.CLOSED),
     ]
     return Drawing(layers, legend)
 

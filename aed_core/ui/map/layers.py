@@ -24,7 +24,7 @@ _CLASSES = 5
 
 
 @dataclass(frozen=True)
-class Key:
+class LegendEntry:
     """An entry of the legend. With a `group` it switches those layers, which start `on`, off, or on from a zoom."""
 
     label: str
@@ -38,7 +38,7 @@ class Key:
 @dataclass(frozen=True)
 class Drawing:
     layers: list[pdk.Layer] = field(default_factory=list)
-    legend: list[Key] = field(default_factory=list)
+    legend: list[LegendEntry] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,7 @@ def layer(kind: str, name: str, *tables: bytes, **looks: Any) -> pdk.Layer:
     metres                a dot's radius or a path's width, held within `min_pixels` and `max_pixels`
     crowd                 the number of AEDs from which `min_pixels` shrinks
     min_zoom, max_zoom    where it appears and where it gives way
-    group                 the `Key` that switches it
+    group                 the `LegendEntry` that switches it
     tips, pickable        a table of tooltips, and whether a click is told to the page
     shows                 the rows whose `step` the number of AEDs has "reached", "gained" or left "unreached"
     roll_out              the `data` and `tips` that stand in while the slider moves
@@ -97,7 +97,7 @@ def dots(name: str, places: Points, label: str, colour: Colour, **looks: Any) ->
     on = looks.pop("on", True)
     usual = {"metres": 13, "min_pixels": 2.8 if places.count < 3_000 else 1.7, "max_pixels": 6}
     looks = {"fill": colour, "line": colours.HALO, "tips": places.tips, "group": name, **usual, **looks}
-    key = Key(label, "dot" if looks["fill"] else "ring", colour, name, on)
+    key = LegendEntry(label, "dot" if looks["fill"] else "ring", colour, name, on)
     return Drawing([layer("ScatterplotLayer", name, places.table, **looks)], [key])
 
 
@@ -149,11 +149,13 @@ def shaded_zones(
     classes = np.where(
         values.isna(), len(shades), np.searchsorted(edges[1:-1], values.fillna(0), side="left")
     )
-    legend = [Key(f"{unit}:")]
+    legend = [LegendEntry(f"{unit}:")]
     for low, high, shade in zip(edges, edges[1:], shades, strict=False):
-        legend.append(Key(spell(low) if low == high else f"{spell(low)} to {spell(high)}", "square", shade))
+        legend.append(
+            LegendEntry(spell(low) if low == high else f"{spell(low)} to {spell(high)}", "square", shade)
+        )
     if values.isna().any():
-        legend.append(Key(missing, "square", colours.NO_VALUE))
+        legend.append(LegendEntry(missing, "square", colours.NO_VALUE))
     tips = [
         f"{name}\n{missing if np.isnan(value) else f'{unit}: {spell(value)}'}"
         for name, value in zip(study.zones["name"], values, strict=True)

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from streamlit import runtime
 
 from aed_core.outputs.ground import Array, mercator
+from aed_core.ui.streamlit_internals import serve_bytes
 
 _WORLD = 2**30
 _INLINE_BYTES = 4_000
@@ -53,8 +53,13 @@ def pack(text: Any = None, **columns: Any) -> bytes:
 def address(table: bytes, private: bool = False) -> str:
     """Where the browser finds a table while the visitor's page shows it. A private one is in the address itself."""
     if private or len(table) <= _INLINE_BYTES:
-        return f"data:;base64,{base64.b64encode(table).decode()}"
-    return runtime.get_instance().media_file_mgr.add(table, "application/gzip", table[-40:].hex()).lstrip("/")
+        return inline_address(table)
+    name = table[-40:].hex()  # a gzip file ends with its checksum
+    return serve_bytes(table, "application/gzip", name) or inline_address(table)
+
+
+def inline_address(table: bytes) -> str:
+    return f"data:;base64,{base64.b64encode(table).decode()}"
 
 
 def _padded(content: bytes) -> bytes:

@@ -13,13 +13,13 @@ from pydeck.bindings.json_tools import default_serialize
 
 from aed_core.errors import InputError
 from aed_core.outputs import colours
-from aed_core.outputs.ground import Bounds, bounds_of, lonlat, outlines, people_bounds
+from aed_core.outputs.ground import Bounds, bounding_box, lonlat, outlines, people_bounds
 from aed_core.outputs.sentences import simulated_label
 from aed_core.study import Study
 from aed_core.ui.browser import Message, mount, renderer
 from aed_core.ui.choices import choose, chosen
 from aed_core.ui.map import basemap
-from aed_core.ui.map.layers import Drawing, Key, layer, points, zone_border
+from aed_core.ui.map.layers import Drawing, LegendEntry, layer, points, zone_border
 from aed_core.ui.map.packing import address
 from aed_core.ui.map.search import Place, find_place
 
@@ -65,9 +65,9 @@ def show_map(
     ]
     legend = [entry for drawing in reversed(drawings) for entry in drawing.legend]
     legend.sort(key=lambda entry: entry.on is not True)
-    legend += [Key("Street map", group="streets", on=has_tiles, explain=_TILES_HELP)] * is_real_place
+    legend += [LegendEntry("Street map", group="streets", on=has_tiles, explain=_TILES_HELP)] * is_real_place
 
-    def hear(message: Message) -> None:
+    def on_message(message: Message) -> None:
         st.session_state.pop("search_problem", None)
         if "streets" in message:
             choose(streets=bool(message["streets"]))
@@ -83,7 +83,7 @@ def show_map(
         key,
         alt,
         f"clamp(24rem, 100vh - {rest}rem, 85vw)",
-        hear,
+        on_message,
         frame={
             "study": study.digest,
             "name": zone or (found and found.name),
@@ -106,7 +106,7 @@ def show_deck(
     key: str,
     alt: str,
     height: str,
-    hear: Callable[[Message], None] | None = None,
+    on_message: Callable[[Message], None] | None = None,
     *,
     private: bool = False,
     **more: Any,
@@ -134,7 +134,7 @@ def show_deck(
         "credits": [],
         "aeds": 0,
     }
-    mount("map", key, data | more, hear)
+    mount("map", key, data | more, on_message)
 
 
 def ring(study: Study, x: float, y: float, name: str = "found") -> pdk.Layer:
@@ -164,11 +164,11 @@ def _search(study: Study, text: str, on_click: Click | None) -> None:
 
 
 def _around(study: Study, place: Place) -> Bounds:
-    return bounds_of(lonlat(study, np.add.outer((-_AROUND_A_PLACE, _AROUND_A_PLACE), (place.x, place.y))))
+    return bounding_box(lonlat(study, np.add.outer((-_AROUND_A_PLACE, _AROUND_A_PLACE), (place.x, place.y))))
 
 
 def _zone_bounds(study: Study, zone: str) -> Bounds:
     assert study.zones is not None
     names = study.zones["name"].to_numpy()
     rings = [piece.rings[0] for piece in outlines(study) if names[piece.zone] == zone]
-    return bounds_of(np.concatenate(rings)) if rings else people_bounds(study)
+    return bounding_box(np.concatenate(rings)) if rings else people_bounds(study)

@@ -26,7 +26,7 @@ from aed_core.ui.plan.figures import frame, readings
 from aed_core.ui.plan.question import follows_slider
 from aed_core.ui.plan.scale import aed_stops
 from aed_core.ui.solving.answers import Answer, show_progress
-from aed_core.ui.text import plain
+from aed_core.ui.text import escape_markdown
 
 
 def headline(study: Study, plan: Plan, scores: Evaluation) -> None:
@@ -111,10 +111,10 @@ def status(study: Study, answer: Answer, scores: Evaluation) -> None:
             show_progress(study, answer.job, "Quick preview shown.")
         else:
             engine = "Quick plan." if answer.plan.scenario.effort == "quick" else "Solved."
-            st.caption(f"**{engine}** {plain(proof_sentence(study, answer.plan))} {held_out}")
+            st.caption(f"**{engine}** {escape_markdown(proof_sentence(study, answer.plan))} {held_out}")
 
 
 def show_cautions(study: Study, plan: Plan) -> None:
     with st.container(key="cautions", gap=None):
         for caution in cautions(study, plan):
-            st.caption(f":orange[:material/warning:] {plain(caution)}")
+            st.caption(f":orange[:material/warning:] {escape_markdown(caution)}")

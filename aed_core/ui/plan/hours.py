@@ -17,7 +17,7 @@ from aed_core.study import Study
 from aed_core.ui import charts
 from aed_core.ui.plan.distance import scored_points
 from aed_core.ui.tables import show_table
-from aed_core.ui.text import plain
+from aed_core.ui.text import escape_markdown
 
 _CABINETS = 100
 
@@ -89,7 +89,7 @@ def _what_is_known(study: Study, plan: Plan) -> None:
     assumed = UNKNOWN_HOURS[plan.scenario.unknown_hours].lower()
     st.caption(f"Missing and unreadable hours are taken as: {assumed}. Change that in the sidebar.")
     if examples := [text for counts in counted.values() for text in counts.examples]:
-        st.caption(plain(f"Could not be read, for example: {' | '.join(examples)}"))
+        st.caption(escape_markdown(f"Could not be read, for example: {' | '.join(examples)}"))
     with st.expander("How arrests without a time are spread over the week"):
         st.caption(PROFILE_NOTE)
         grid = charts.week_grid(weekly_profile(), "Share")

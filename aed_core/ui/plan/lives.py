@@ -15,7 +15,7 @@ from aed_core.scenario import LIMITS
 from aed_core.study import Study
 from aed_core.ui.controls import bound, table_editor
 from aed_core.ui.tables import show_facts
-from aed_core.ui.text import plain
+from aed_core.ui.text import escape_markdown
 
 _PRICES = {"aed_cost": "Cost of a new AED", "move_cost": "Cost of a move"}
 
@@ -43,7 +43,7 @@ def lives_panel(study: Study, plan: Plan) -> None:
     scores, entered = evaluate(study, plan), entered_assumptions()
     with fold:
         found = lives(study, priced(plan), scores, entered)
-        st.markdown(plain(lives_sentence(study, priced(plan), scores, found)))
+        st.markdown(escape_markdown(lives_sentence(study, priced(plan), scores, found)))
         if found is None:
             return
         with st.container(horizontal=True):
@@ -70,7 +70,7 @@ def lives_panel(study: Study, plan: Plan) -> None:
             width=620,
         )
         show_facts({FACTORS[name].label: f"{origin}." for name, (_, origin) in found.assumed.items()})
-        st.caption(plain(yearly_basis(study, plan, scores)))
+        st.caption(escape_markdown(yearly_basis(study, plan, scores)))
 
 
 def _ask_price(name: str) -> None:

@@ -21,7 +21,7 @@ from aed_core.ui.map.gaps import gaps_drawing, planned_steps, ranked_steps
 from aed_core.ui.map.layers import (
     STREET_ZOOM,
     Drawing,
-    Key,
+    LegendEntry,
     Points,
     dots,
     layer,
@@ -123,7 +123,9 @@ def _circles(study: Study, scenario: Scenario, new: Points, today: Points, follo
     tint = {"fill": faded(colours.NEW_AED, 0.08), "line": faded(colours.NEW_AED, 0.45), "line_width": 1}
     moving = {**follow, "roll_out": {"data": follow["roll_out"]["data"]}}
     layers.append(layer("ScatterplotLayer", "circles", new.table, **tint, **looks, **moving))
-    return Drawing(layers, [Key(f"{radius:,.0f} m reach", "ring", colours.NEW_AED, "circles", STREET_ZOOM)])
+    return Drawing(
+        layers, [LegendEntry(f"{radius:,.0f} m reach", "ring", colours.NEW_AED, "circles", STREET_ZOOM)]
+    )
 
 
 def _sites_to_pick(study: Study, scenario: Scenario) -> Drawing:
@@ -155,7 +157,7 @@ def _moves(study: Study, plan: Plan) -> Drawing:
     table = pack(**lines(lonlat(study, bowed.reshape(-1, 2)), [len(along)] * len(start)))
     arcs = layer("PathLayer", "moves", table, line=faded(colours.MOVED, 0.7), min_pixels=1, group="moves")
     label = "Move" if len(moved) <= _MOST_MOVES_DRAWN else f"The first {_MOST_MOVES_DRAWN} moves"
-    key = Key(label, "line", colours.MOVED, "moves", len(moved) <= 30)
+    key = LegendEntry(label, "line", colours.MOVED, "moves", len(moved) <= 30)
     return Drawing([arcs, *vacated.layers], [*vacated.legend, key])
 
 
@@ -171,5 +173,5 @@ def _selection(study: Study, scenario: Scenario) -> list[Drawing]:
         streets = paths(study, streets_in_reach(study, scenario, *point))
         looks = {"metres": 4, "min_pixels": 2.5, "max_pixels": 5}
         reach = layer("PathLayer", "reach", streets, line=colours.NEW_AED, **looks)
-        legend = [Key("In reach on foot", "line", colours.NEW_AED)]
+        legend = [LegendEntry("In reach on foot", "line", colours.NEW_AED)]
     return [Drawing([reach, ring(study, *point, "selected")], legend)]

@@ -10,7 +10,7 @@ from aed_core.planning.formulation import todays_network
 from aed_core.planning.plan import Plan
 from aed_core.study import Study
 from aed_core.ui.choices import choose, current_scenario
-from aed_core.ui.text import plain
+from aed_core.ui.text import escape_markdown
 
 _REPLANS = "The rest is planned again, so other sites may change too."
 
@@ -61,7 +61,7 @@ def _candidate_panel(study: Study, plan: Plan, site: int) -> None:
         with st.container(horizontal=True, vertical_alignment="center"):
             standing = state or ("in this plan" if in_plan else "not in this plan")
             st.markdown(
-                f"**{plain(site_name(study, site))}**{_kind(_site(study, site))} is {standing}.",
+                f"**{escape_markdown(site_name(study, site))}**{_kind(_site(study, site))} is {standing}.",
                 width="stretch",
             )
             if state:
@@ -92,7 +92,7 @@ def _aed_panel(study: Study, plan: Plan, row: int) -> None:
     with st.container(border=True, key="site_panel", horizontal=True, vertical_alignment="center"):
         standing = "marked as out of service" if row in gone else "one of today's AEDs"
         kind = _kind(todays_network(study).loc[row])
-        st.markdown(f"**{plain(aed_name(study, row))}**{kind} is {standing}.", width="stretch")
+        st.markdown(f"**{escape_markdown(aed_name(study, row))}**{kind} is {standing}.", width="stretch")
         changed = tuple(other for other in gone if other != row) if row in gone else (*gone, row)
         label = "Back in service" if row in gone else "Gone or out of service"
         st.button(label, on_click=choose, kwargs={"out_of_service": changed})
@@ -110,7 +110,7 @@ def _alternatives(study: Study, plan: Plan, site: int) -> None:
             st.button("Use instead", key=f"instead_{option}", on_click=_swap, args=(study, site, int(option)))
             worth = f", adds {keeps:.0%} as much modelled coverage" if keeps > 0 else ""
             st.markdown(
-                f"{plain(site_name(study, option))}{_kind(_site(study, option))}: {metres:,.0f} m away{worth}"
+                f"{escape_markdown(site_name(study, option))}{_kind(_site(study, option))}: {metres:,.0f} m away{worth}"
             )
 
 
@@ -141,4 +141,4 @@ def _site(study: Study, site: int) -> pd.Series:
 
 
 def _kind(place: pd.Series) -> str:
-    return "" if place["kind"] == NOT_KNOWN else f" ({plain(place['kind'])})"
+    return "" if place["kind"] == NOT_KNOWN else f" ({escape_markdown(place['kind'])})"

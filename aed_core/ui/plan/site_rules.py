@@ -15,7 +15,7 @@ from aed_core.study import Study
 from aed_core.ui.choices import choose
 from aed_core.ui.controls import bound
 from aed_core.ui.plan.site_panel import aed_name, select_site, site_name
-from aed_core.ui.text import plain
+from aed_core.ui.text import escape_markdown
 
 _MOST_LISTED = 100
 _MOST_FOUND = 8
@@ -34,7 +34,7 @@ def new_site_rules(study: Study, scenario: Scenario) -> None:
             help="New AEDs go only to these kinds of site. Pinned sites stay, whatever their kind.",
         )
         if scenario.hosts:
-            st.caption(plain(hosts_sentence(study, scenario)))
+            st.caption(escape_markdown(hosts_sentence(study, scenario)))
     if study.zones is not None:
         explain = "No new AED goes there. Their arrests and residents still count."
         zones = sorted(set(study.zones["name"]))
@@ -48,7 +48,7 @@ def new_site_rules(study: Study, scenario: Scenario) -> None:
         args=(study,),
     )
     if problem := st.session_state.pop("site_search_problem", None):
-        st.warning(plain(problem))
+        st.warning(escape_markdown(problem))
     _marked("Pinned sites", "pinned", scenario, partial(site_name, study))
     _marked("Excluded sites", "excluded", scenario, partial(site_name, study))
 
@@ -80,7 +80,7 @@ def todays_aed_rules(study: Study, scenario: Scenario) -> None:
             with st.container(horizontal=True, vertical_alignment="center"):
                 gone = {"out_of_service": (*scenario.out_of_service, row)}
                 st.button("Mark as gone", key=f"gone_{row}", on_click=choose, kwargs=gone)
-                st.markdown(plain(aed_name(study, row)), width="stretch")
+                st.markdown(escape_markdown(aed_name(study, row)), width="stretch")
         if not 0 < len(rows) <= _MOST_FOUND:
             st.caption(
                 f"{len(rows):,} match. Type more of the name." if rows else "No AED in service matches that."

@@ -13,7 +13,7 @@ from aed_core.study import Study
 from aed_core.support.paths import read_only
 from aed_core.ui.choices import choose, current_scenario
 from aed_core.ui.solving.answers import preview
-from aed_core.ui.text import plain
+from aed_core.ui.text import escape_markdown
 
 _MOST_PROBLEMS = 10
 
@@ -29,13 +29,14 @@ def site_visits(study: Study, plan: Plan) -> None:
         args=(study,),
     )
     if problem := st.session_state.get("decisions_problem"):
-        st.error(plain(problem))
+        st.error(escape_markdown(problem))
     if decisions := loaded_decisions(study, plan):
-        st.success(plain(decisions_account(decisions, plan)))
+        st.success(escape_markdown(decisions_account(decisions, plan)))
         if problems := decisions.problems:
             more = len(problems) - _MOST_PROBLEMS
             st.warning(
-                "  \n".join(map(plain, problems[:_MOST_PROBLEMS])) + f"  \nAnd {more:,} more." * (more > 0)
+                "  \n".join(map(escape_markdown, problems[:_MOST_PROBLEMS]))
+                + f"  \nAnd {more:,} more." * (more > 0)
             )
     if max(len(plan.scenario.pinned), len(plan.scenario.excluded)) > MAX_LIST:
         st.caption(

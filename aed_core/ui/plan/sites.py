@@ -18,7 +18,7 @@ from aed_core.storage.saved_plans import MAX_NAME, save_plan
 from aed_core.study import Study
 from aed_core.support.memo import memo
 from aed_core.support.paths import read_only
-from aed_core.ui.browser import put_off
+from aed_core.ui.browser import defer_until_visible
 from aed_core.ui.frame import link
 from aed_core.ui.plan.lives import entered_assumptions, priced
 from aed_core.ui.plan.site_panel import select_site, site_panel
@@ -26,7 +26,7 @@ from aed_core.ui.plan.site_rules import new_site_rules, todays_aed_rules
 from aed_core.ui.plan.site_visits import loaded_decisions, site_visits
 from aed_core.ui.solving.answers import Answer
 from aed_core.ui.tables import show_facts, show_table
-from aed_core.ui.text import plain
+from aed_core.ui.text import escape_markdown
 
 _PREVIEW_ROWS = 200  # a long table would hold up the map with every move of the slider
 _TABLE_HEIGHT = 300
@@ -35,7 +35,7 @@ _site_table = memo(8)(site_table)
 
 def sites_tab(study: Study, answer: Answer) -> None:
     # It starts out of sight, and takes a browser as long to draw for the first time as all that is above it.
-    if put_off("sites_tab", "Listing the sites…", _TABLE_HEIGHT):
+    if defer_until_visible("sites_tab", "Listing the sites…", _TABLE_HEIGHT):
         return
     plan = answer.plan
     if plan.sites.empty:
@@ -46,7 +46,7 @@ def sites_tab(study: Study, answer: Answer) -> None:
             "" if total is None else f"{sites_total_sentence(study, plan, evaluate(study, plan), total)} "
         )
         order = "In roll-out order: each site adds the most to those before it."
-        st.caption(plain(f"{order} {adds_up}Tick a row to pin or exclude it."))
+        st.caption(escape_markdown(f"{order} {adds_up}Tick a row to pin or exclude it."))
         _sites_list(study, answer, has_yearly=total is not None)
     site_panel(study, plan, in_list=True)
     if not plan.sites.empty:
@@ -157,9 +157,9 @@ def _save_form(study: Study, plan: Plan) -> None:
         try:
             save_plan(study, name, plan)
         except InputError as error:
-            st.error(plain(error))
+            st.error(escape_markdown(error))
         else:
-            st.success(f"Saved as {plain(name)}.")
+            st.success(f"Saved as {escape_markdown(name)}.")
     link("Compare", "Compare saved plans")
 
 

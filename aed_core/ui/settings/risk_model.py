@@ -16,7 +16,7 @@ from aed_core.scenario import PAPER, SPREADS, YEARS_AHEAD, ZONE_WEIGHTS, Scenari
 from aed_core.study import Study
 from aed_core.ui.choices import choose
 from aed_core.ui.controls import bound, pick, switch, table_editor
-from aed_core.ui.text import plain
+from aed_core.ui.text import escape_markdown
 
 
 def risk_model_settings(study: Study, scenario: Scenario) -> None:
@@ -52,7 +52,9 @@ def risk_model_settings(study: Study, scenario: Scenario) -> None:
         table = pd.DataFrame({"Group": ratios.index, "Risk ratio": ratios.to_numpy()})
         _rows_editor(study, scenario, "ratios", table, disabled=["Group"])
         adjusted = " With age on, these compare people of the same age." if scenario.age else ""
-        st.caption(plain(f"The ratios are {risk_origins(study, scenario.as_today())[0]}.{adjusted}"))
+        st.caption(
+            escape_markdown(f"The ratios are {risk_origins(study, scenario.as_today())[0]}.{adjusted}")
+        )
 
 
 def _daytime(study: Study, scenario: Scenario) -> None:

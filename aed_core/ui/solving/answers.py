@@ -13,7 +13,7 @@ from aed_core.scenario import Scenario
 from aed_core.study import Study
 from aed_core.support.memo import memo
 from aed_core.ui.solving.jobs import Job, SolveQueue
-from aed_core.ui.text import plain
+from aed_core.ui.text import escape_markdown
 
 POLL_SECONDS = 1.0
 _starting = threading.Lock()
@@ -59,7 +59,7 @@ def show_progress(study: Study, job: Job, lead: str, lane: str = "plan") -> None
         _poll(study, job.scenario, lead, lane)
         return
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.warning(plain(f"{job.error} The quick preview is shown."))
+        st.warning(escape_markdown(f"{job.error} The quick preview is shown."))
         st.button("Try again", key=f"retry_{lane}", on_click=queue().forget, args=(job,))
 
 
@@ -70,7 +70,7 @@ def _poll(study: Study, scenario: Scenario, lead: str, lane: str) -> None:
         st.rerun()
     ahead = queue().ahead_of(job)
     doing = job.doing or (f"Waiting for the solver, {ahead} ahead" if ahead else "Starting the solver")
-    st.progress(job.share, text=plain(f"{lead} {doing}…"))
+    st.progress(job.share, text=escape_markdown(f"{lead} {doing}…"))
 
 
 def queue() -> SolveQueue:

@@ -1,10 +1,10 @@
 // Streamlit folds its sidebar on phones only; on a tablet it would leave too little room for the map.
-(function fold() {
+(function collapseSidebar() {
   // Streamlit notes here that the visitor has opened or shut it, and then it is theirs to keep.
   const chosen = Object.keys(localStorage).some((key) => key.startsWith("stSidebarCollapsed"));
   if (window.sidebarFolded || chosen || innerWidth >= 1050) return;
   const button = document.querySelector('[data-testid="stSidebarCollapseButton"] button');
-  if (!button) return void setTimeout(fold, 30);
+  if (!button) return void setTimeout(collapseSidebar, 30);
   window.sidebarFolded = true;
   if (button.ariaExpanded === "true") button.click();
 })();
