@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from aed_core.study import Study, xy
-from aed_core.support.memo import memo
+from aed_core.support.cache import cached
 
 SAME_BUILDING_METRES = 30.0
 _TALLEST = 200
@@ -36,7 +36,7 @@ class Heights:
         return np.ceil(floors).clip(1, _TALLEST).astype(np.int64)
 
 
-@memo(4)
+@cached
 def heights(study: Study) -> Heights:
     # Of the buildings at one place, an arrest is likeliest in the one with most dwellings.
     by_size = study.buildings.sort_values(["dwellings", "floors"], ascending=False, kind="stable")

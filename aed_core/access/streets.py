@@ -9,7 +9,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from aed_core.study import Study
-from aed_core.support.memo import memo
+from aed_core.support.cache import cached
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -42,7 +42,7 @@ class StreetGraph(NamedTuple):
     grid: SegmentGrid
 
 
-@memo(3)
+@cached
 def street_graph(study: Study) -> StreetGraph:
     assert study.streets is not None
     return graph_of(study.streets.geometry.to_numpy())

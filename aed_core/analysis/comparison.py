@@ -13,7 +13,7 @@ from aed_core.planning.plan import Plan
 from aed_core.planning.planner import demand_share
 from aed_core.scenario import Scenario
 from aed_core.study import Study
-from aed_core.support.memo import memo
+from aed_core.support.cache import cached
 
 FIRST_COMPARED = 3  # the latest saved plans, until others are picked
 
@@ -35,7 +35,7 @@ def compare(study: Study, yardstick: Scenario, plans: Mapping[str, Plan]) -> lis
     return today + [_entry(study, rule, name, plan) for name, plan in plans.items()]
 
 
-@memo(16)
+@cached
 def _entry(study: Study, yardstick: Scenario, name: str, plan: Plan | None) -> Entry:
     network = plan.network if plan else todays_network(study, yardstick)
     years, test_year = plan.scenario.years if plan else None, yardstick.test_year

@@ -13,7 +13,7 @@ from aed_core.planning.evaluation import covered_per_year
 from aed_core.planning.formulation import reach_for
 from aed_core.planning.plan import Plan
 from aed_core.study import Study
-from aed_core.support.memo import memo
+from aed_core.support.cache import cached
 
 NEIGHBOUR = "A neighbour covers the same people"
 NOBODY = "The data shows nobody in its reach"
@@ -36,7 +36,7 @@ def sites_per_year(study: Study, plan: Plan) -> NDArray[np.float64]:
     return gains / gains.sum() * total if gains.any() else np.full(len(gains), total / len(gains))
 
 
-@memo(8)  # the cautions and the table of sites both ask, on every redraw
+@cached  # the cautions and the table of sites both ask, on every redraw
 def move_reasons(study: Study, plan: Plan) -> pd.Series:
     """For each of the plan's sites, why the AED that moves there can be spared; "" for one that is bought."""
     reasons = pd.Series("", plan.sites.index, dtype="str")

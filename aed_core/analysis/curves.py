@@ -13,7 +13,7 @@ from aed_core.planning.planner import make_plan, ranking_for
 from aed_core.planning.resolve import resolve
 from aed_core.scenario import MAX_AEDS, METHODS, PAPER, Scenario
 from aed_core.study import Study
-from aed_core.support.memo import memo
+from aed_core.support.cache import cached
 from aed_core.support.workers import Progress
 
 Point = dict[str, float | int | str | None]
@@ -35,7 +35,7 @@ def curve(
     return points
 
 
-@memo(2_000)
+@cached
 def solved_point(study: Study, scenario: Scenario) -> Point:
     return curve_point(study, make_plan(study, scenario))
 

@@ -9,12 +9,12 @@ from aed_core.access.reach import Reach
 from aed_core.access.week import UNTIMED, timetable
 from aed_core.demand.homes import homes, spread_over_homes
 from aed_core.study import Study
-from aed_core.support.memo import memo
+from aed_core.support.cache import cached
 
 NEVER = np.iinfo(np.int32).max
 
 
-@memo(4)
+@cached
 def peopled_homes(study: Study) -> pd.DataFrame:
     """Weighted by their residents, or all alike in a study that counts none."""
     if "risk" in study.methods:

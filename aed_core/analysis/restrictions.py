@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from aed_core.planning.planner import make_plan
 from aed_core.scenario import Scenario
 from aed_core.study import Study
-from aed_core.support.memo import memo
+from aed_core.support.cache import cached
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ def hosts_cost(study: Study, scenario: Scenario) -> HostsCost | None:
     return _hosts_cost(study, replace(scenario, effort="quick", time_limit=None)) if scenario.hosts else None
 
 
-@memo(32)
+@cached
 def _hosts_cost(study: Study, scenario: Scenario) -> HostsCost:
     plans = make_plan(study, scenario), make_plan(study, replace(scenario, hosts=()))
     share, unrestricted = (plan.proof.objective / plan.proof.total for plan in plans)

@@ -18,7 +18,7 @@ from aed_core.planning.plan import Plan
 from aed_core.planning.planner import ranking_for, todays_share
 from aed_core.scenario import MAX_AEDS, Scenario
 from aed_core.study import Study
-from aed_core.support.memo import memo
+from aed_core.support.cache import cached
 
 
 @dataclass(frozen=True)
@@ -102,7 +102,7 @@ def roll_out(study: Study, scenario: Scenario) -> RollOut:
     return _roll_out(study, scenario.through("sites"))
 
 
-@memo(24)
+@cached
 def _roll_out(study: Study, scenario: Scenario) -> RollOut:
     sites, ranking = sites_for(study, scenario), ranking_for(study, scenario)
     whole, kept = ranking.solution(len(ranking.sites)), len(sites.existing)

@@ -7,7 +7,7 @@ import pandas as pd
 from aed_core.demand.observed import observed
 from aed_core.scenario import Scenario
 from aed_core.study import COLUMNS, Study
-from aed_core.support.memo import memo
+from aed_core.support.cache import cached
 
 _NO_ARRESTS = pd.DataFrame(
     {name: pd.Series(dtype=kind) for name, (kind, _) in {**COLUMNS["arrests"], "zone": ("int64", 0)}.items()}
@@ -39,7 +39,7 @@ def yearly_base(study: Study, scenario: Scenario) -> Base | None:
     return _base(study, scenario.healthcare)
 
 
-@memo(8)
+@cached
 def _base(study: Study, healthcare: bool) -> Base | None:
     if study.arrests is None or not study.years:
         return None
@@ -48,7 +48,7 @@ def _base(study: Study, healthcare: bool) -> Base | None:
     return Base(per_year, latest.period) if (per_year := latest.per_year(counted)) else None
 
 
-@memo(8)
+@cached
 def substantial_years(study: Study) -> list[int]:
     """The years with enough arrests to be held out, or to be all that a plan learns from, by default."""
     if study.arrests is None or not study.years:
@@ -62,7 +62,7 @@ def _between(study: Study, scenario: Scenario, years: tuple[int, int] | None) ->
     return _selected(study, years, scenario.healthcare).copy(deep=False)  # the caller's own to change
 
 
-@memo(8)
+@cached
 def _selected(study: Study, years: tuple[int, int] | None, healthcare: bool) -> pd.DataFrame:
     if study.arrests is None or years is None:
         return _NO_ARRESTS

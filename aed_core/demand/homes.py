@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from aed_core.demand.people import Array
 from aed_core.study import NO_ZONE, Study, zone_of
-from aed_core.support.memo import memo
+from aed_core.support.cache import cached
 
 Basis = Literal["buildings", "streets", "area"]
 
@@ -25,7 +25,7 @@ def homes_basis(study: Study) -> Basis:
     return "area" if study.streets is None else "streets"
 
 
-@memo(4)
+@cached
 def homes(study: Study) -> pd.DataFrame:
     """Points with `zone`, `floors` and `dwellings`. Off buildings, the last is only a relative size."""
     basis = homes_basis(study)

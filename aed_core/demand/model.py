@@ -9,7 +9,7 @@ from aed_core.demand.hybrid import hybrid_points
 from aed_core.demand.risk import risk_points
 from aed_core.scenario import Scenario
 from aed_core.study import Study
-from aed_core.support.memo import memo
+from aed_core.support.cache import cached
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ def demand_for(study: Study, scenario: Scenario) -> Demand:
     return _demand(study, scenario.through("demand"))
 
 
-@memo(16)
+@cached
 def _demand(study: Study, scenario: Scenario) -> Demand:
     if scenario.method == "historical":
         return Demand(history_points(study, scenario), 1.0)

@@ -14,7 +14,7 @@ from aed_core.errors import InputError
 from aed_core.scenario import Scenario
 from aed_core.studies.published import CASE_MIX
 from aed_core.study import Study, xy
-from aed_core.support.memo import memo
+from aed_core.support.cache import cached
 
 PUBLISHED_DAYTIME_SHARE = round(CASE_MIX.public / CASE_MIX.arrests, 2)
 _DAYTIME_LIMITS = (0.0, 0.9)
@@ -45,7 +45,7 @@ def zone_risk(study: Study, scenario: Scenario) -> ZoneRisk:
     return _zone_risk(study, scenario.through("demand"))
 
 
-@memo(32)
+@cached
 def _zone_risk(study: Study, scenario: Scenario) -> ZoneRisk:
     assert study.zones is not None
     rates = estimate_rates(study, scenario)
@@ -122,7 +122,7 @@ def daytime_share(study: Study, scenario: Scenario) -> tuple[float, Origin]:
     return (PUBLISHED_DAYTIME_SHARE, "assumed") if fitted is None else (fitted, "estimated")
 
 
-@memo(32)
+@cached
 def _fitted_daytime_share(study: Study, scenario: Scenario) -> float | None:
     arrests = training_arrests(study, scenario)
     places = xy(arrests)[checked_rows(arrests)]

@@ -10,7 +10,7 @@ from aed_core.demand.model import demand_for
 from aed_core.demand.risk import change_at, relative_points
 from aed_core.scenario import Scenario
 from aed_core.study import Study
-from aed_core.support.memo import memo
+from aed_core.support.cache import cached
 
 
 def yearly_points(study: Study, scenario: Scenario) -> pd.DataFrame | None:
@@ -36,7 +36,7 @@ def counted_what_ifs(scenario: Scenario) -> tuple[tuple[str, str, float], ...]:
     )
 
 
-@memo(8)
+@cached
 def _modelled(study: Study, scenario: Scenario) -> pd.DataFrame | None:
     if (base := yearly_base(study, scenario)) is None:
         return None

@@ -10,7 +10,7 @@ from PIL import Image
 
 from aed_core.analysis.gaps import peopled_homes
 from aed_core.study import Study, xy
-from aed_core.support.memo import memo
+from aed_core.support.cache import cached
 
 Array = NDArray[np.float64]
 Bounds = tuple[float, float, float, float]  # west, south, east, north
@@ -56,7 +56,7 @@ def lightened(shapes: NDArray[np.object_], vertices: int, unit_metres: float = 1
         metres *= 1.5
 
 
-@memo(4)
+@cached
 def outlines(study: Study) -> list[Outline]:
     """Every piece of every zone, simplified until all of them are light enough to send."""
     if study.zones is None:
@@ -74,13 +74,13 @@ def outlines(study: Study) -> list[Outline]:
     ]
 
 
-@memo(4)
+@cached
 def study_bounds(study: Study) -> Bounds:
     """A frame round the people, which a few far-off ones do not stretch, and the zones near them."""
     return _with_coast(study, _corners(study, 0.0005), 0.25)
 
 
-@memo(4)
+@cached
 def people_bounds(study: Study) -> Bounds:
     """A closer frame, for a map that can be moved: a thinly peopled countryside may lie outside it."""
     core_low, core_high = _corners(study, 0.03)
@@ -105,7 +105,7 @@ def _with_coast(study: Study, frame: Array, most_growth: float) -> Bounds:
     return bounding_box(np.array([low - margin, high + margin]))
 
 
-@memo(4)
+@cached
 def buildings_picture(study: Study, longest_side: int) -> tuple[bytes, Bounds]:
     """A transparent PNG in Web Mercator with a grey square for each building; far lighter than the points."""
     places = study.buildings if len(study.buildings) else study.candidates

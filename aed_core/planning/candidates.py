@@ -8,10 +8,10 @@ from aed_core.access.corners import street_corners
 from aed_core.kinds import CORNER, KINDS, kind_called
 from aed_core.scenario import Scenario
 from aed_core.study import Study
-from aed_core.support.memo import memo
+from aed_core.support.cache import cached
 
 
-@memo(3)
+@cached
 def candidates_for(study: Study) -> pd.DataFrame:
     """The study's own candidates, then its street corners. A site's number is its row here."""
     if study.streets is None:
@@ -44,14 +44,14 @@ def allowed_sites(study: Study, scenario: Scenario) -> NDArray[np.bool_]:
     return allowed
 
 
-@memo(8)
+@cached
 def host_kinds(study: Study) -> list[str]:
     """The kinds of site that this study can offer."""
     present = {*study.candidates["kind"].unique(), *[CORNER] * (study.streets is not None)}
     return [kind for kind in KINDS if kind in present]
 
 
-@memo(256)
+@cached
 def lock_matches(study: Study, text: str) -> NDArray[np.bool_]:
     """Which of today's AEDs have these words in their name, are of this kind, or stand in this zone."""
     aeds, words = study.existing, " ".join(text.casefold().split())

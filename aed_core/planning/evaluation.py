@@ -15,7 +15,7 @@ from aed_core.planning.plan import Plan
 from aed_core.planning.planner import demand_share, todays_share
 from aed_core.scenario import Scenario
 from aed_core.study import Study
-from aed_core.support.memo import memo
+from aed_core.support.cache import cached
 
 _Z95 = 1.959963984540054
 
@@ -78,7 +78,7 @@ def evaluate(study: Study, plan: Plan) -> Evaluation:
     return _scores(study, plan)
 
 
-@memo(8)  # several parts of one page ask
+@cached  # several parts of one page ask
 def _scores(study: Study, plan: Plan) -> Evaluation:
     scenario = plan.scenario
     planned = held_out_chances(study, scenario, plan.network)
@@ -112,7 +112,7 @@ def score_on_foot(
     return test, None if test else demand_share(study, walking, network)
 
 
-@memo(16)
+@cached
 def _todays_chances(study: Study, scenario: Scenario) -> NDArray[np.float64]:
     return held_out_chances(study, scenario, todays_network(study, scenario))
 

@@ -1,5 +1,6 @@
 """A resolved scenario as a covering problem: which sites there are, and what each one reaches."""
 
+import threading
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,7 +20,10 @@ from aed_core.planning.candidates import allowed_sites, candidates_in_play, lock
 from aed_core.planning.plan import SITE_COLUMNS
 from aed_core.scenario import Scenario
 from aed_core.study import Study
-from aed_core.support.memo import memo
+from aed_core.support.cache import cached
+
+# Building one problem can take a gigabyte, so a crowd of visitors may not all do so at once.
+_BUILDERS = threading.BoundedSemaphore(3)
 
 
 @dataclass(frozen=True)
@@ -47,7 +51,7 @@ def sites_for(study: Study, scenario: Scenario) -> Sites:
     return _sites(study, Scenario(**{name: getattr(scenario, name) for name in names}))
 
 
-@memo(6)
+@cached
 def _sites(study: Study, scenario: Scenario) -> Sites:
     candidates, today = candidates_in_play(study, scenario), todays_network(study, scenario)
     # The solver gives a tie to the earlier row, and files often run from one end of the city to the other.
@@ -73,7 +77,7 @@ def fitted_fade(study: Study, scenario: Scenario) -> FadeFit | None:
     )
 
 
-@memo(8)
+@cached
 def _fitted_fade(study: Study, scenario: Scenario) -> FadeFit | None:
     return fit_fade(training_arrests(study, scenario), todays_network(study), _streets(study, scenario))
 
@@ -103,7 +107,9 @@ def instance_for(study: Study, scenario: Scenario) -> tuple[csr_array, NDArray[n
     return _instance(study, scenario.through("sites"))
 
 
-@memo(1)  # one can take a gigabyte
+@cached
 def _instance(study: Study, scenario: Scenario) -> tuple[csr_array, NDArray[np.float64]]:
     demand = demand_for(study, scenario)
-    return build_instance(sites_for(study, scenario).table, demand.points, reach_for(study, scenario))
+    sites, reach = sites_for(study, scenario), reach_for(study, scenario)
+    with _BUILDERS:
+        return build_instance(sites.table, demand.points, reach)

@@ -17,7 +17,7 @@ from aed_core.planning.plan import SITE_COLUMNS, Plan, Proof
 from aed_core.planning.resolve import resolve
 from aed_core.scenario import MAX_AEDS, Scenario
 from aed_core.study import Study, xy
-from aed_core.support.memo import memo
+from aed_core.support.cache import cached
 from aed_core.support.workers import Progress
 
 _PAIRING_BATCH = 1_000
@@ -64,7 +64,7 @@ def ranking_for(study: Study, scenario: Scenario) -> mclp.Ranking:
     return _ranking(study, scenario.through("sites"))
 
 
-@memo(24)
+@cached
 def _ranking(study: Study, scenario: Scenario) -> mclp.Ranking:
     return mclp.greedy_ranking(*instance_for(study, scenario), sites_for(study, scenario).fixed, MAX_AEDS)
 
@@ -78,7 +78,7 @@ def todays_share(study: Study, scenario: Scenario) -> float:
     return _todays_share(study, scenario.through("reach"))
 
 
-@memo(64)
+@cached
 def _todays_share(study: Study, scenario: Scenario) -> float:
     return demand_share(study, scenario, todays_network(study, scenario))
 

@@ -21,7 +21,7 @@ from aed_core.planning.formulation import reach_for
 from aed_core.planning.plan import Plan, Proof
 from aed_core.scenario import Scenario
 from aed_core.study import Study, xy, zone_of
-from aed_core.support.memo import memo
+from aed_core.support.cache import cached
 from aed_core.support.paths import home, replacing
 
 FORMAT = "aed-plan"
@@ -122,7 +122,7 @@ def _read(study: Study, path: Path) -> SavedPlan:
     return _opened(study, path, content)
 
 
-@memo(16)  # Compare asks for them all on every redraw
+@cached  # Compare asks for them all on every redraw
 def _opened(study: Study, path: Path, content: bytes) -> SavedPlan:
     newer = False
     try:

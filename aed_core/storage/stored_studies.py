@@ -7,7 +7,7 @@ from pathlib import Path
 from aed_core.errors import InputError
 from aed_core.storage.study_file import SUFFIX, read_archive, write_archive
 from aed_core.study import Study
-from aed_core.support.memo import memo
+from aed_core.support.cache import cached
 from aed_core.support.paths import home, remove_abandoned_drafts, replacing
 
 DEMO = "demo"
@@ -72,12 +72,12 @@ def delete_study(name: str) -> None:
         ) from error
 
 
-@memo(4)
+@cached
 def _read(path: Path, name: str, file_identity: tuple[int, int, int]) -> Study:
     return read_archive(path, name)
 
 
-@memo(1)
+@cached
 def _load_demo(folder: Path) -> Study:
     from aed_core.studies.demo import demo_fingerprint, generate_demo
 

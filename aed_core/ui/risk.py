@@ -14,7 +14,7 @@ from aed_core.outputs.colours import ARREST, COOL, NEW_AED, WARM, faded
 from aed_core.outputs.sentences import residents_word, risk_origins
 from aed_core.scenario import Scenario
 from aed_core.study import Study
-from aed_core.support.memo import memo
+from aed_core.support.cache import cached
 from aed_core.ui.controls import bound
 from aed_core.ui.map import layers
 from aed_core.ui.map.view import show_map
@@ -108,7 +108,7 @@ def risk_map(study: Study, scenario: Scenario) -> None:
         st.caption(escape_markdown(daytime_sentence(study, scenario)))
 
 
-@memo(4)
+@cached
 def _draws(study: Study, scenario: Scenario) -> layers.Points:
     return layers.points(study, risk_points(study, scenario))
 
@@ -126,7 +126,7 @@ def _people_by_day(study: Study) -> list[layers.Drawing]:
     ]
 
 
-@memo(4)
+@cached
 def _daytime_points(study: Study) -> layers.Points:
     assert study.daytime is not None
     people = study.daytime["people"].to_numpy(float)

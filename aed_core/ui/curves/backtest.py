@@ -10,7 +10,7 @@ from aed_core.outputs.findings import backtest_basis, backtest_verdict
 from aed_core.outputs.sentences import arrests_word, interval, percent
 from aed_core.scenario import METHODS, Scenario
 from aed_core.study import Study
-from aed_core.support.memo import memo
+from aed_core.support.cache import cached
 from aed_core.ui import charts
 from aed_core.ui.tables import show_table
 
@@ -44,6 +44,6 @@ def backtest_view(study: Study, scenario: Scenario) -> None:
     st.caption(f"{backtest_basis(study, result)} Quick plans, {placed}.")
 
 
-@memo(16)
+@cached
 def _backtest(study: Study, scenario: Scenario) -> Backtest:
     return backtest(study, scenario, usual_backtest_budgets(study))

@@ -12,7 +12,7 @@ from aed_core.outputs import colours
 from aed_core.outputs.colours import faded
 from aed_core.outputs.ground import lonlat, outlines
 from aed_core.study import Study, xy
-from aed_core.support.memo import memo
+from aed_core.support.cache import cached
 from aed_core.ui.map.layers import STREET_ZOOM, layer, paths, zone_rings
 from aed_core.ui.map.packing import pack, world
 
@@ -76,18 +76,18 @@ def building_sides(places: pd.DataFrame) -> np.ndarray:
     )
 
 
-@memo(4)
+@cached
 def _buildings(study: Study) -> bytes:
     return pack(**world(lonlat(study, xy(study.buildings))), side=building_sides(study.buildings))
 
 
-@memo(4)
+@cached
 def _streets(study: Study) -> bytes:
     assert study.streets is not None
     return paths(study, shapely.simplify(study.streets.geometry.to_numpy(), 1, preserve_topology=False))
 
 
-@memo(4)
+@cached
 def _zone_names(study: Study) -> bytes:
     """The most peopled first, so that those are the ones that a crowded view keeps."""
     assert study.zones is not None
@@ -111,7 +111,7 @@ def _places_then_squares(squares: pd.DataFrame) -> pd.DataFrame:
     return pd.concat([places.assign(room=np.inf), squares.assign(text=square)])
 
 
-@memo(4)
+@cached
 def _street_names(study: Study) -> bytes:
     """Each name along its longest line in each square of a grid."""
     assert study.streets is not None

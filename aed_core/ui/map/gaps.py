@@ -14,7 +14,7 @@ from aed_core.planning.formulation import reach_for, todays_network
 from aed_core.planning.plan import Plan
 from aed_core.scenario import Scenario
 from aed_core.study import Study
-from aed_core.support.memo import memo
+from aed_core.support.cache import cached
 from aed_core.ui.map.basemap import building_sides
 from aed_core.ui.map.layers import (
     STREET_ZOOM,
@@ -36,14 +36,14 @@ class Steps:
     gaps: bytes
 
 
-@memo(24)
+@cached
 def ranked_steps(study: Study, scenario: Scenario) -> Steps:
     whole = roll_out(study, scenario)
     steps = closing_steps(study, whole.kept, whole.sites, reach_for(study, scenario))
     return Steps(_in_order(study, whole.sites), pack(step=steps))
 
 
-@memo(32)
+@cached
 def planned_steps(study: Study, plan: Plan) -> Steps:
     reach = reach_for(study, plan.scenario)
     steps = closing_steps(study, plan.kept, plan.sites, reach)
@@ -77,7 +77,7 @@ def gaps_drawing(study: Study, shown: Steps, moving: Steps) -> Drawing:
     return Drawing(layers, legend)
 
 
-@memo(4)
+@cached
 def _homes(study: Study) -> bytes:
     homes = peopled_homes(study)
     known = study.buildings.sort_values("dwellings").drop_duplicates(["x", "y"], keep="last")

@@ -16,7 +16,7 @@ from aed_core.outputs.ground import lonlat, outlines
 from aed_core.planning.candidates import candidates_for
 from aed_core.planning.formulation import todays_network
 from aed_core.study import Study, xy
-from aed_core.support.memo import memo
+from aed_core.support.cache import cached
 from aed_core.ui.map.packing import lines, pack, world
 
 STREET_ZOOM = 14  # from here single buildings can be told apart
@@ -78,13 +78,13 @@ def site_tips(titles: str | Iterable[str], sites: pd.DataFrame) -> list[str]:
     return ["\n".join(filter(None, row)) for row in zip(titles, sites["label"].tolist(), kinds, strict=True)]
 
 
-@memo(8)
+@cached
 def todays_aeds(study: Study, without: tuple[int, ...]) -> Points:
     today = todays_network(study).drop(list(without))
     return points(study, today, site_tips("Today's AED", today), id=today.index.to_numpy(int))
 
 
-@memo(4)
+@cached
 def possible_sites(study: Study, with_corners: bool) -> Points:
     sites = candidates_for(study) if with_corners else study.candidates
     return points(study, sites, site_tips("Possible site", sites))
@@ -106,7 +106,7 @@ def paths(study: Study, shapes: Any) -> bytes:
     return pack(**lines(lonlat(study, shapely.get_coordinates(shapes)), shapely.get_num_coordinates(shapes)))
 
 
-@memo(4)
+@cached
 def zone_rings(study: Study) -> bytes:
     return _rings([(piece.zone, ring) for piece in outlines(study) for ring in piece.rings])
 

@@ -16,7 +16,7 @@ from aed_core.planning.evaluation import evaluate
 from aed_core.planning.plan import Plan
 from aed_core.storage.saved_plans import MAX_NAME, save_plan
 from aed_core.study import Study
-from aed_core.support.memo import memo
+from aed_core.support.cache import cached
 from aed_core.support.paths import read_only
 from aed_core.ui.browser import defer_until_visible
 from aed_core.ui.frame import link
@@ -30,7 +30,7 @@ from aed_core.ui.text import escape_markdown
 
 _PREVIEW_ROWS = 200  # a long table would hold up the map with every move of the slider
 _TABLE_HEIGHT = 300
-_site_table = memo(8)(site_table)
+_site_table = cached(site_table)
 
 
 def sites_tab(study: Study, answer: Answer) -> None:

@@ -11,7 +11,7 @@ from aed_core.planning.plan import Plan
 from aed_core.planning.planner import make_plan
 from aed_core.scenario import Scenario
 from aed_core.study import Study
-from aed_core.support.memo import memo
+from aed_core.support.cache import cached
 from aed_core.ui.solving.jobs import Job, SolveQueue
 from aed_core.ui.text import escape_markdown
 
@@ -50,7 +50,7 @@ def preview(study: Study, scenario: Scenario) -> Plan:
     return _preview(study, replace(scenario, effort="quick", time_limit=None))
 
 
-_preview = memo(8)(make_plan)
+_preview = cached(make_plan)
 
 
 def show_progress(study: Study, job: Job, lead: str, lane: str = "plan") -> None:

@@ -18,7 +18,7 @@ from aed_core.planning.planner import ranking_for
 from aed_core.planning.resolve import resolve
 from aed_core.storage.saved_plans import saved_plans
 from aed_core.study import Study
-from aed_core.support.memo import memo
+from aed_core.support.cache import cached
 from aed_core.ui.choices import first_scenario
 from aed_core.ui.map.gaps import gaps_drawing, ranked_steps
 from aed_core.ui.map.layers import possible_sites, todays_aeds
@@ -34,7 +34,7 @@ def give_way() -> None:
     _last_page = time.monotonic()
 
 
-@memo(8)
+@cached
 def warm_up(study: Study) -> None:
     give_way()
     _load()  # now, since a busy server may never pause
