@@ -1,11 +1,13 @@
-"""One queue of solves for all visitors, run one at a time in a worker process that uses both cores."""
+"""One queue of solves for all visitors, run one at a time in a worker process that uses both cores.
+
+The worker keeps the server's priority. A lower one yields to every program on the machine, not only to the
+pages, and on a busy machine a solve of seconds then takes minutes.
+"""
 
 import logging
-import os
 import threading
 import time
 from collections.abc import Hashable
-from contextlib import suppress
 from dataclasses import dataclass, field
 
 from aed_core.errors import InputError
@@ -120,9 +122,6 @@ class SolveQueue:
 
         report(0.0, "Starting the solver")
         try:
-            if self.worker.pid is None and hasattr(os, "nice"):
-                with suppress(OSError):
-                    self.worker.call(os.nice, 10)  # previews and pages come first
             job.plan = self.worker.call(
                 _solve,
                 job.study_name,

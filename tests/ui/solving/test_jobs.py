@@ -68,8 +68,11 @@ def test_a_study_replaced_while_waiting_gives_no_stale_plan(home, queue):
     assert "study changed" in finished(queue, "a", study, resolve(study, Scenario(aeds=5))).error
 
 
-def test_moving_on_frees_the_cpu(demo, queue):
+def test_a_solve_runs_at_the_servers_priority_until_its_visitor_moves_on(demo, queue):
     job, processes = under_way(queue, demo)
+    assert {process.nice() for process in processes} == {
+        psutil.Process().nice()
+    }  # or a busy machine starves it
     queue.withdraw("visitor")
     assert all_gone(processes) and not job.done
 
