@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import hashlib
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal, get_args
 
@@ -21,6 +21,11 @@ Part = Literal["buildings", "zones", "population", "arrests", "existing", "sites
 PARTS: tuple[Part, ...] = get_args(Part)
 NO_ZONE = -1
 PLACES = ("home", "public", "healthcare")
+# The `precision` of an arrest that is known only to a wide postcode or a whole street. Any other is a point.
+AREA = "area"
+# What an official can say that a repeat place is.
+CARE, STAND_IN, HOT_SPOT = MARKS = ("care", "stand-in", "hot-spot")
+HOSPITAL, NURSING_HOME, CLINIC = FACILITIES = ("hospital", "nursing home", "clinic")
 
 # Every stored column with its type and its value for "not known". Other columns are dropped,
 # which is what keeps names and ID numbers out of a study.
@@ -28,11 +33,12 @@ _TEXT, _NUMBER = ("str", ""), ("float64", np.nan)
 _POINT = {"x": _NUMBER, "y": _NUMBER}
 _SITE = {**_POINT, "label": _TEXT, "postcode": _TEXT, "hours": _TEXT}
 _KIND = ("str", NOT_KNOWN)  # one of kinds.KINDS
+_FACILITY = _TEXT  # one of FACILITIES
 _HOST = {**_SITE, "kind": _KIND, "level": _NUMBER}  # floors above the ground, which is 0
 COLUMNS: dict[str, dict[str, tuple[str, Any]]] = {
-    "buildings": {**_SITE, "dwellings": _NUMBER, "kind": _KIND, "floors": _NUMBER},
+    "buildings": {**_SITE, "dwellings": _NUMBER, "kind": _KIND, "floors": _NUMBER, "facility": _FACILITY},
     "existing": _HOST,
-    "sites": _HOST,
+    "sites": {**_HOST, "facility": _FACILITY},
     "daytime": {**_POINT, "people": _NUMBER},  # workers, visitors or boardings
     "arrests": {
         **_POINT,
@@ -44,12 +50,15 @@ COLUMNS: dict[str, dict[str, tuple[str, Any]]] = {
         "place": _TEXT,  # one of PLACES
         "aed_used": _NUMBER,  # 1 or 0
         "month": _NUMBER,  # 1 to 12, only where the day is not known
+        "precision": _TEXT,  # how closely it was located; see AREA
     },
+    "marks": {**_POINT, "mark": _TEXT},  # one of MARKS
     "census": {"year": ("int64", 0), "group": _TEXT, "age": ("int64", 0), "residents": _NUMBER},
 }
-LOCATED = ("buildings", "arrests", "existing", "sites", "daytime")
-# Left out of the digest while blank, so that a format 1 study keeps the digest that its saved plans hold.
-SINCE_FORMAT_2 = ("kind", "floors", "level", "month")
+LOCATED = ("buildings", "arrests", "existing", "sites", "daytime", "marks")
+# Columns that the first format lacked. They are blank in a file without them, and left out of the digest while
+# blank, so that an older study keeps the digest that its saved plans hold.
+LATER_COLUMNS = ("kind", "floors", "level", "month", "precision", "facility")
 
 # Cities have 15 to 50 residents for each building or street junction, and two to five in a dwelling.
 _TOO_THIN, _THIN, _MOST_RESIDENTS_PER_DWELLING = 200, 80, 20
@@ -67,6 +76,16 @@ class Source:
     estimated: bool = False  # worked out from other data, not counted
 
 
+@dataclass(frozen=True)
+class Doubt:
+    """Something that an import was unsure of, and that could move a plan's figures."""
+
+    part: str  # the doubt goes when this part is replaced
+    text: str  # what is wrong and then its remedy, in words that make sense far from the file
+    share: float  # roughly how much of the part it touches, from 0 to 1; the largest is shown first
+    only_with: str = ""  # a scenario's switch without which it moves nothing, such as "hours"
+
+
 @dataclass(frozen=True, eq=False)
 class Study:
     """One place's data, in the metres of `crs`. Build one with `make_study`; never edit its tables.
@@ -78,6 +97,7 @@ class Study:
     `groups` and `ages` count residents, a row for each zone. A column of `ages` is the first age of a
     band that runs up to the next column.
     `census` counts the whole place's residents by year, group and age band, where that is known.
+    `marks` say what the repeat places are. They are points, so that they outlast the arrests that led to them.
     """
 
     name: str
@@ -96,6 +116,8 @@ class Study:
     sites: pd.DataFrame | None = None
     streets: gpd.GeoDataFrame | None = None
     daytime: pd.DataFrame | None = None
+    marks: pd.DataFrame | None = None
+    doubts: tuple[Doubt, ...] = ()
 
     @cached_property
     def digest(self) -> str:
@@ -104,7 +126,7 @@ class Study:
         digest.update(b"estimated" * self.residents_estimated)
         for name, stored in self.tables().items():
             table = stored.drop(
-                columns=[column for column in SINCE_FORMAT_2 if _is_blank(stored, name, column)]
+                columns=[column for column in LATER_COLUMNS if _is_blank(stored, name, column)]
             )
             digest.update(repr((name, [str(column) for column in table.columns])).encode())
             digest.update(pd.util.hash_pandas_object(table, index=False).to_numpy().tobytes())
@@ -112,7 +134,7 @@ class Study:
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """The tables that this study has, as plain frames with geometry in WKB."""
-        names = ("buildings", "groups", "ages", "census", "arrests", "existing", "sites", "daytime")
+        names = ("buildings", "groups", "ages", "census", "arrests", "existing", "sites", "daytime", "marks")
         tables = {name: getattr(self, name) for name in names if getattr(self, name) is not None}
         for name, shapes in (("zones", self.zones), ("streets", self.streets)):
             if shapes is not None:
@@ -222,6 +244,8 @@ def make_study(
     sites: pd.DataFrame | None = None,
     streets: gpd.GeoDataFrame | None = None,
     daytime: pd.DataFrame | None = None,
+    marks: pd.DataFrame | None = None,
+    doubts: tuple[Doubt, ...] = (),
 ) -> Study:
     """Assemble a study from tables in `crs`: keep the known columns, fill the absent ones, find zones."""
     if zones is not None:
@@ -249,7 +273,14 @@ def make_study(
         sites=None if sites is None else _located(sites, "sites", zones),
         streets=streets,
         daytime=None if daytime is None else _located(daytime, "daytime", zones),
+        marks=_marks(marks, zones),
+        doubts=tuple(doubts),
     )
+
+
+def with_marks(study: Study, marks: pd.DataFrame | None) -> Study:
+    """The study with these marks in place of its own."""
+    return replace(study, marks=_marks(marks, study.zones))
 
 
 def zone_of(points: NDArray[np.float64], zones: gpd.GeoDataFrame | None) -> NDArray[np.int64]:
@@ -275,6 +306,11 @@ def _conform(table: pd.DataFrame, columns: Mapping[str, tuple[str, Any]]) -> pd.
 def _located(table: pd.DataFrame, kind: str, zones: gpd.GeoDataFrame | None) -> pd.DataFrame:
     table = _conform(table, COLUMNS[kind])
     return table.assign(zone=zone_of(xy(table), zones))
+
+
+def _marks(marks: pd.DataFrame | None, zones: gpd.GeoDataFrame | None) -> pd.DataFrame | None:
+    """No marks are no table, so that taking the last one back restores the digest."""
+    return None if marks is None or marks.empty else _located(marks, "marks", zones)
 
 
 def _is_blank(table: pd.DataFrame, name: str, column: str) -> bool:

@@ -17,10 +17,12 @@ from pyproj import CRS
 from pyproj.exceptions import CRSError
 
 from aed_core.errors import InputError
-from aed_core.study import COLUMNS, LOCATED, SINCE_FORMAT_2, Source, Study
+from aed_core.storage.older_doubts import doubts_in_notes
+from aed_core.study import COLUMNS, LATER_COLUMNS, LOCATED, MARKS, Doubt, Source, Study
 
 FORMAT = "aed-study"
-VERSION = 2
+VERSION = 3
+_FIRST_WITH_DOUBTS = 3
 SUFFIX = ".aedstudy"
 MAX_UNZIPPED_BYTES = 1_000_000_000
 MAX_TABLE_ROWS = 2_000_000
@@ -38,6 +40,7 @@ _TABLES = (
     "sites",
     "streets",
     "daytime",
+    "marks",
 )
 _DAMAGE = (zipfile.BadZipFile, pa.ArrowException, CRSError, OSError, EOFError, RuntimeError)
 _NONSENSE = (KeyError, TypeError, ValueError, AttributeError)
@@ -52,6 +55,7 @@ def write_archive(study: Study, target: Path | IO[bytes]) -> None:
         "population_year": study.population_year,
         "sources": {part: asdict(source) for part, source in study.sources.items()},
         "notes": study.notes,
+        "doubts": [asdict(doubt) for doubt in study.doubts],
     }
     with zipfile.ZipFile(target, "w") as archive:
         archive.writestr(_MANIFEST, json.dumps(manifest, indent=1))
@@ -65,9 +69,7 @@ def read_archive(source: Path | IO[bytes], name: str) -> Study:
         with zipfile.ZipFile(source) as archive:
             manifest = _read_manifest(archive, name)
             stored = [table for table in _TABLES if f"{table}.parquet" in archive.namelist()]
-            return _assemble(
-                name, manifest, {table: _read_table(archive, table, manifest["version"]) for table in stored}
-            )
+            return _assemble(name, manifest, {table: _read_table(archive, table) for table in stored})
     except InputError:
         raise
     except (*_DAMAGE, *_NONSENSE) as error:
@@ -91,7 +93,7 @@ def _read_manifest(archive: zipfile.ZipFile, name: str) -> dict[str, Any]:
     return manifest
 
 
-def _read_table(archive: zipfile.ZipFile, table: str, version: int) -> pd.DataFrame:
+def _read_table(archive: zipfile.ZipFile, table: str) -> pd.DataFrame:
     stored = pq.ParquetFile(io.BytesIO(archive.read(f"{table}.parquet")))
     if stored.metadata.num_rows > MAX_TABLE_ROWS:
         raise ValueError("more rows than any import stores")
@@ -102,10 +104,8 @@ def _read_table(archive: zipfile.ZipFile, table: str, version: int) -> pd.DataFr
     frame = stored.read().to_pandas()
     if table not in COLUMNS:
         return frame
-    if version == 1:
-        frame = frame.assign(
-            **{name: blank for name, (_, blank) in COLUMNS[table].items() if name in SINCE_FORMAT_2}
-        )
+    absent = set(LATER_COLUMNS) - set(frame.columns)
+    frame = frame.assign(**{name: blank for name, (_, blank) in COLUMNS[table].items() if name in absent})
     kinds = {column: kind for column, (kind, _) in COLUMNS[table].items()}
     if table != "census":
         kinds["zone"] = "int64"
@@ -136,6 +136,8 @@ def _assemble(name: str, manifest: dict[str, Any], tables: dict[str, pd.DataFram
             raise ValueError("points without a place")
     if any(len(tables[table]) != zone_count for table in tables.keys() & {"groups", "ages"}):
         raise ValueError("residents of unknown zones")
+    if "marks" in tables and not tables["marks"]["mark"].isin(MARKS).all():
+        raise ValueError("marks of no known kind")
     return Study(
         name=name,
         title=str(manifest["title"]),
@@ -143,5 +145,15 @@ def _assemble(name: str, manifest: dict[str, Any], tables: dict[str, pd.DataFram
         sources={part: Source(**source) for part, source in manifest["sources"].items()},
         population_year=manifest["population_year"],
         notes=tuple(manifest["notes"]),
+        doubts=_doubts(manifest, tables),
         **tables,
+    )
+
+
+def _doubts(manifest: dict[str, Any], tables: dict[str, pd.DataFrame]) -> tuple[Doubt, ...]:
+    if manifest["version"] < _FIRST_WITH_DOUBTS:
+        return doubts_in_notes(manifest["notes"], {part: len(table) for part, table in tables.items()})
+    return tuple(
+        Doubt(str(doubt["part"]), str(doubt["text"]), float(doubt["share"]), str(doubt["only_with"]))
+        for doubt in manifest["doubts"]
     )

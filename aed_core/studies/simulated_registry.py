@@ -62,6 +62,7 @@ def with_simulated_registry(study: Study, *, seed: int, record_aed_use: bool = F
         group=study.groups.columns[group],
         place=place,
         month=np.nan,
+        precision="",
         aed_used=_aed_used(xy(arrests), xy(study.existing), rng) if record_aed_use else np.nan,
     )
     kinds = {column: kind for column, (kind, _) in COLUMNS["arrests"].items()}

@@ -1,6 +1,7 @@
 import io
 import json
 import zipfile
+from dataclasses import replace
 
 import pandas as pd
 import pytest
@@ -9,7 +10,7 @@ from hypothesis import strategies as st
 
 from aed_core.errors import InputError
 from aed_core.storage import study_file as archive
-from aed_core.study import Source, make_study
+from aed_core.study import Doubt, Source, make_study, with_marks
 
 
 @pytest.fixture(scope="module")
@@ -96,3 +97,30 @@ def test_the_unzipped_size_is_capped(packed, monkeypatch):
     monkeypatch.setattr(archive, "MAX_UNZIPPED_BYTES", 1000)
     with pytest.raises(InputError, match="unpacks to more"):
         archive.read_archive(io.BytesIO(packed), "city")
+
+
+def test_marks_and_doubts_are_stored_and_only_marks_change_the_digest(small_study):
+    doubted = replace(small_study, doubts=(Doubt("existing", "Some hours are unread.", 0.25, "hours"),))
+    marked = with_marks(doubted, small_study.arrests.head(1).assign(mark="care"))
+    file = io.BytesIO()
+    archive.write_archive(marked, file)
+    again = archive.read_archive(file, "city")
+    assert again.doubts == doubted.doubts
+    assert again.marks[["x", "mark"]].to_numpy().tolist() == [[small_study.arrests["x"][0], "care"]]
+    assert again.digest == marked.digest != small_study.digest
+    assert doubted.digest == with_marks(marked, marked.marks.head(0)).digest == small_study.digest
+
+
+def test_an_older_study_gets_the_doubts_that_its_notes_hold(small_study, packed):
+    total = len(small_study.arrests)
+    notes = [
+        "arrests: Repeats of an earlier record: 30 rows. They are kept unless you ask to drop them.",
+        "arrests: Rows skipped on import: 1,000 with a call that is not a cardiac arrest; 40 with no readable "
+        "location; 10 with no readable date.",
+        "arrests: 2019 is a part-year: it has arrests in only 6 months (January to June).",
+    ]
+    older = archive.read_archive(
+        edited(packed, "manifest.json", manifest_edit(version=2, notes=notes)), "city"
+    )
+    assert [doubt.share for doubt in older.doubts] == [30 / total, 50 / (total + 50)]
+    assert older.doubts[0].text.startswith(f"30 of the {total:,} arrests repeat")
