@@ -6,7 +6,7 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 
-from aed_core.inputs.draft import draft_study
+from aed_core.inputs.assembly.draft import draft_study
 from aed_core.inputs.formats import read_table
 from aed_core.inputs.formats.upload import Upload
 from aed_core.inputs.options import FileOptions, ReadOptions

@@ -20,8 +20,8 @@ from aed_core.commands.reading_flags import (
 from aed_core.errors import InputError
 
 if TYPE_CHECKING:
-    from aed_core.inputs.check import Check
-    from aed_core.inputs.draft import Draft
+    from aed_core.inputs.assembly.draft import Draft
+    from aed_core.inputs.reading.check import Check
     from aed_core.study import Part
 
 
@@ -68,7 +68,7 @@ def register(commands: Commands) -> None:
 
 
 def _import(options: argparse.Namespace) -> None:
-    from aed_core.inputs.saving import save_import
+    from aed_core.inputs.assembly.saving import save_import
     from aed_core.storage.stored_studies import study_path
 
     study_path(options.name)  # refuses a bad name before any reading
@@ -125,9 +125,9 @@ def _check(options: argparse.Namespace) -> None:
 
 
 def _draft(paths: dict[Part, Path], options: argparse.Namespace) -> Draft:
-    from aed_core.inputs.draft import draft_study
+    from aed_core.inputs.assembly.draft import draft_study
+    from aed_core.inputs.assembly.saving import skipped_rows_csv
     from aed_core.inputs.osm.extract import OSM_PARTS, read_extract, read_part
-    from aed_core.inputs.saving import skipped_rows_csv
     from aed_core.storage.stored_studies import load_study
     from aed_core.support.paths import replacing
 
@@ -177,7 +177,7 @@ def _print_draft(draft: Draft) -> None:
 
 
 def _print_check(part: str, check: Check) -> None:
-    from aed_core.inputs.describe import describe_columns, describe_facts
+    from aed_core.inputs.assembly.describe import describe_columns, describe_facts
 
     print(f"{check.table.file_name} as {part} ({'; '.join(check.table.details)})")
     print(f"  Rows: {check.rows:,} usable, {len(check.table.cells) - check.rows:,} skipped")

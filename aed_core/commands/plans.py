@@ -103,7 +103,7 @@ def _plan(options: argparse.Namespace) -> None:
 
 
 def _print_labels(study: Study) -> None:
-    from aed_core.inputs.osm_exports import OSM_CREDIT
+    from aed_core.inputs.reading.osm_exports import OSM_CREDIT
     from aed_core.outputs.sentences import simulated_notice
 
     for line in filter(None, (simulated_notice(study), f"Map data {OSM_CREDIT}." * study.uses_openstreetmap)):

@@ -105,7 +105,7 @@ def _has_column(table: Table, column: str) -> bool:
 def options_for(
     part: Part, options: argparse.Namespace, parts: Iterable[Part]
 ) -> tuple[FileOptions, ReadOptions]:
-    from aed_core.inputs.vocabulary import PART_ROLES
+    from aed_core.inputs.values.vocabulary import PART_ROLES
 
     def given(option: str) -> list[str]:
         values = [(value, *value.partition(":")[::2]) for value in getattr(options, option)]

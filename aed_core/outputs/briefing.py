@@ -11,7 +11,7 @@ from aed_core.analysis.contributions import added_per_year, move_reasons
 from aed_core.analysis.equity import plan_equity
 from aed_core.analysis.lives import FACTORS, LivesAssumptions, lives
 from aed_core.demand.model import demand_for
-from aed_core.inputs.osm_exports import OSM_CREDIT
+from aed_core.inputs.reading.osm_exports import OSM_CREDIT
 from aed_core.outputs import assumptions, colours, findings, sentences
 from aed_core.outputs.cautions import cautions
 from aed_core.outputs.figures import curve_figure, map_figure

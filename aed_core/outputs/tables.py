@@ -11,7 +11,7 @@ from aed_core.analysis.restrictions import hosts_cost
 from aed_core.demand.arrests import held_out_arrests
 from aed_core.demand.model import demand_for
 from aed_core.demand.risk import daytime_share
-from aed_core.inputs.osm_exports import OSM_CREDIT
+from aed_core.inputs.reading.osm_exports import OSM_CREDIT
 from aed_core.outputs.assumptions import assumptions, hosts_sentence
 from aed_core.outputs.cautions import cautions
 from aed_core.outputs.sentences import (

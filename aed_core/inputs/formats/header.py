@@ -9,8 +9,8 @@ import pandas as pd
 from aed_core.errors import InputError
 from aed_core.inputs.formats.table import Table, check_size, distinct_names
 from aed_core.inputs.options import FileOptions
+from aed_core.inputs.values.vocabulary import is_known_heading
 from aed_core.inputs.values.words import is_unknown
-from aed_core.inputs.vocabulary import is_known_heading
 
 TOP_ROWS = 40
 _NUMBER = re.compile(r"[-+−]?\d[\d.,]*")

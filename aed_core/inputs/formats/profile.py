@@ -10,8 +10,8 @@ import pandas as pd
 
 from aed_core.inputs.formats.table import MAX_COLUMNS, Table, distinct_names
 from aed_core.inputs.values.categories import Label, is_usual_group, parse_label
+from aed_core.inputs.values.vocabulary import ROW_IDS
 from aed_core.inputs.values.words import each_distinct, squash
-from aed_core.inputs.vocabulary import ROW_IDS
 
 _SAMPLE_ROWS, _MOST_MEASURES = 200, 6
 _FIGURE = re.compile(r"[-+±]?\d[\d.,\s]*%?")

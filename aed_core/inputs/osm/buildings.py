@@ -5,9 +5,9 @@ import pandas as pd
 import shapely
 
 from aed_core.inputs.osm.layers import Layers
-from aed_core.inputs.site_kinds import kinds_of_tags
 from aed_core.inputs.values.levels import MOST_FLOORS
 from aed_core.inputs.values.numbers import parse_numbers
+from aed_core.inputs.values.site_kinds import kinds_of_tags
 from aed_core.inputs.values.words import word_file
 from aed_core.kinds import FLATS, HOUSE, NOT_KNOWN
 

@@ -5,7 +5,7 @@ import numpy as np
 import shapely
 
 from aed_core.errors import InputError
-from aed_core.inputs.check import Check
+from aed_core.inputs.reading.check import Check
 from aed_core.inputs.values.crs import WGS84, bounds_of, metric_crs
 from aed_core.study import Part, Study, xy
 

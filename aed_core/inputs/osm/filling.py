@@ -3,7 +3,7 @@
 from collections.abc import Collection
 
 from aed_core.inputs.osm.extract import OSM_PARTS, Extract
-from aed_core.inputs.osm_exports import OSM_CREDIT
+from aed_core.inputs.reading.osm_exports import OSM_CREDIT
 from aed_core.study import Part, Source, Study
 
 _TITLE = "OpenStreetMap extract"

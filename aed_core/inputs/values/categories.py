@@ -10,6 +10,7 @@ from aed_core.inputs.values.dates import month_number
 from aed_core.inputs.values.words import plain, split_camel_case, squash, word_file, word_set
 
 OLDEST = 120
+MOST_GROUPS = 40
 OTHER = "Other"
 Band = tuple[int, int]  # first and last age
 
@@ -178,3 +179,8 @@ def _take_band(words: str, single_ages: bool) -> tuple[Band | None, str]:
             if 0 <= first <= last:
                 return (first, last), f"{words[: found.start()]} {words[found.end() :]}"
     return None, words
+
+
+def place_of(text: str) -> str:
+    words = plain(text)
+    return next((place for place, pattern in word_file("values")["places"] if re.search(pattern, words)), "")

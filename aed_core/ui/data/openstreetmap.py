@@ -8,7 +8,7 @@ import streamlit as st
 from aed_core.errors import InputError
 from aed_core.inputs.formats.upload import Upload
 from aed_core.inputs.osm.clipping import bounds_to_fetch
-from aed_core.inputs.osm_exports import OSM_CREDIT
+from aed_core.inputs.reading.osm_exports import OSM_CREDIT
 from aed_core.studies.openstreetmap import MAX_AREA_KM2, Town, fetch_area, find_town
 from aed_core.study import Study
 from aed_core.ui.data.uploads import PendingExtract, Uploads

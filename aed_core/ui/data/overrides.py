@@ -7,14 +7,14 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from aed_core.inputs.arrest_details import MOST_GROUPS, place_of
-from aed_core.inputs.check import Check
 from aed_core.inputs.formats.encoding import ENCODINGS
-from aed_core.inputs.locate import FORM_ROLES
 from aed_core.inputs.options import DATE_ORDERS, DECIMAL_MARKS, GROUND_FLOORS, LOCATION_FORMS, Question
-from aed_core.inputs.site_kinds import kind_of
+from aed_core.inputs.reading.check import Check
+from aed_core.inputs.reading.locate import FORM_ROLES
+from aed_core.inputs.values.categories import MOST_GROUPS, place_of
 from aed_core.inputs.values.dates import FIRST_YEAR
-from aed_core.inputs.vocabulary import PART_ROLES, ROLES
+from aed_core.inputs.values.site_kinds import kind_of
+from aed_core.inputs.values.vocabulary import PART_ROLES, ROLES
 from aed_core.kinds import KINDS
 from aed_core.study import PLACES, Part
 from aed_core.ui.controls import bound

@@ -4,8 +4,8 @@ import numpy as np
 import shapely
 import streamlit as st
 
-from aed_core.inputs.draft import Draft
-from aed_core.inputs.points import lonlat_of
+from aed_core.inputs.assembly.draft import Draft
+from aed_core.inputs.parts.points import lonlat_of
 from aed_core.outputs import colours
 from aed_core.outputs.ground import DEGREE_METRES, Array, bounding_box, lightened, outlines, unwrapped
 from aed_core.outputs.sentences import PART_NAMES

@@ -6,15 +6,15 @@ from functools import partial
 import numpy as np
 import streamlit as st
 
-from aed_core.inputs.check import Check
-from aed_core.inputs.describe import describe_facts
-from aed_core.inputs.draft import Draft
-from aed_core.inputs.estimated_residents import MAX_RESIDENTS
+from aed_core.inputs.assembly.describe import describe_facts
+from aed_core.inputs.assembly.draft import Draft
+from aed_core.inputs.assembly.saving import skipped_rows_csv
 from aed_core.inputs.options import Question
-from aed_core.inputs.osm_exports import OSM_CREDIT
-from aed_core.inputs.saving import skipped_rows_csv
+from aed_core.inputs.parts.population.estimated import MAX_RESIDENTS
+from aed_core.inputs.reading.check import Check
+from aed_core.inputs.reading.osm_exports import OSM_CREDIT
+from aed_core.inputs.values.vocabulary import ROLES
 from aed_core.inputs.values.words import counted
-from aed_core.inputs.vocabulary import ROLES
 from aed_core.outputs.sentences import PART_NAMES
 from aed_core.study import Part
 from aed_core.ui.controls import bound

@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from aed_core.inputs.check import Check
-from aed_core.inputs.row_filter import MOST_VALUES, has_value
+from aed_core.inputs.reading.check import Check
+from aed_core.inputs.reading.row_filter import MOST_VALUES, has_value
 from aed_core.ui.controls import bound
 from aed_core.ui.data.overrides import select
 from aed_core.ui.data.uploads import Pending

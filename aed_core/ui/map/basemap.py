@@ -7,7 +7,7 @@ import pandas as pd
 import pydeck as pdk
 import shapely
 
-from aed_core.inputs.estimated_residents import NEAR
+from aed_core.inputs.parts.population.estimated import NEAR
 from aed_core.outputs import colours
 from aed_core.outputs.colours import faded
 from aed_core.outputs.ground import lonlat, outlines

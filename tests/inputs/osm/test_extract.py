@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from aed_core.errors import InputError
-from aed_core.inputs.draft import draft_study
+from aed_core.inputs.assembly.draft import draft_study
 from aed_core.inputs.formats.upload import Upload
 from aed_core.inputs.options import FileOptions
 from aed_core.inputs.osm import layers

@@ -1,0 +1,1 @@
+"""Putting the parts together into a study, checking how they fit, and saving it."""

@@ -1,0 +1,36 @@
+"""Saving an imported study, and writing out the rows that it skipped."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from itertools import count
+from shutil import copy2
+
+import pandas as pd
+
+from aed_core.inputs.reading.check import Check
+from aed_core.storage.stored_studies import save_study, study_path
+from aed_core.study import Part, Study
+from aed_core.support.paths import replacing
+
+
+def save_import(study: Study, name: str, title: str = "", discard_old: bool = False) -> str | None:
+    """Save under `name`. Returns the new name of the study that had it, unless that is discarded."""
+    path, backup = study_path(name), None
+    if path.is_file() and not discard_old:
+        names = (f"{name[:50]}-old-{number}" for number in count(1))
+        backup = next(free for free in names if not study_path(free).exists())
+        with replacing(study_path(backup)) as copy:
+            copy2(path, copy)
+    try:
+        save_study(replace(study, name=name, title=title or name))
+    except BaseException:
+        if backup:
+            study_path(backup).unlink(missing_ok=True)
+        raise
+    return backup
+
+
+def skipped_rows_csv(checks: Mapping[Part, Check]) -> bytes:
+    """Part, row number and reason. No cell of the file is repeated, so nothing about a patient is."""
+    rows = pd.concat([check.skipped.assign(part=part) for part, check in checks.items()])
+    return str(rows[["part", "row", "reason"]].to_csv(index=False, lineterminator="\n")).encode()

@@ -1,0 +1,1 @@
+"""What a registry or a dispatch log says besides where."""

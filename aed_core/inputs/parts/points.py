@@ -1,0 +1,100 @@
+"""Buildings, sites, existing AEDs and arrests: the parts that are one point a row."""
+
+import numpy as np
+import pandas as pd
+
+from aed_core.inputs.options import ReadOptions
+from aed_core.inputs.parts.arrests.details import describe_cases, read_cases
+from aed_core.inputs.parts.arrests.dispatch_logs import arrests_in_each_row, count_calls_once, keep_arrests
+from aed_core.inputs.parts.sites.aed_lists import keep_usable_aeds
+from aed_core.inputs.parts.sites.details import describe_sites, read_sites
+from aed_core.inputs.reading.check import Check
+from aed_core.inputs.reading.columns import choose_columns
+from aed_core.inputs.reading.locate import Surroundings, locate
+from aed_core.inputs.values.crs import Area, Points, bounds_of
+from aed_core.inputs.values.postcodes import tidy_postcodes
+from aed_core.inputs.values.vocabulary import ROW_IDS
+from aed_core.inputs.values.words import counted, squash
+
+# A pile is this many rows on one point, and this share of the file.
+_PILE_ARRESTS, _PILE_SITES = 10, 25
+_PILE_SHARE = 0.02
+
+
+def read_points(check: Check, part: str, options: ReadOptions, around: Surroundings) -> pd.DataFrame:
+    """The usable rows, with `longitude`, `latitude` and only the details that a study keeps."""
+    choose_columns(check, part, options.columns)
+    if part == "arrests":
+        keep_arrests(check, options)
+    elif part == "existing":
+        keep_usable_aeds(check, options)
+    lonlat = locate(check, options, around)
+    skip_far_points(check, lonlat, around.area, trust_own_spread=part in ("buildings", "sites"))
+    check.require_rows()
+    details = read_cases(check, options) if part == "arrests" else read_sites(check, options)
+    points = details.assign(longitude=lonlat[:, 0], latitude=lonlat[:, 1])
+    if part == "arrests":
+        count_calls_once(check, points)
+    counts = arrests_in_each_row(check, options, details) if part == "arrests" else None
+    _find_repeats(check, points if counts is None else points.assign(count=counts), options.drop_repeats)
+    check.require_rows()
+    points = points[check.kept]
+    if points["longitude"].notna().all():
+        check.facts["bounds"] = bounds_of(lonlat[check.kept])
+        _warn_of_piles(check, points, _PILE_ARRESTS if part == "arrests" else _PILE_SITES)
+    if counts is not None:
+        points = points.loc[points.index.repeat(counts[check.kept])]
+        check.facts["arrests"] = len(points)
+    if part == "arrests":
+        describe_cases(check, points)
+    else:
+        describe_sites(check, points)
+    return points
+
+
+def lonlat_of(points: pd.DataFrame) -> Points:
+    return np.asarray(points[["longitude", "latitude"]].to_numpy(float))
+
+
+def skip_far_points(check: Check, lonlat: Points, area: Area | None, trust_own_spread: bool) -> None:
+    """Buildings and sites make the study's area, so they may reach beyond its zones; other points may not."""
+    placed = check.kept & np.isfinite(lonlat[:, 0])
+    if not placed.any():
+        return
+    near = np.zeros(len(lonlat), dtype=bool) if area is None else area.holds(lonlat)
+    if area is None or trust_own_spread:
+        near |= Area.around_most(lonlat[placed]).holds(lonlat)
+    check.skip(placed & ~near, "a location far outside the area")
+
+
+def _find_repeats(check: Check, points: pd.DataFrame, drop: bool) -> None:
+    """Arrests repeat if they agree on the day and all that is kept; other rows if only their ID differs."""
+    records = points[check.kept]
+    if check.located_by == "postcode":
+        records = records.assign(postcode=tidy_postcodes(check.cells("postcode")))
+    records = records[records.duplicated(keep=False)]
+    if "date" not in records or records["date"].isna().any():
+        others = [name for name in check.table.names if squash(name) not in ROW_IDS]
+        records = records.join(check.table.cells.loc[records.index, others].add_prefix("cell "))
+    repeats = points.index.isin(records.index[records.duplicated()])
+    check.facts["repeats"] = int(repeats.sum())
+    if drop:
+        check.skip(repeats, "a repeat of an earlier row")
+    elif repeats.any():
+        check.warnings.append(
+            f"Repeats of an earlier record: {counted(repeats.sum(), 'row')}. They are kept unless you ask "
+            "to drop them."
+        )
+
+
+def _warn_of_piles(check: Check, points: pd.DataFrame, least: int) -> None:
+    spot = pd.Series(points["longitude"].to_numpy() + 1j * points["latitude"].to_numpy())
+    sizes = spot.value_counts()
+    piles = sizes[sizes >= max(least, _PILE_SHARE * len(points))]
+    if len(piles):
+        check.facts["piles"] = piles.tolist()
+        check.warnings.append(
+            f"{piles.sum():,} rows are piled on {counted(len(piles), 'point')}, the largest pile starting "
+            f"at row {points.index[np.argmax(spot == piles.index[0])]}. That is often a stand-in for unknown "
+            "addresses, or a hospital. They are kept."
+        )

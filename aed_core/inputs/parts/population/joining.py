@@ -1,0 +1,164 @@
+"""Joining a table's rows to zones, on whichever pair of columns has the same values."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from itertools import chain
+
+import pandas as pd
+
+from aed_core.inputs.options import Question
+from aed_core.inputs.parts.population.parts import recur
+from aed_core.inputs.reading.check import Check
+from aed_core.inputs.values.categories import parse_label
+from aed_core.inputs.values.vocabulary import ROLES
+from aed_core.inputs.values.words import each_distinct, listed, plain, squash
+
+UNMATCHED, SHARED = -1, -2
+_MOST_COLUMNS, _MOST_CODE_PARTS = 20, 5
+# Parts of a cell that may be the zone: "Fernby (9901)", "LGA9901", "Fernby, Nowhere", "9901 Fernby", "Nowhere Fernby".
+_PARTS = [
+    re.compile(part)
+    for part in (
+        r"\((\w*\d{3}\w*)\)$",
+        r"^[A-Za-z]+(\d{4,})$",
+        r"^(.+?) *[,;(]",
+        r"^(\w*\d{3}) ",
+        r"^\w*\d{3}\W+(.+)",
+        r" ([^\x00-\x7f]+)(?: *\(\d+\))?$",
+    )
+]
+
+
+def zone_key(text: str) -> str:
+    """Equal for spellings of one name, and for a code with or without its leading zeros."""
+    code = re.sub(r"^\w{7}US(?=\d)|(?<=\d)[.,]0$", "", text)  # US census tables lead with the kind of area
+    return squash(code.replace("&", "and")).lstrip("0") or squash(text)
+
+
+def match_zones(names: pd.Series, zones: pd.DataFrame) -> pd.Series:
+    """The index of the zone with each name or code: UNMATCHED if there is none, SHARED if several."""
+    index = _index(zones, ["name", "code"])
+    return each_distinct(names, lambda name: index.get(zone_key(name), UNMATCHED), int)
+
+
+def find_join(check: Check, numeric: set[str], zones: pd.DataFrame | None) -> tuple[pd.Series, pd.Series]:
+    """Each row's name or code, and its zone as `match_zones` gives it. Sets the column of the role `zone`."""
+    chosen = check.columns.pop("zone", "")
+    columns = [chosen] if chosen else _likely_columns(check, numeric)
+    column, names, matches = columns[0], check.table.cells[columns[0]], {}
+    if zones is not None:
+        others = [[name] for name in zones if name.startswith("other ")]
+        indexes = [_index(zones, keys) for keys in (["name", "code"], *others)]
+        most = 0.0
+        for name, cells in chain.from_iterable(_spellings(check, column) for column in columns):
+            keys = {text: zone_key(text) for text in cells[check.kept].unique()}
+            # Any small numbers would match a few of the wards' numbers.
+            least = (
+                min(len(keys), len(zones)) / 2 if name in numeric and not (chosen or _suggested(name)) else 0
+            )
+            for index in indexes:
+                found = _matches(keys, index)
+                score = len({zone for zone in found.values() if zone >= 0}) or 0.5 * bool(found)
+                if score > most and score >= least:
+                    most, column, names, matches = score, name, cells, found
+            if most == len(zones):
+                break
+    check.columns = {"zone": column} | check.columns
+    if {"age", "group"} & set(check.columns) and (names == "").mean() >= 0.5:  # as under merged cells
+        check.warnings.append("Rows with no zone were taken to belong to the zone above them.")
+        names = names.where(names != "").ffill().fillna("")
+    return names, each_distinct(names, lambda text: matches.get(text, UNMATCHED), int)
+
+
+def _index(zones: pd.DataFrame, columns: list[str]) -> dict[str, int]:
+    index: dict[str, int] = {}
+    for column in columns:
+        keys = zones[column].map(zone_key)
+        index |= dict(zip(keys, zones.index.where(~keys.duplicated(keep=False), SHARED), strict=True))
+    index.pop("", None)
+    return index
+
+
+def _matches(keys: dict[str, str], index: dict[str, int]) -> dict[str, int]:
+    """Whole cells, or one part of each if that finds more zones. A part that two cells share finds none."""
+    best = whole = {text: index[key] for text, key in keys.items() if key in index}
+    taken = set(whole.values())
+    for part in _PARTS if len(whole) < min(len(keys), len(index)) / 2 else ():
+        zones = {text: index.get(zone_key(found[1])) for text in keys if (found := part.search(text))}
+        times = Counter(zones.values())
+        more = {
+            text: zone
+            for text, zone in zones.items()
+            if zone is not None and zone not in taken and times[zone] == 1
+        }
+        if len(more) > len(whole):
+            best = max(best, more | whole, key=len)
+    return best
+
+
+def _spellings(check: Check, name: str) -> Iterator[tuple[str, pd.Series]]:
+    """The column, then its digits led by those of the columns before it, as state, county and tract are."""
+    table = check.table
+    yield name, (cells := table.cells[name])
+    position = table.names.index(name)
+    for before in table.names[max(0, position - _MOST_CODE_PARTS) : position][::-1]:
+        digits = table.sample(before)
+        if not (digits.str.isdecimal().all() and table.sample(name).str.isdecimal().all()):
+            return
+        yield name, (cells := table.cells[before] + cells)
+
+
+def _suggested(name: str) -> bool:
+    return any(ROLES[role].rank(name) is not None for role in ("zone", "code"))
+
+
+def _holds_figures(name: str) -> bool:
+    label = parse_label(name)
+    return label.is_figure or not label.name
+
+
+def _holds_categories(values: pd.Series, suggested: bool) -> bool:
+    labels = [parse_label(text) for text in values.head(50)]
+    facets = sum(bool(label.sex or (label.band and not label.name)) for label in labels)
+    says_population = any(label.of_people and not label.name for label in labels)
+    return says_population or (facets > len(labels) / 2 and not suggested)
+
+
+def _likely_columns(check: Check, numeric: set[str]) -> list[str]:
+    """The columns that could name zones. First is the one that names the most places."""
+    table = check.table
+    scores: dict[str, tuple[bool, bool, int]] = {}
+    taken = set(map(plain, check.columns.values()))
+    for name in table.names:
+        if plain(name).removesuffix(" code") in taken or len(scores) == _MOST_COLUMNS:
+            continue
+        suggested = _suggested(name) and "!!" not in name
+        if name in numeric and not suggested and _holds_figures(name):
+            continue
+        values = table.cells[name][check.kept].drop_duplicates()
+        if name not in numeric and _holds_categories(values, suggested):
+            continue
+        if values.ne("").any():
+            scores[name] = (
+                suggested or name not in numeric,
+                len(values) > 1 and suggested and name not in numeric,
+                len(values),
+            )
+    if not scores:
+        raise Question(f"No column of zones was found among {listed(table.names, 12)}. Choose it.", "columns")
+    headed = [table.cells[name][check.kept] for name in scores if scores[name][1]]
+    for name in scores:
+        # A list of indicators may be longer than the list of zones.
+        if (
+            headed
+            and not (scores[name][1] or name in numeric)
+            and recur(table.cells[name][check.kept], headed[0])
+        ):
+            scores[name] = (False, False, 0)
+    most_places = max(score[2] for score in scores.values() if score[0] == max(scores.values())[0])
+    return sorted(
+        scores,
+        key=lambda name: (scores[name][0], scores[name][2] >= 0.9 * most_places, *scores[name][1:]),
+        reverse=True,
+    )

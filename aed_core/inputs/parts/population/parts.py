@@ -1,0 +1,69 @@
+"""Rows of one zone are added up only if they are plainly its parts."""
+
+import pandas as pd
+
+from aed_core.inputs.options import EVERY_VALUE, Question, ReadOptions
+from aed_core.inputs.reading.check import Check
+from aed_core.inputs.reading.row_filter import filtered_columns, keeping, keeping_each
+from aed_core.inputs.values.categories import parse_label, usual_word
+from aed_core.inputs.values.vocabulary import ROW_IDS
+from aed_core.inputs.values.words import listed, plain, squash
+
+
+def require_parts(
+    check: Check,
+    options: ReadOptions,
+    zones: pd.Series,
+    categories: pd.DataFrame,
+    spare: list[str],
+    numeric: set[str],
+) -> None:
+    """Find which of the `spare` columns tell apart rows that count alike. Smaller areas do so safely."""
+    keys = categories.drop(columns="part", errors="ignore").assign(zone=zones, kind=check.cells("group"))[
+        check.kept
+    ]
+    if not keys.duplicated().any():
+        return
+    areas, kinds = [], []
+    for name in spare:
+        cells = check.table.cells[name][keys.index]
+        if squash(name) in ROW_IDS or not splits_zones(check, name, zones):
+            continue
+        if recur(cells, keys["zone"]):
+            kinds.append(name)
+        elif name not in numeric or (cells.str.len().nunique() == 1 and cells.str.isdecimal().all()):
+            areas.append(name)
+    told = filtered_columns(check, options.where)
+    for name in areas + sorted(kinds, key=lambda name: (name not in told, name in numeric)):
+        cells = check.table.cells[name][keys.index]
+        repeats, keys = keys.duplicated().sum(), keys.assign(**{f"cell {name}": cells})
+        if name in areas or name in told or keys.duplicated().sum() == repeats:
+            continue
+        labels = list(map(parse_label, cells.unique()))
+        if any(label.not_people for label in labels) or "other" not in (
+            usual_word(label.name) for label in labels
+        ):
+            raise Question(
+                f"Each zone has rows for {listed(cells.unique(), 4)} under '{name}', and no total. Add them up only "
+                "if every resident is in exactly one; if they are ethnic or other groups, choose that column as the "
+                "group. Otherwise say which counts all residents, or use another table.",
+                "where",
+                keeping_each(name, cells.value_counts(sort=False))
+                | {keeping(name, EVERY_VALUE): "Add them up"},
+            )
+        # A list that ends in "Others" is meant to hold everyone once.
+        check.warnings.append(
+            f"The counts were added up over '{plain(name)}'. If that column holds ethnic or other groups, "
+            "choose it as the group."
+        )
+
+
+def splits_zones(check: Check, name: str, zones: pd.Series) -> bool:
+    """Whether a column holds categories within zones; a region that zones lie in does not."""
+    cells = check.table.cells[name][check.kept]
+    return bool(cells.groupby(zones[check.kept]).nunique().gt(1).mean() > 0.3)
+
+
+def recur(cells: pd.Series, zones: pd.Series) -> bool:
+    """Categories come again in zone after zone; the names of smaller areas do not."""
+    return zones.nunique() == 1 or bool(zones.groupby(cells).nunique().mean() > max(1.2, zones.nunique() / 4))

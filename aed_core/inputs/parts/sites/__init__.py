@@ -1,0 +1,1 @@
+"""What a list of buildings, sites or AEDs says besides where."""

@@ -1,0 +1,1 @@
+"""Streets: the lines that one can walk along, and how they join."""

@@ -1,0 +1,1 @@
+"""What every part's reader shares: the check, choosing columns and rows, and locating each row."""

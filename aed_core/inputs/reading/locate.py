@@ -1,0 +1,339 @@
+"""Where each row is: from shapes, degrees, projected coordinates or a postcode."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+import shapely
+from pyproj import CRS
+
+from aed_core.errors import InputError
+from aed_core.inputs.formats.gdal import CURVED_TEXT, straightened
+from aed_core.inputs.formats.markup import geojson_shape
+from aed_core.inputs.options import LOCATION_FORMS, Question, ReadOptions
+from aed_core.inputs.reading.check import Check
+from aed_core.inputs.values.crs import (
+    WGS84,
+    Area,
+    Points,
+    are_degrees,
+    declared_crs,
+    likely_orders,
+    resolve_crs,
+    transform,
+)
+from aed_core.inputs.values.numbers import parse_degrees, parse_numbers
+from aed_core.inputs.values.patterns import extract, matches
+from aed_core.inputs.values.postcodes import look_up, tidy_postcodes
+from aed_core.inputs.values.vocabulary import ROLES, ROW_IDS, is_elsewhere
+from aed_core.inputs.values.words import counted, is_total, listed, plain, squash
+
+FORM_ROLES = {
+    "geometry": (),
+    "degrees": ("latitude", "longitude"),
+    "cell": ("point",),
+    "xy": ("x", "y"),
+    "postcode": ("postcode",),
+}
+_SHAPE_KIND = f"(?:MULTI)?(?:POINT|POLYGON|LINESTRING)|{CURVED_TEXT}"
+_SHAPE_TEXT = rf"(?i:(?:SRID=\d+;)?(?:{_SHAPE_KIND})\s*Z?M?\s*\(|\{{.*\"coordinates\")"
+_COORDINATE = r"[-+−]?\d+(?:[.,]\d+°?\s?[NSEW]?|°[\d\s.'′\"″]*[NSEW])"
+_PAIR = rf"[(（\[]?\s*(?P<first>{_COORDINATE})\s*[,;/ ]\s*(?P<second>{_COORDINATE})\s*[)）\]]?$"
+LOCATION_IN_A_CELL = f"(?:{_SHAPE_TEXT}|{_PAIR})"
+_DEGREES = r"-?1?\d?\d[.,]\d+"
+_PEOPLED_LATITUDES = (-60, 81)
+
+
+@dataclass(frozen=True)
+class Surroundings:
+    """What the rest of the study knows that helps to place a file."""
+
+    area: Area | None = None
+    buildings: pd.DataFrame | None = None  # with `postcode`, and `x` and `y` in `crs`
+    crs: str = ""
+
+
+def possible_forms(check: Check) -> list[str]:
+    """The ways in which the file gives locations, the most exact first."""
+    forms = [form for form, roles in FORM_ROLES.items() if set(roles) <= set(check.columns)]
+    return forms if check.table.shapes is not None else forms[1:]
+
+
+def locate(check: Check, options: ReadOptions, around: Surroundings) -> Points:
+    """Longitude and latitude of each row. NaN for skipped rows, and for postcodes with no study to ask."""
+    _complete_pairs(check, options)
+    if not possible_forms(check) and "postcode" not in options.columns and _has_postcodes(around):
+        _find_postcodes(check, around)
+    if (
+        not possible_forms(check)
+        and not options.locate_by
+        and not set(options.columns) & set(FORM_ROLES["degrees"])
+    ):
+        _find_degrees(check, around.area)
+    check.located_by = _choose_form(check, options)
+    for form in ("degrees", "cell", "xy"):
+        if form != check.located_by:
+            check.columns = {
+                role: name for role, name in check.columns.items() if role not in FORM_ROLES[form]
+            }
+    if check.located_by == "postcode":
+        return _by_postcode(check, around)
+    points, declared = _coordinates(check, options)
+    at_origin = (points == 0).all(axis=1)
+    points[at_origin | ~check.kept | np.isnan(points).any(axis=1)] = np.nan
+    if check.located_by == "degrees" and not are_degrees(points) and not options.crs:
+        raise InputError(
+            "Its latitudes and longitudes are too large to be degrees. If they are metres, choose them as "
+            "projected x and y; if a spreadsheet dropped their decimal marks, export the file afresh."
+        )
+    told = {"x", "y"} & set(options.columns)
+    either_order = not (told or declared or _names_axes(check)) and _has_bare_numbers(check)
+    crs = resolve_crs(points, declared, options.crs, around.area, check.warnings, either_order)
+    if either_order and crs.is_projected:
+        points = _easting_first(check, points, crs, around.area)
+    lonlat = points if crs.equals(WGS84, ignore_axis_order=True) else transform(points, crs, WGS84)
+    missing = np.isnan(points[:, 0])
+    if missing.any() and "postcode" in check.columns and _has_postcodes(around):
+        lonlat[missing] = _at_buildings(
+            tidy_postcodes(check.cells("postcode")[missing]), around, check.warnings
+        )
+        if rescued := int((missing & check.kept & np.isfinite(lonlat[:, 0])).sum()):
+            check.warnings.append(f"Placed by postcode for want of coordinates: {counted(rescued, 'row')}.")
+        missing &= np.isnan(lonlat[:, 0])
+    _skip_totals(check, missing | ~_on_earth(lonlat))
+    check.skip(missing & at_origin, "coordinates of 0, 0")
+    check.skip(missing, "no readable location")
+    if crs.is_geographic:
+        _mend_swapped(check, lonlat, around.area, told="latitude" in options.columns)
+    check.skip(~_on_earth(lonlat), "impossible coordinates")
+    return lonlat
+
+
+def shapes_of(check: Check) -> tuple[np.ndarray, CRS | None]:
+    """The file's own shapes, or those that its `point` column spells in WKT or GeoJSON."""
+    if check.located_by == "geometry" and check.table.shapes is not None:
+        return check.table.shapes.to_numpy(copy=True), check.table.crs
+    cells = check.cells("point")
+    srid = extract(cells.head(100), r"^SRID=(?P<code>\d+);")["code"].max()
+    texts = cells.str.replace(r"^SRID=\d+;", "", regex=True)
+    curved = texts.str.contains(CURVED_TEXT, case=False).to_numpy(bool)
+    with np.errstate(invalid="ignore"):
+        shapes = shapely.from_wkt(texts.where(~curved, "").to_numpy(object), on_invalid="ignore")
+    if curved.any():
+        shapes[curved] = straightened(texts[curved].tolist())
+    for row in np.flatnonzero(cells.str.startswith("{")):
+        shapes[row] = geojson_shape(cells.iloc[row])
+    return shapes, declared_crs(f"EPSG:{srid}") if srid else None
+
+
+def _complete_pairs(check: Check, options: ReadOptions) -> None:
+    """Find the second of two coordinates when only the first has a known heading."""
+    free = [name for name in check.table.names if name not in check.columns.values()]
+    for known, other in (("x", "y"), ("y", "x")):
+        # Told that "Y" is the easting, take "X" for the northing.
+        if options.columns.get(known) and other not in {*check.columns, *options.columns}:
+            namesakes = [name for name in free if ROLES[known].rank(name) is not None]
+            check.columns |= {other: namesakes[0]} if namesakes else {}
+    if set(possible_forms(check)) - {"postcode"}:
+        return
+    for known, other in (("latitude", "longitude"), ("longitude", "latitude")):
+        if known in check.columns and other not in {*check.columns, *options.columns}:
+            position = check.table.names.index(check.columns[known])
+            beside = [name for name in check.table.names[max(position - 1, 0) : position + 2] if name in free]
+            fitting = [name for name in beside if matches(check.table.sample(name), _DEGREES).mean() > 0.8]
+            if len(fitting) == 1:
+                check.columns[other] = fitting[0]
+                check.warnings.append(f"'{plain(fitting[0])}' holds degrees and was used as the {other}.")
+
+
+def _find_degrees(check: Check, area: Area | None) -> None:
+    """Two columns of degrees side by side, under no heading that is known."""
+    table = check.table
+    precise = [name for name in table.names if matches(table.sample(name), _DEGREES + r"\d\d").mean() > 0.6]
+    pairs = [pair for pair in pairwise(table.names) if set(pair) <= set(precise)]
+    if not pairs:
+        return
+    middle = np.array([[parse_degrees(table.sample(name)).median() for name in pairs[0]]])
+    as_lonlat = np.vstack([middle[:, ::-1], middle])
+    fits = _on_earth(as_lonlat) if area is None else area.holds(as_lonlat)
+    orders = [order for order, fit in zip((pairs[0], pairs[0][::-1]), fits, strict=True) if fit]
+    if len(orders) > 1 or (orders and len(pairs) > 1):
+        raise Question(
+            "No column is headed as the latitude, but some hold degrees. Which is the latitude?",
+            "columns",
+            [f"latitude={name}" for name in dict.fromkeys(name for pair in pairs[:2] for name in pair)],
+        )
+    if orders:
+        check.columns |= dict(zip(FORM_ROLES["degrees"], orders[0], strict=True))
+        check.warnings.append(f"{listed(map(plain, orders[0]))} hold degrees and were used as the location.")
+
+
+def _has_bare_numbers(check: Check) -> bool:
+    """Whether the coordinates are plain numbers. In shapes the easting always comes first."""
+    if check.located_by == "cell":
+        return not check.table.sample(check.columns["point"]).str.match(_SHAPE_TEXT).any()
+    return check.located_by == "xy"
+
+
+def _names_axes(check: Check) -> bool:
+    """Whether the heading says "easting", where "x" could be either."""
+    return check.located_by == "xy" and "x" not in squash(check.columns["x"])
+
+
+def _easting_first(check: Check, points: Points, crs: CRS, area: Area | None) -> Points:
+    if np.isnan(points).all():
+        return points
+    orders = likely_orders(points, crs, area)
+    if len(orders) > 1 and check.located_by == "xy":
+        middle = np.nanmedian(points, axis=0)
+        landed = transform(np.array([middle[::-1], middle]), crs, WGS84)
+        raise Question(
+            f"Which column is the easting (west to east)? The system '{crs.name}' calls it y, but many "
+            "programs save it as x.",
+            "columns",
+            {
+                f"x={check.columns[role]}": f"{check.columns[role]}: around latitude {lat:.3f}, longitude {lon:.3f}"
+                for role, (lon, lat) in zip("yx", landed, strict=True)
+            },
+        )
+    if len(orders) > 1:
+        raise InputError(
+            f"In {crs.name} either of two numbers could be the easting. Put them in columns of their own, "
+            "headed 'easting' and 'northing'."
+        )
+    if not orders[0]:
+        return points
+    check.warnings.append(f"The northing comes first: only that way round do the points fit in {crs.name}.")
+    if check.located_by == "xy":
+        check.columns |= {"x": check.columns["y"], "y": check.columns["x"]}
+    return points[:, ::-1].copy()
+
+
+def _choose_form(check: Check, options: ReadOptions) -> str:
+    forms = possible_forms(check)
+    if options.locate_by:
+        if options.locate_by not in forms:
+            raise Question(
+                f"No column was found for locating by {LOCATION_FORMS[options.locate_by].lower()}. Choose "
+                "the column, or locate the rows another way.",
+                "columns",
+            )
+        return options.locate_by
+    if not forms:
+        raise Question(
+            f"No location was found among its columns ({listed(check.table.names, 12)}). Choose those with "
+            "latitude and longitude, x and y, or a postcode.",
+            "columns",
+        )
+    named = [form for form in forms if form != "postcode" and set(FORM_ROLES[form]) & set(options.columns)]
+    return (named or forms)[0]
+
+
+def _coordinates(check: Check, options: ReadOptions) -> tuple[Points, CRS | None]:
+    if check.located_by == "degrees":
+        return np.column_stack([parse_degrees(check.cells(role)) for role in ("longitude", "latitude")]), None
+    if check.located_by == "xy":
+        return np.column_stack([parse_numbers(check.cells(role), options.decimal) for role in "xy"]), None
+    if _has_bare_numbers(check):
+        parts = extract(check.cells("point"), f"^{_PAIR}")
+        pairs = np.column_stack([parse_degrees(parts[name].str.strip()) for name in ("first", "second")])
+        x_first = squash(check.columns["point"]).startswith(("lon", "lng", "xy")) or not are_degrees(pairs)
+        x_first = x_first or (np.abs(pairs[:, 0]) > 90).mean() > 0.5
+        return (pairs if x_first else pairs[:, ::-1].copy()), None
+    shapes, crs = shapes_of(check)
+    with np.errstate(invalid="ignore"):
+        shapes[shapely.is_empty(shapes) | ~np.isfinite(shapely.length(shapes))] = None
+        inside = shapely.point_on_surface(shapes)  # a footprint's centroid can lie in its courtyard
+    return shapely.bounds(inside)[:, :2].copy(), crs
+
+
+def _has_postcodes(around: Surroundings) -> bool:
+    return around.buildings is not None and bool(around.buildings["postcode"].ne("").any())
+
+
+def _find_postcodes(check: Check, around: Surroundings) -> None:
+    """Registries head their postcodes "Location" or end addresses with them; the buildings show where."""
+    assert around.buildings is not None
+    for name in sorted(check.table.names, key=is_elsewhere):
+        postcodes = tidy_postcodes(check.table.sample(name))
+        if name in check.columns.values() or squash(name) in ROW_IDS or (postcodes.str.len() < 4).all():
+            continue
+        if (look_up(postcodes, around.buildings, []) >= 0).mean() > 0.5:
+            check.columns["postcode"] = name
+            check.warnings.append(
+                f"'{plain(name)}' holds the study's postcodes and was used as the location."
+            )
+            return
+
+
+def _at_buildings(postcodes: pd.Series, around: Surroundings, warnings: list[str]) -> Points:
+    assert around.buildings is not None
+    rows = look_up(postcodes, around.buildings, warnings)
+    points = transform(around.buildings[["x", "y"]].to_numpy(float)[rows], around.crs, WGS84)
+    points[rows < 0] = np.nan
+    return points
+
+
+def _by_postcode(check: Check, around: Surroundings) -> Points:
+    postcodes = tidy_postcodes(check.cells("postcode"))
+    _skip_totals(check, (postcodes == "").to_numpy())
+    check.skip(postcodes == "", "no postcode")
+    check.facts["postcodes"] = int(postcodes[check.kept].nunique())
+    if around.buildings is None:
+        check.warnings.append(
+            "The rows have postcodes only. They can be placed once there is a study to look in."
+        )
+        return np.full((len(postcodes), 2), np.nan)
+    if not _has_postcodes(around):
+        raise InputError(
+            "Its rows have postcodes only, and the study's buildings have none to look them up in. Add a "
+            "postcode column to the buildings, or coordinates to this file."
+        )
+    lonlat = _at_buildings(postcodes, around, check.warnings)
+    unmatched = np.isnan(lonlat[:, 0]) & check.kept
+    check.facts["unmatched_postcodes"] = int(postcodes[unmatched].nunique())
+    check.skip(unmatched, "a postcode that no building has")
+    return lonlat
+
+
+def _skip_totals(check: Check, unplaced: np.ndarray) -> None:
+    totals = np.zeros(len(unplaced), dtype=bool)
+    for name in check.table.names[:2]:
+        cells = check.table.cells[name][unplaced]
+        totals[unplaced] |= cells.isin(
+            [text for text in cells.tail(1000).unique() if is_total(text)]
+        ).to_numpy()
+    check.skip(totals, "a total, not a record")
+
+
+def _on_earth(lonlat: Points) -> np.ndarray:
+    return np.asarray((np.abs(lonlat[:, 0]) <= 360) & (np.abs(lonlat[:, 1]) <= 90))
+
+
+def _mend_swapped(check: Check, lonlat: Points, area: Area | None, told: bool) -> None:
+    """Exchange longitude and latitude in the rows that lie with the rest only that way round."""
+    placed = check.kept & np.isfinite(lonlat).all(axis=1)
+    if not placed.any():
+        return
+    if area is None:
+        south, north = (-90, 90) if told else _PEOPLED_LATITUDES
+        longitude, latitude = np.median(lonlat[placed], axis=0)
+        upright = (
+            lonlat[:, ::-1] if not south <= latitude <= north and south <= longitude <= north else lonlat
+        )
+        usable = upright[placed & _on_earth(upright)]
+        if not len(usable):
+            return
+        area = Area.around_most(usable)
+    swapped = placed & ~area.holds(lonlat)
+    swapped[swapped] = area.holds(lonlat[swapped, ::-1])
+    if swapped.any():
+        lonlat[swapped] = lonlat[swapped, ::-1]
+        check.facts["swapped"] = int(swapped.sum())
+        check.warnings.append(
+            f"Latitude and longitude were the wrong way round in {counted(swapped.sum(), 'row')} and were "
+            "exchanged."
+        )
