@@ -4,6 +4,7 @@ import argparse
 import io
 import sys
 from collections.abc import Sequence
+from importlib.metadata import version
 from typing import NoReturn
 
 from aed_core.commands import files, plans, serve, studies
@@ -17,11 +18,12 @@ class _Parser(argparse.ArgumentParser):
 
 def main(arguments: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if arguments is None else arguments)
-    if not words or (words[0].startswith("-") and words[0] not in ("-h", "--help")):
+    if not words or (words[0].startswith("-") and words[0] not in ("-h", "--help", "--version")):
         words.insert(0, "serve")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # Windows consoles lack most place names' letters
     parser = _Parser(prog="aed", description="Decide where public defibrillators (AEDs) go.")
+    parser.add_argument("--version", action="version", version=f"aed {version('aed-planner')}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     for module in (serve, studies, files, plans):
         module.register(commands)

@@ -1,17 +1,20 @@
-"""A scenario: every choice that decides a plan."""
+"""A scenario: every choice that decides a plan. Each is declared here, and only here."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Mapping
-from dataclasses import dataclass, fields, replace
-from numbers import Real
-from types import NoneType, UnionType
-from typing import Any, Literal, get_args, get_origin, get_type_hints
+import copy
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, replace
+from functools import wraps
+from typing import Any, Literal, TypeVar
 
-from aed_core.access.reach import UNKNOWN_HOURS, Reach
+from aed_core.access.reach import MAX_RADIUS, UNKNOWN_HOURS, Reach, Rings
 from aed_core.errors import InputError
 from aed_core.kinds import KINDS, require_kind
+from aed_core.options import STAGES, Stage, option, options_of
+from aed_core.support.cache import cached
+
+Result = TypeVar("Result")
 
 METHODS = {"historical": "Past arrests", "risk": "Demographic risk", "hybrid": "Both together"}
 ZONE_WEIGHTS = {"expected": "Expected arrests", "per-resident": "Risk per resident"}
@@ -21,7 +24,6 @@ WHAT_IF_KINDS = ("group", "age", "zone")
 YEARS_AHEAD = (0, 5, 10, 15)
 MAX_AEDS = 20_000
 MAX_FACTOR = 100
-MAX_LIST = 2_000
 # The risk method exactly as the paper has it.
 PAPER: dict[str, Any] = {
     "zone_weight": "per-resident",
@@ -35,111 +37,178 @@ PAPER: dict[str, Any] = {
     "daytime_share": 0.0,
 }
 
-LIMITS: dict[str, tuple[str, float, float]] = {
-    "aeds": ("The number of AEDs", 0, MAX_AEDS),
-    "move": ("The number of AEDs to move", 0, MAX_AEDS),
-    "radius": ("The radius in metres", 25, 500),
-    "history_share": ("The share of past arrests", 0, 1),
-    "daytime_share": ("The share of people by day", 0, 1),
-    "floor_metres": ("The distance that a floor counts as, in metres,", 1, 100),
-    "target": ("The target in percent", 0, 100),
-    "money": ("The money to spend", 0, 1e12),
-    "aed_cost": ("The cost of a new AED", 0.01, 1e9),
-    "move_cost": ("The cost of a move", 0.01, 1e9),
-    "time_limit": ("The time limit in seconds", 0.1, 86_400),
-    "seed": ("The seed", 0, 2**31 - 1),
-}
-_CHOICES: dict[str, Any] = {
-    "method": METHODS,
-    "zone_weight": ZONE_WEIGHTS,
-    "spread": SPREADS,
-    "effort": EFFORTS,
-    "unknown_hours": UNKNOWN_HOURS,
-    "years_ahead": YEARS_AHEAD,
-}
 
-Stage = Literal["demand", "reach", "sites"]
-_FIRST_FIELD_AFTER = {"demand": "fade", "reach": "keep_existing", "sites": "aeds"}
+def _check_years(years: tuple[int, int]) -> tuple[int, int]:
+    if years[0] > years[1]:
+        raise InputError("The training years run backwards. Give the earlier year first.")
+    return years
+
+
+def _check_samples(samples: int) -> int:
+    if not 1_000 <= samples <= 1_000_000:
+        raise InputError("The sample size must be from 1,000 to 1,000,000, or 0 for no sampling.")
+    return samples
+
+
+def _check_factors(rows: tuple[Any, ...]) -> tuple[Any, ...]:
+    if any(not 0 <= row[-1] <= MAX_FACTOR for row in rows):
+        raise InputError(f"Risk ratios and what-if factors must be from 0 to {MAX_FACTOR}.")
+    return rows
+
+
+def _check_what_ifs(rows: tuple[Any, ...]) -> tuple[Any, ...]:
+    if any(kind not in WHAT_IF_KINDS for kind, _, _ in rows):
+        raise InputError(f"A what-if must scale one of these: {', '.join(WHAT_IF_KINDS)}.")
+    return _check_factors(rows)
+
+
+def _check_age_curve(rows: tuple[Any, ...]) -> tuple[Any, ...]:
+    if any(not (0 <= age <= 120 and 0 <= rate <= 100_000) for age, rate in rows):
+        raise InputError("The age curve needs ages from 0 to 120 and rates from 0 to 100,000.")
+    return rows
+
+
+def _check_fade_curve(rings: Rings) -> Rings:
+    return Reach(rings).rings
+
+
+def _check_hosts(names: tuple[str, ...]) -> tuple[str, ...]:
+    """Full names in a fixed order, so that the same hosts make the same scenario."""
+    hosts = {require_kind(name) for name in names}
+    return tuple(kind for kind in KINDS if kind in hosts)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Scenario:
-    """Frozen, validated and serialisable. None leaves a choice to the study; docs/reference.md lists them."""
+    """Every choice that decides a plan. It is frozen, and checked when it is made.
 
-    # Demand. The order of the four groups of fields matters to `through`.
-    method: str | None = None
-    years: tuple[int, int] | None = None
-    test_year: int | None = None
-    hold_out: bool = True
-    healthcare: bool = False
-    samples: int = 0
-    seed: int = 0
-    zone_weight: str = "expected"
-    spread: str = "dwellings"
-    ethnicity: bool = True
-    ratios: tuple[tuple[str, float], ...] = ()
-    age: bool = False
-    age_curve: tuple[tuple[int, float], ...] = ()
-    years_ahead: int = 0
-    what_if: tuple[tuple[str, str, float], ...] = ()
-    history_share: float | None = None
-    daytime_share: float | None = None
-    radius: float = 100.0
-    # Reach
-    fade: bool = False
-    fade_curve: tuple[tuple[float, float], ...] = ()
-    hours: bool = False
-    unknown_hours: str = "always"
-    walk: bool = False
-    floors: bool = False
-    floor_metres: float = 10.0
-    out_of_service: tuple[int, ...] = ()
-    # Sites
-    keep_existing: bool = False
-    pinned: tuple[int, ...] = ()
-    excluded: tuple[int, ...] = ()
-    excluded_zones: tuple[str, ...] = ()
-    hosts: tuple[str, ...] = ()
-    locked: tuple[str, ...] = ()
-    # Question
-    aeds: int = 0
-    move: int = 0
-    target: float | None = None
-    match_today: bool = False
-    money: float | None = None
-    aed_cost: float | None = None
-    move_cost: float | None = None
-    effort: str = "standard"
-    time_limit: float | None = None
+    Parameters
+    ----------
+    **fields
+        Any of the options below, which docs/reference.md also lists. None leaves a choice to the study.
+
+    Raises
+    ------
+    InputError
+        If a value is of the wrong form or out of range, or two choices contradict each other.
+    """
+
+    # fmt: off
+    years: tuple[int, int] | None = option(
+        None, "arrests", "training years (default: all before the test year)",
+        check=_check_years, per_study=True, metavar="2010-2015")
+    test_year: int | None = option(
+        None, "arrests", "the year to hold out (default: the latest)", per_study=True, metavar="Y")
+    hold_out: bool = option(True, "arrests", "hold no year out", flag="--all-years")
+    healthcare: bool = option(False, "arrests", "include arrests in healthcare facilities")
+
+    method: str | None = option(None, "demand", "default: hybrid, if the study allows", choices=METHODS)
+    samples: int = option(0, "demand", "artificial arrests (default: 0, no sampling)", check=_check_samples)
+    seed: int = option(0, "demand", "for the samples and the solver", label="The seed", limits=(0, 2**31 - 1))
+    zone_weight: str = option("expected", "demand", "what makes a zone count for more", choices=ZONE_WEIGHTS)
+    spread: str = option("dwellings", "demand", "how a zone's risk is shared out", choices=SPREADS)
+    ethnicity: bool = option(True, "demand", "give all groups the same risk", flag="--no-ethnicity")
+    ratios: tuple[tuple[str, float], ...] = option(
+        (), "demand", "in place of estimated ratios",
+        check=_check_factors, per_study=True, metavar="GROUP=RATIO,...")
+    age: bool = option(False, "demand", "use age as a risk factor")
+    age_curve: tuple[tuple[int, float], ...] = option(
+        (), "demand", "arrests per 100,000 a year",
+        check=_check_age_curve, per_study=True, metavar="AGE=RATE,...")
+    years_ahead: int = option(0, "demand", "age the residents first", choices=YEARS_AHEAD)
+    what_if: tuple[tuple[str, str, float], ...] = option(
+        (), "demand", "scale the risk of a group, age or zone",
+        check=_check_what_ifs, per_study=True, metavar="KIND:NAME=FACTOR")
+    history_share: float | None = option(
+        None, "demand", "the hybrid's mix (default: validated)",
+        label="The share of past arrests", limits=(0, 1))
+    daytime_share: float | None = option(
+        None, "demand", "risk that follows people by day (default: validated)",
+        label="The share of people by day", limits=(0, 1))
+    # The hybrid's mix is fitted at this distance, so it belongs to the demand.
+    radius: float = option(
+        100.0, "demand", "how far an AED reaches",
+        label="The radius in metres", limits=(25, MAX_RADIUS), metavar="METRES")
+
+    walk: bool = option(False, "reach", "measure distance on foot, along the study's streets")
+    floors: bool = option(False, "reach", "spread demand over each building's floors")
+    floor_metres: float = option(
+        10.0, "reach", "what one floor counts as",
+        label="The distance that a floor counts as, in metres,", limits=(1, 100), metavar="METRES")
+    fade: bool = option(False, "reach", "the chance of retrieval falls with distance")
+    fade_curve: tuple[tuple[float, float], ...] = option(
+        (), "reach", "your own steps", check=_check_fade_curve, metavar="METRES=CHANCE,...")
+    hours: bool = option(False, "reach", "an AED counts only while it is accessible")
+    unknown_hours: str = option("always", "reach", "when an AED with no hours is open", choices=UNKNOWN_HOURS)
+    out_of_service: tuple[int, ...] = option(
+        (), "reach", "one of today's AEDs that is gone", per_study=True, metavar="SITE")
+
+    keep_existing: bool = option(False, "sites", "add to today's AEDs")
+    pinned: tuple[int, ...] = option(
+        (), "sites", "must get one of the new AEDs",
+        max_entries=MAX_AEDS, per_study=True, flag="--pin", metavar="SITE")
+    excluded: tuple[int, ...] = option(
+        (), "sites", "must not get one",
+        max_entries=MAX_AEDS, per_study=True, flag="--exclude", metavar="SITE")
+    excluded_zones: tuple[str, ...] = option(
+        (), "sites", "no new AED there", per_study=True, flag="--exclude-zone", metavar="NAME")
+    hosts: tuple[str, ...] = option(
+        (), "sites", f"only these: {', '.join(KINDS)}", check=_check_hosts, per_study=True, metavar="KIND,...")
+    locked: tuple[str, ...] = option(
+        (), "sites", "AEDs that may not move, by name, kind or zone",
+        per_study=True, flag="--lock", metavar="TEXT")
+
+    aeds: int = option(0, "question", "new AEDs to place", label="The number of AEDs", limits=(0, MAX_AEDS))
+    move: int = option(
+        0, "question", "the most of today's AEDs to move",
+        label="The number of AEDs to move", limits=(0, MAX_AEDS))
+    target: float | None = option(
+        None, "question", "the fewest AEDs that cover this much",
+        label="The target in percent", limits=(0, 100), metavar="PERCENT")
+    match_today: bool = option(False, "question", "the fewest that match today's")
+    money: float | None = option(
+        None, "question", "the best split between new AEDs and moves",
+        label="The money to spend", limits=(0, 1e12), metavar="AMOUNT")
+    aed_cost: float | None = option(
+        None, "question", "the cost of a new AED",
+        label="The cost of a new AED", limits=(0.01, 1e9), metavar="AMOUNT")
+    move_cost: float | None = option(
+        None, "question", "the cost of moving one",
+        label="The cost of a move", limits=(0.01, 1e9), metavar="AMOUNT")
+
+    effort: str = option("standard", "solver", "curves and backtests use quick", choices=EFFORTS)
+    time_limit: float | None = option(
+        None, "solver", "return the best plan so far by then",
+        label="The time limit in seconds", limits=(0.1, 86_400), metavar="SECONDS")
+    # fmt: on
 
     def __post_init__(self) -> None:
-        for name, kind in _TYPES.items():
-            try:
-                object.__setattr__(self, name, _as_kind(getattr(self, name), kind))
-            except (TypeError, ValueError, OverflowError):
-                raise InputError(
-                    f"The value given for '{name}' has the wrong form. Correct it or leave it out."
-                ) from None
-        hosts = {require_kind(name) for name in self.hosts}
-        object.__setattr__(self, "hosts", tuple(kind for kind in KINDS if kind in hosts))
-        self._check_single_values()
-        self._check_tables()
-        self._check_question()
+        for name, declared in OPTIONS.items():
+            object.__setattr__(self, name, declared.checked(getattr(self, name)))
+        self._check_together()
 
     @classmethod
     def from_dict(cls, choices: Mapping[str, Any]) -> Scenario:
-        if unknown := sorted(choices.keys() - _TYPES.keys()):
+        """The scenario that `to_dict` described. An option that is left out has its default."""
+        if unknown := sorted(choices.keys() - OPTIONS.keys()):
             raise InputError(f"A scenario has no choice called '{unknown[0]}'. Check its spelling.")
         return cls(**choices)
 
     def to_dict(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in _TYPES}
+        """Every option by name, ready for JSON."""
+        return {name: getattr(self, name) for name in OPTIONS}
 
     def through(self, stage: Stage) -> Scenario:
         """Only the choices that matter up to a stage, so that one cached result serves all later ones."""
-        names = list(_TYPES)
-        kept = names[: names.index(_FIRST_FIELD_AFTER[stage])]
-        return Scenario(**{name: getattr(self, name) for name in kept})
+        return self.only(STAGES[: STAGES.index(stage) + 1])
+
+    def only(self, stages: Collection[Stage]) -> Scenario:
+        """The same choices in these stages, and the defaults in all others."""
+        part = copy.copy(self)  # part of a valid scenario is valid, and long lists are slow to check again
+        for name, declared in OPTIONS.items():
+            if declared.stage not in stages:
+                object.__setattr__(part, name, declared.default)
+        return part
 
     @property
     def question(self) -> Literal["place", "move", "spend", "target", "match"]:
@@ -159,37 +228,9 @@ class Scenario:
         """The same choices for today's residents and risks."""
         return replace(self, years_ahead=0, what_if=())
 
-    def _check_single_values(self) -> None:
-        for name, (label, low, high) in LIMITS.items():
-            value = getattr(self, name)
-            if value is not None and not low <= value <= high:
-                raise InputError(f"{label} must be from {low:,.13g} to {high:,.13g}, not {value:,.13g}.")
-        for name, allowed in _CHOICES.items():
-            if getattr(self, name) not in (None, *allowed):
-                raise InputError(f"Choose one of these for '{name}': {', '.join(map(str, allowed))}.")
-        if self.samples and not 1_000 <= self.samples <= 1_000_000:
-            raise InputError("The sample size must be from 1,000 to 1,000,000, or 0 for no sampling.")
-        if self.years and self.years[0] > self.years[1]:
-            raise InputError("The training years run backwards. Give the earlier year first.")
-
-    def _check_tables(self) -> None:
-        for name, rows in self.to_dict().items():
-            most = MAX_AEDS if name in ("pinned", "excluded") else MAX_LIST
-            if isinstance(rows, tuple) and len(rows) > most:
-                raise InputError(f"The list '{name}' can hold {most:,} entries. Shorten it.")
-        factors = [ratio for _, ratio in self.ratios] + [factor for _, _, factor in self.what_if]
-        if any(not 0 <= factor <= MAX_FACTOR for factor in factors):
-            raise InputError(f"Risk ratios and what-if factors must be from 0 to {MAX_FACTOR}.")
-        if any(kind not in WHAT_IF_KINDS for kind, _, _ in self.what_if):
-            raise InputError(f"A what-if must scale one of these: {', '.join(WHAT_IF_KINDS)}.")
-        if any(not (0 <= age <= 120 and 0 <= rate <= 100_000) for age, rate in self.age_curve):
-            raise InputError("The age curve needs ages from 0 to 120 and rates from 0 to 100,000.")
-        if self.fade_curve:
-            Reach(self.fade_curve)
+    def _check_together(self) -> None:
         if set(self.pinned) & set(self.excluded):
             raise InputError("A site is both pinned and excluded. Take it off one of the two lists.")
-
-    def _check_question(self) -> None:
         asks_how_many = self.target is not None or self.match_today
         if asks_how_many and (self.move or self.money is not None):
             raise InputError("A target cannot be combined with moves or a money budget. Ask one at a time.")
@@ -199,25 +240,23 @@ class Scenario:
             raise InputError("A money budget needs the cost of a new AED, and of a move to allow moves.")
 
 
-def _as_kind(value: Any, kind: Any) -> Any:
-    """`value` as the annotated type: lists become tuples and whole floats ints; nothing else is bent."""
-    parts = get_args(kind)
-    if get_origin(kind) is UnionType:
-        return None if value is None else _as_kind(value, next(p for p in parts if p is not NoneType))
-    if get_origin(kind) is tuple:
-        rows = list(value.items() if isinstance(value, Mapping) else value)
-        if isinstance(value, str):
-            raise TypeError
-        kinds = [parts[0]] * len(rows) if parts[-1] is Ellipsis else parts
-        return tuple(_as_kind(row, row_kind) for row, row_kind in zip(rows, kinds, strict=True))
-    if kind in (int, float):
-        if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
-            raise TypeError
-        if kind is int and value % 1:
-            raise ValueError
-    elif not isinstance(value, kind):
-        raise TypeError
-    return kind(value)
+OPTIONS = options_of(Scenario)
 
 
-_TYPES = {field.name: get_type_hints(Scenario)[field.name] for field in fields(Scenario)}
+def limits_of(name: str) -> tuple[float, float]:
+    """The lowest and highest value of a numeric option."""
+    limits = OPTIONS[name].limits
+    assert limits is not None
+    return limits
+
+
+def cached_through(
+    stage: Stage,
+) -> Callable[[Callable[[Any, Scenario], Result]], Callable[[Any, Scenario], Result]]:
+    """Cache a function of a study and a scenario. It sees, and is keyed by, only the choices up to a stage."""
+
+    def decorate(compute: Callable[[Any, Scenario], Result]) -> Callable[[Any, Scenario], Result]:
+        from_cache = cached(compute)
+        return wraps(compute)(lambda study, scenario: from_cache(study, scenario.through(stage)))
+
+    return decorate

@@ -17,6 +17,7 @@ def unpacked(tmp_path_factory):
 
 def test_it_declares_the_command_and_carries_every_file(unpacked):
     assert "aed = aed_core.cli:main" in next(unpacked.glob("*.dist-info/entry_points.txt")).read_text()
+    assert (unpacked / "aed_core" / "py.typed").exists()
     wanted = [*ROOT.glob("pages/*.py"), *ROOT.glob("data/**/*.*"), ROOT / ".streamlit" / "config.toml"]
     carried = unpacked / "aed_core" / "_app"
     assert (

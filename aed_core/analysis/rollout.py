@@ -16,9 +16,8 @@ from aed_core.planning.evaluation import Evaluation, covered_per_year, held_out_
 from aed_core.planning.formulation import reach_for, sites_for, todays_network
 from aed_core.planning.plan import Plan
 from aed_core.planning.planner import ranking_for, todays_share
-from aed_core.scenario import MAX_AEDS, Scenario
+from aed_core.scenario import MAX_AEDS, Scenario, cached_through
 from aed_core.study import Study
-from aed_core.support.cache import cached
 
 
 @dataclass(frozen=True)
@@ -97,13 +96,9 @@ class RollOut:
         return self.pins + int(np.searchsorted(gains, share_of_gain * gains[-1]))
 
 
+@cached_through("sites")
 def roll_out(study: Study, scenario: Scenario) -> RollOut:
     """For a resolved scenario, whatever number or target it asks for."""
-    return _roll_out(study, scenario.through("sites"))
-
-
-@cached
-def _roll_out(study: Study, scenario: Scenario) -> RollOut:
     sites, ranking = sites_for(study, scenario), ranking_for(study, scenario)
     whole, kept = ranking.solution(len(ranking.sites)), len(sites.existing)
     network, reach = sites.table.iloc[whole.sites], reach_for(study, scenario)

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from aed_core.commands import Commands, add_json_flag, print_json, print_progress
-from aed_core.commands.scenario_flags import add_question_flags, add_scenario_flags, scenario_from, year_range
+from aed_core.commands.scenario_flags import SIZES, add_scenario_flags, scenario_from, year_range
 from aed_core.errors import InputError
 from aed_core.support.paths import replacing
 
@@ -22,7 +22,6 @@ if TYPE_CHECKING:
 def register(commands: Commands) -> None:
     plan = commands.add_parser("plan", help="choose sites and score them")
     add_scenario_flags(plan)
-    add_question_flags(plan)
     plan.add_argument(
         "--out", type=Path, metavar="FILE", help="write the sites as .csv, .xlsx, .geojson or .kml"
     )
@@ -31,7 +30,7 @@ def register(commands: Commands) -> None:
     plan.set_defaults(run=_plan)
 
     curve = commands.add_parser("curve", help="coverage for several numbers of AEDs")
-    add_scenario_flags(curve)
+    add_scenario_flags(curve, one_plan=False)
     curve.add_argument("--aeds", dest="budgets", type=_budgets, metavar="500,1000,2000")
     add_json_flag(curve)
     curve.set_defaults(run=_curve)
@@ -39,7 +38,7 @@ def register(commands: Commands) -> None:
     backtest = commands.add_parser(
         "backtest", help="plan each year from those before it, and compare the methods"
     )
-    add_scenario_flags(backtest)
+    add_scenario_flags(backtest, one_plan=False)
     backtest.add_argument("--aeds", dest="budgets", type=_budgets, metavar="200,1000")
     backtest.add_argument(
         "--test-years", type=year_range, metavar="2017-2020", help="default: all that can be tested"
@@ -49,7 +48,6 @@ def register(commands: Commands) -> None:
 
     report = commands.add_parser("report", help="write a briefing to take to a meeting")
     add_scenario_flags(report)
-    add_question_flags(report)
     report.add_argument("--out", type=Path, metavar="FILE", default=Path("briefing.html"))
     report.add_argument(
         "--lives",
@@ -202,9 +200,7 @@ def _solve(options: argparse.Namespace) -> tuple[Study, Plan, list[Decisions]]:
     from aed_core.planning.planner import make_plan
     from aed_core.storage.stored_studies import load_study
 
-    if all(
-        getattr(options, size, None) is None for size in ("aeds", "target", "match_today", "money", "move")
-    ):
+    if not any(hasattr(options, size) for size in (*SIZES, "move")):
         raise InputError(
             "Say how large the plan is, with --aeds, --move, --target, --match-today or --money."
         )

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from aed_core.demand.observed import observed
-from aed_core.scenario import Scenario
+from aed_core.scenario import Scenario, cached_through
 from aed_core.study import COLUMNS, Study
 from aed_core.support.cache import cached
 
@@ -34,17 +34,13 @@ def held_out_arrests(study: Study, scenario: Scenario) -> pd.DataFrame:
     return _between(study, scenario, None if year is None else (year, year))
 
 
+@cached_through("arrests")
 def yearly_base(study: Study, scenario: Scenario) -> Base | None:
     """The rate in the latest twelve observed months; None without arrests."""
-    return _base(study, scenario.healthcare)
-
-
-@cached
-def _base(study: Study, healthcare: bool) -> Base | None:
     if study.arrests is None or not study.years:
         return None
     latest = observed(study.arrests).latest(12)
-    counted = _between(study, Scenario(healthcare=healthcare), (study.years[0], study.years[-1]))
+    counted = _between(study, scenario, (study.years[0], study.years[-1]))
     return Base(per_year, latest.period) if (per_year := latest.per_year(counted)) else None
 
 
@@ -59,14 +55,14 @@ def substantial_years(study: Study) -> list[int]:
 
 
 def _between(study: Study, scenario: Scenario, years: tuple[int, int] | None) -> pd.DataFrame:
-    return _selected(study, years, scenario.healthcare).copy(deep=False)  # the caller's own to change
+    return _selected(study, scenario.through("arrests"), years).copy(deep=False)  # the caller's own to change
 
 
 @cached
-def _selected(study: Study, years: tuple[int, int] | None, healthcare: bool) -> pd.DataFrame:
+def _selected(study: Study, scenario: Scenario, years: tuple[int, int] | None) -> pd.DataFrame:
     if study.arrests is None or years is None:
         return _NO_ARRESTS
     wanted = study.arrests["year"].between(*years)
-    if not healthcare:
+    if not scenario.healthcare:
         wanted &= study.arrests["place"] != "healthcare"
     return study.arrests[wanted].reset_index(drop=True)

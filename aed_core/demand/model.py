@@ -7,9 +7,8 @@ import pandas as pd
 from aed_core.demand.historical import history_points
 from aed_core.demand.hybrid import hybrid_points
 from aed_core.demand.risk import risk_points
-from aed_core.scenario import Scenario
+from aed_core.scenario import Scenario, cached_through
 from aed_core.study import Study
-from aed_core.support.cache import cached
 
 
 @dataclass(frozen=True)
@@ -23,13 +22,9 @@ class Demand:
         return float(self.points["weight"].sum())
 
 
+@cached_through("demand")
 def demand_for(study: Study, scenario: Scenario) -> Demand:
     """The demand of a resolved scenario."""
-    return _demand(study, scenario.through("demand"))
-
-
-@cached
-def _demand(study: Study, scenario: Scenario) -> Demand:
     if scenario.method == "historical":
         return Demand(history_points(study, scenario), 1.0)
     if scenario.method == "risk":

@@ -11,7 +11,7 @@ from aed_core.demand.mixing import checked_rows, likeliest_share, share_within
 from aed_core.demand.people import Array, divide, zone_people
 from aed_core.demand.rates import Origin, Rates, estimate_rates
 from aed_core.errors import InputError
-from aed_core.scenario import Scenario
+from aed_core.scenario import Scenario, cached_through
 from aed_core.studies.published import CASE_MIX
 from aed_core.study import Study, xy
 from aed_core.support.cache import cached
@@ -41,12 +41,8 @@ class ZoneRisk:
         return self.relative * (self.base or 100_000)
 
 
+@cached_through("demand")
 def zone_risk(study: Study, scenario: Scenario) -> ZoneRisk:
-    return _zone_risk(study, scenario.through("demand"))
-
-
-@cached
-def _zone_risk(study: Study, scenario: Scenario) -> ZoneRisk:
     assert study.zones is not None
     rates = estimate_rates(study, scenario)
     risk = np.outer(rates.ratios, rates.age_rates)

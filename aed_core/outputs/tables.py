@@ -34,7 +34,20 @@ from aed_core.study import Study, xy
 
 
 def site_table(study: Study, plan: Plan) -> pd.DataFrame:
-    """A row for each newly placed AED, in roll-out order."""
+    """List a plan's sites.
+
+    Parameters
+    ----------
+    study
+        The study that the plan was made for.
+    plan
+        From `make_plan`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each newly placed AED, in roll-out order. docs/reference.md lists the columns.
+    """
     sites = plan.sites
     longitude, latitude = study.lonlat(xy(sites)).round(7).T
     moved = sites["from_x"].notna().to_numpy()

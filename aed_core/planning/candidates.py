@@ -47,7 +47,9 @@ def allowed_sites(study: Study, scenario: Scenario) -> NDArray[np.bool_]:
 @cached
 def host_kinds(study: Study) -> list[str]:
     """The kinds of site that this study can offer."""
-    present = {*study.candidates["kind"].unique(), *[CORNER] * (study.streets is not None)}
+    present = set(study.candidates["kind"].unique())
+    if study.streets is not None:
+        present.add(CORNER)
     return [kind for kind in KINDS if kind in present]
 
 

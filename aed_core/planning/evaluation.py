@@ -72,7 +72,26 @@ class Evaluation:
 
 
 def evaluate(study: Study, plan: Plan) -> Evaluation:
-    """Score a plan on the study that it was made for."""
+    """Score a plan beside today's AEDs.
+
+    Parameters
+    ----------
+    study
+        The study that the plan was made for.
+    plan
+        From `make_plan`.
+
+    Returns
+    -------
+    Evaluation
+        Shares from 0 to 1. `train` and `today_train` are of the modelled demand. `test`, `today_test`, `gain`
+        and `walk_test` are of the `test_arrests` held-out arrests; each has `value`, `low` and `high`, or is None.
+
+    Raises
+    ------
+    InputError
+        If the study's data has changed since the plan was made.
+    """
     if plan.study_digest != study.digest:
         raise InputError("This plan was made for other data. Plan again on the study as it is now.")
     return _scores(study, plan)

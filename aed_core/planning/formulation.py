@@ -1,7 +1,7 @@
 """A resolved scenario as a covering problem: which sites there are, and what each one reaches."""
 
 import threading
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -18,7 +18,7 @@ from aed_core.demand.model import demand_for
 from aed_core.kinds import CORNER
 from aed_core.planning.candidates import allowed_sites, candidates_in_play, locked_rows
 from aed_core.planning.plan import SITE_COLUMNS
-from aed_core.scenario import Scenario
+from aed_core.scenario import Scenario, cached_through
 from aed_core.study import Study
 from aed_core.support.cache import cached
 
@@ -47,8 +47,8 @@ def todays_network(study: Study, scenario: Scenario | None = None) -> pd.DataFra
 
 
 def sites_for(study: Study, scenario: Scenario) -> Sites:
-    names = ("out_of_service", "keep_existing", "pinned", "excluded", "excluded_zones", "hosts", "locked")
-    return _sites(study, Scenario(**{name: getattr(scenario, name) for name in names}))
+    # The sites do not depend on the demand, so every method shares them.
+    return _sites(study, replace(scenario.only(["sites"]), out_of_service=scenario.out_of_service))
 
 
 @cached
@@ -58,7 +58,7 @@ def _sites(study: Study, scenario: Scenario) -> Sites:
     rows = _shuffled(len(candidates) if CORNER in scenario.hosts else len(study.candidates))
     rows = np.concatenate([rows, np.arange(len(rows), len(candidates))])
     rows = rows[allowed_sites(study, scenario)[rows]]
-    kept = today.iloc[_shuffled(len(today) * scenario.keep_existing)]
+    kept = today.iloc[_shuffled(len(today) if scenario.keep_existing else 0)]
     table = pd.concat([candidates[SITE_COLUMNS].iloc[rows].assign(site=rows), kept.assign(site=-1)])
     existing = np.arange(len(rows), len(table))
     locked = existing[kept.index.isin(locked_rows(study, scenario))]
@@ -72,9 +72,7 @@ def _shuffled(count: int) -> NDArray[np.int64]:
 
 def fitted_fade(study: Study, scenario: Scenario) -> FadeFit | None:
     """The curve of AED use against distance in the training years, where the registry records use."""
-    return _fitted_fade(
-        study, Scenario(years=scenario.years, healthcare=scenario.healthcare, walk=scenario.walk)
-    )
+    return _fitted_fade(study, replace(scenario.through("arrests"), walk=scenario.walk))
 
 
 @cached
@@ -102,13 +100,9 @@ def _streets(study: Study, scenario: Scenario) -> StreetGraph | None:
     return street_graph(study) if scenario.walk else None
 
 
+@cached_through("sites")
 def instance_for(study: Study, scenario: Scenario) -> tuple[csr_array, NDArray[np.float64]]:
     """The coverage matrix and its weights."""
-    return _instance(study, scenario.through("sites"))
-
-
-@cached
-def _instance(study: Study, scenario: Scenario) -> tuple[csr_array, NDArray[np.float64]]:
     demand = demand_for(study, scenario)
     sites, reach = sites_for(study, scenario), reach_for(study, scenario)
     with _BUILDERS:

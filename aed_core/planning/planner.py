@@ -15,16 +15,35 @@ from aed_core.errors import InputError
 from aed_core.planning.formulation import Sites, instance_for, reach_for, sites_for, todays_network
 from aed_core.planning.plan import SITE_COLUMNS, Plan, Proof
 from aed_core.planning.resolve import resolve
-from aed_core.scenario import MAX_AEDS, Scenario
+from aed_core.scenario import MAX_AEDS, Scenario, cached_through
 from aed_core.study import Study, xy
-from aed_core.support.cache import cached
 from aed_core.support.workers import Progress
 
 _PAIRING_BATCH = 1_000
 
 
 def make_plan(study: Study, scenario: Scenario, progress: Progress | None = None) -> Plan:
-    """Answer the scenario's question. `progress` is told the share done and what is happening."""
+    """Choose the sites that answer a scenario's question.
+
+    Parameters
+    ----------
+    study
+        The place, from `load_study` or `import_study`.
+    scenario
+        The question and the rules.
+    progress
+        Called now and then with the share done, from 0 to 1, and a phrase that says what is happening.
+
+    Returns
+    -------
+    Plan
+        With `scenario` (its open choices filled in), `bought`, `moved`, `cost` and `proof`.
+
+    Raises
+    ------
+    InputError
+        If the study lacks something that the scenario needs.
+    """
     started = time.perf_counter()
     scenario = resolve(study, scenario)
     sites, total = sites_for(study, scenario), demand_for(study, scenario).total
@@ -59,13 +78,9 @@ def make_plan(study: Study, scenario: Scenario, progress: Progress | None = None
     return Plan(scenario, study.digest, placed, kept, proof, time.perf_counter() - started)
 
 
+@cached_through("sites")
 def ranking_for(study: Study, scenario: Scenario) -> mclp.Ranking:
     """The greedy order of sites for a resolved scenario. It answers every number of AEDs at once."""
-    return _ranking(study, scenario.through("sites"))
-
-
-@cached
-def _ranking(study: Study, scenario: Scenario) -> mclp.Ranking:
     return mclp.greedy_ranking(*instance_for(study, scenario), sites_for(study, scenario).fixed, MAX_AEDS)
 
 
@@ -73,13 +88,9 @@ def target_share(study: Study, scenario: Scenario) -> float:
     return todays_share(study, scenario) if scenario.target is None else scenario.target / 100
 
 
+@cached_through("reach")
 def todays_share(study: Study, scenario: Scenario) -> float:
     """The share of a resolved scenario's demand that today's AEDs cover."""
-    return _todays_share(study, scenario.through("reach"))
-
-
-@cached
-def _todays_share(study: Study, scenario: Scenario) -> float:
     return demand_share(study, scenario, todays_network(study, scenario))
 
 

@@ -22,7 +22,7 @@ from aed_core.planning.plan import Plan, Proof
 from aed_core.scenario import Scenario
 from aed_core.study import Study, xy, zone_of
 from aed_core.support.cache import cached
-from aed_core.support.paths import home, replacing
+from aed_core.support.paths import NameTaken, home, replacing
 
 FORMAT = "aed-plan"
 VERSION = 2
@@ -61,8 +61,6 @@ def save_plan(study: Study, name: str, plan: Plan) -> None:
     name = " ".join(name.split())
     if not 0 < len(name) <= MAX_NAME:
         raise InputError(f"Give the plan a name of 1 to {MAX_NAME} characters.")
-    if _path(study, name).exists():
-        raise InputError(f"A plan called '{name}' is already saved. Choose another name, or delete that one.")
     record = {
         "format": FORMAT,
         "version": VERSION,
@@ -77,8 +75,13 @@ def save_plan(study: Study, name: str, plan: Plan) -> None:
         "sites": _columns(plan.sites, _SITES),
         "kept": _columns(plan.kept, _KEPT),
     }
-    with replacing(_path(study, name)) as draft:
-        draft.write_text(json.dumps(record, allow_nan=False), encoding="utf-8")
+    try:
+        with replacing(_path(study, name), overwrite=False) as draft:
+            draft.write_text(json.dumps(record, allow_nan=False), encoding="utf-8")
+    except NameTaken:
+        raise InputError(
+            f"A plan called '{name}' is already saved. Choose another name, or delete that one."
+        ) from None
 
 
 def saved_plans(study: Study) -> tuple[list[SavedPlan], list[str]]:

@@ -37,7 +37,23 @@ def list_studies() -> list[str]:
 
 
 def load_study(name: str) -> Study:
-    """Open a stored study, or the demo."""
+    """Open a stored study.
+
+    Parameters
+    ----------
+    name
+        One that `aed studies` lists, or "demo".
+
+    Returns
+    -------
+    Study
+        With `name`, `title`, `digest`, `years`, `methods` and `simulated`.
+
+    Raises
+    ------
+    InputError
+        If there is no such study, or its file cannot be read.
+    """
     if name == DEMO:
         return _load_demo(home())
     path = study_path(name)

@@ -31,9 +31,16 @@ def read_only() -> bool:
     return os.environ.get("AED_READ_ONLY", "").lower() not in ("", "0", "false", "no")
 
 
+class NameTaken(Exception):
+    """A file was not written, because one of that name exists."""
+
+
 @contextmanager
-def replacing(target: Path) -> Iterator[Path]:
-    """Yield a draft path that takes the place of `target` only once it is written whole."""
+def replacing(target: Path, overwrite: bool = True) -> Iterator[Path]:
+    """Yield a draft path that takes the place of `target` only once it is written whole.
+
+    Without `overwrite`, only one of several writers gets the name; the others get NameTaken.
+    """
     draft, whole = None, False
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
@@ -45,6 +52,8 @@ def replacing(target: Path) -> Iterator[Path]:
         with draft.open("rb+") as written:
             os.fsync(written.fileno())
         whole = True
+        if not overwrite:
+            _reserve(target)
         draft.replace(target)
     except OSError as error:
         cause, remedy = _why_unwritten(error, target, whole)
@@ -55,6 +64,14 @@ def replacing(target: Path) -> Iterator[Path]:
         if draft is not None:
             with suppress(OSError):
                 draft.unlink(missing_ok=True)
+
+
+def _reserve(target: Path) -> None:
+    """Create an empty file, which the system does for only one process, even on a shared drive."""
+    try:
+        target.touch(exist_ok=False)
+    except FileExistsError:
+        raise NameTaken from None
 
 
 def _why_unwritten(error: OSError, target: Path, draft_whole: bool) -> tuple[str, str]:

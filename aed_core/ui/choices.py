@@ -10,8 +10,9 @@ import streamlit as st
 from aed_core.analysis.curves import usual_budgets
 from aed_core.demand.risk import zone_risk
 from aed_core.errors import InputError
+from aed_core.options import MAX_LIST, link_text
 from aed_core.planning.resolve import resolve
-from aed_core.scenario import Scenario
+from aed_core.scenario import OPTIONS, Scenario
 from aed_core.study import Study
 from aed_core.ui.streamlit_internals import is_history_navigation
 
@@ -32,19 +33,13 @@ QUESTIONS = {
     "match": Question("How few could match today's?", ()),
 }
 _QUESTION_FIELDS = ("aeds", "move", "money", "target", "keep_existing", "match_today")
-_SCENARIO_DEFAULTS = Scenario().to_dict()
+# What a link can hold: a scenario's options, and these choices of what to look at.
 _VIEW_DEFAULTS = {"study": None, "question": None, "zone": None, "streets": False}
-_TEXTS = ("study", "question", "zone", "method", "zone_weight", "spread", "unknown_hours", "effort")
-# These name rows, years or groups of one study, and mean nothing in another.
-_TIED_TO_STUDY = (
-    *("zone", "years", "test_year", "ratios", "age_curve", "what_if"),
-    *("pinned", "excluded", "excluded_zones", "out_of_service", "hosts", "locked"),
-)
+_DEFAULTS = {**Scenario().to_dict(), **_VIEW_DEFAULTS}
 # Starting points for the budget question, in no currency; the page asks for the real ones.
 EXAMPLE_COSTS = {"aed_cost": 2_000.0, "move_cost": 300.0}
 EXACT_SECONDS = 120.0
 MAX_SECONDS = 600.0
-_LONGEST_IN_URL = 2_000  # entries of a list; a server would refuse the address
 
 
 def chosen() -> dict[str, Any]:
@@ -65,12 +60,12 @@ def choose(**changes: Any) -> None:
     choices = chosen()
     for name, value in changes.items():
         choices.pop(name, None)  # the latest goes last, so it is the one dropped if it does not fit
-        if value is not None and (name in _QUESTION_FIELDS or value != _default(name)):
+        if value is not None and (name in _QUESTION_FIELDS or value != _DEFAULTS[name]):
             choices[name] = value
 
 
 def switch_study(name: str) -> None:
-    choose(study=name, **dict.fromkeys(_TIED_TO_STUDY))
+    choose(study=name, zone=None, **{option.name: None for option in OPTIONS.values() if option.per_study})
 
 
 def notify(message: str) -> None:
@@ -119,26 +114,18 @@ def fit_to(study: Study) -> None:
 
 
 def as_url() -> dict[str, str]:
-    def spelt(value: Any) -> str:
-        if isinstance(value, str):
-            return value
-        text = json.dumps(value, separators=(",", ":"), ensure_ascii=False)
-        return text[1:-1] if isinstance(value, tuple | list) else text.removesuffix(".0")
-
-    def fits(value: Any) -> bool:
-        return not isinstance(value, tuple | list) or len(value) <= _LONGEST_IN_URL
-
-    return {name: spelt(value) for name, value in sorted(chosen().items()) if fits(value)}
-
-
-def _default(name: str) -> Any:
-    return {**_SCENARIO_DEFAULTS, **_VIEW_DEFAULTS}[name]
+    """The choices as a link's parameters, less any list so long that a server would refuse the address."""
+    return {
+        name: link_text(value)
+        for name, value in sorted(chosen().items())
+        if not isinstance(value, tuple | list) or len(value) <= MAX_LIST
+    }
 
 
 def _from_url(parameters: Mapping[str, str]) -> dict[str, Any]:
     choices = {}
     for name, text in parameters.items():
-        if name not in _SCENARIO_DEFAULTS and name not in _VIEW_DEFAULTS:
+        if name not in _DEFAULTS:
             continue
         try:
             choices[name] = _read_parameter(name, text)
@@ -149,15 +136,13 @@ def _from_url(parameters: Mapping[str, str]) -> dict[str, Any]:
 
 
 def _read_parameter(name: str, text: str) -> Any:
-    if name == "years":
-        text = text.replace("-", ",")
-    is_list = name == "years" or isinstance(_default(name), tuple)
-    value = text if name in _TEXTS else json.loads(f"[{text}]" if is_list else text)
-    if name in _VIEW_DEFAULTS:
-        if name == "question" and value not in QUESTIONS:
-            raise ValueError(name)
-        return value if name in _TEXTS else value is True
-    return getattr(Scenario.from_dict({"aed_cost": 1, name: value}), name)
+    if name in OPTIONS:
+        return OPTIONS[name].from_link(text)
+    if name == "streets":
+        return json.loads(text) is True
+    if name == "question" and text not in QUESTIONS:
+        raise ValueError(name)
+    return text
 
 
 def _question(study: Study, choices: Mapping[str, Any]) -> str:
@@ -177,9 +162,7 @@ def _scenario(study: Study, choices: Mapping[str, Any]) -> Scenario:
         "target": 90 if "add" in questions_for(study) else 80,
         "keep_existing": "add" in questions_for(study),
     }
-    fields = {
-        name: choices[name] for name in choices.keys() & _SCENARIO_DEFAULTS.keys() - set(_QUESTION_FIELDS)
-    }
+    fields = {name: choices[name] for name in choices.keys() & OPTIONS.keys() - set(_QUESTION_FIELDS)}
     fields["keep_existing"] = question in ("add", "move", "spend")
     fields["match_today"] = question == "match"
     fields |= {name: choices.get(name, starting[name]) for name in QUESTIONS[question].uses}

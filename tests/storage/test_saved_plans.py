@@ -1,5 +1,8 @@
 import json
+import os
 import shutil
+import threading
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pandas as pd
@@ -131,3 +134,17 @@ def test_a_version_1_proof_that_rested_on_a_list_of_places_lapses(home):
     (found,), _ = saved_plans(study)
     assert evaluate(study, found.plan).train == pytest.approx(evaluate(study, plan).train)
     assert "no longer holds" in proof_sentence(study, found.plan) and len(found.plan.sites) == 2
+
+
+def test_of_two_saves_of_one_name_at_once_only_one_is_kept(monkeypatch):
+    study = town()
+    plans = [make_plan(study, Scenario(effort="quick", aeds=aeds)) for aeds in (1, 2)]
+    both_written = threading.Barrier(2, timeout=60)
+    monkeypatch.setattr(os, "fsync", lambda handle: both_written.wait())
+    with ThreadPoolExecutor(2) as pool:
+        refusals = [
+            save.exception() for save in [pool.submit(save_plan, study, "Same", plan) for plan in plans]
+        ]
+    (found,), problems = saved_plans(study)
+    assert "already saved" in str(refusals[2 - found.plan.bought])
+    assert (refusals[found.plan.bought - 1], problems) == (None, [])

@@ -11,7 +11,7 @@ from aed_core.outputs.findings import lives_sentence
 from aed_core.outputs.sentences import yearly_basis
 from aed_core.planning.evaluation import evaluate
 from aed_core.planning.plan import Plan
-from aed_core.scenario import LIMITS
+from aed_core.scenario import limits_of
 from aed_core.study import Study
 from aed_core.ui.controls import bound, table_editor
 from aed_core.ui.tables import show_facts
@@ -74,7 +74,7 @@ def lives_panel(study: Study, plan: Plan) -> None:
 
 
 def _ask_price(name: str) -> None:
-    key, (_, low, high) = f"price_{name}", LIMITS[name]
+    key, (low, high) = f"price_{name}", limits_of(name)
     tied = bound(
         name, st.session_state.get(key), f"{key}_box", lambda price: st.session_state.update({key: price})
     )

@@ -9,7 +9,7 @@ import streamlit as st
 from aed_core.analysis.curves import usual_budgets
 from aed_core.analysis.rollout import RollOut, roll_out
 from aed_core.errors import InputError
-from aed_core.scenario import LIMITS, MAX_AEDS, Scenario
+from aed_core.scenario import MAX_AEDS, Scenario, limits_of
 from aed_core.study import Study
 from aed_core.ui.browser import mount
 from aed_core.ui.choices import QUESTIONS, choose, current_question, questions_for
@@ -49,7 +49,7 @@ def ask_question(study: Study, scenario: Scenario) -> None:
             )
         if question == "spend":
             for name, (label, explain) in _MONEY.items():
-                _, low, high = LIMITS[name]
+                low, high = limits_of(name)
                 value = bound(name, float(getattr(scenario, name)))
                 st.number_input(label, float(low), high, step=100.0, format="%.12g", help=explain, **value)
         if question == "target":

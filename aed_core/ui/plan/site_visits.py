@@ -5,10 +5,10 @@ import streamlit as st
 from aed_core.errors import InputError
 from aed_core.inputs.decisions import read_decisions
 from aed_core.inputs.formats.upload import Upload
+from aed_core.options import MAX_LIST
 from aed_core.outputs.findings import decisions_account
 from aed_core.planning.plan import Plan
 from aed_core.planning.site_visits import Decisions
-from aed_core.scenario import MAX_LIST
 from aed_core.study import Study
 from aed_core.support.paths import read_only
 from aed_core.ui.choices import choose, current_scenario

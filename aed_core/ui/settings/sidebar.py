@@ -11,7 +11,7 @@ from aed_core.demand.model import demand_for
 from aed_core.outputs.assumptions import fade_origin
 from aed_core.outputs.sentences import there_and_back
 from aed_core.planning.formulation import reach_for
-from aed_core.scenario import EFFORTS, LIMITS, METHODS, Scenario
+from aed_core.scenario import EFFORTS, METHODS, Scenario, limits_of
 from aed_core.study import Study
 from aed_core.ui.choices import MAX_SECONDS, choose, current_scenario
 from aed_core.ui.controls import bound, pick, switch, table_editor
@@ -143,8 +143,8 @@ def _reach_settings(study: Study, scenario: Scenario) -> None:
     if scenario.floors:
         st.number_input(
             "Metres for each floor (an assumption)",
-            float(LIMITS["floor_metres"][1]),
-            float(LIMITS["floor_metres"][2]),
+            float(limits_of("floor_metres")[0]),
+            float(limits_of("floor_metres")[1]),
             step=1.0,
             format="%g",
             help="One floor by lift or stairs takes as long as this distance on the level.",
