@@ -104,11 +104,11 @@ class Budget:
 
     def best_total(self, values: Floats, existing: Flags) -> float:
         """The highest sum of site values (none negative) that an allowed plan has."""
-        new, kept = running_best(values[~existing]), running_best(values[existing])
+        new, kept = top_sums(values[~existing]), top_sums(values[existing])
         counts = np.arange(min(self.max_new + 1, len(new)))
         return float((new[counts] + kept[np.minimum(self.max_kept[counts], len(kept) - 1)]).max())
 
 
-def running_best(values: Floats) -> Floats:
+def top_sums(values: Floats) -> Floats:
     """The sum of the highest 0, 1, 2, ... values."""
     return np.concatenate([[0.0], np.cumsum(np.sort(values)[::-1])])

@@ -5,12 +5,12 @@ from functools import partial
 from aed_core.mclp.budget import Budget, Tariff
 from aed_core.mclp.engine import Engine
 from aed_core.mclp.instance import Instance, Ints
-from aed_core.mclp.local_search import first_plan, fitted, trimmed, without_idle_existing
+from aed_core.mclp.local_search import drop_weakest, first_plan, fit_to_need, without_idle_existing
 from aed_core.mclp.problem import ROUNDING
 
 _SAVINGS, _ROUND_WORK = (0.08, 0.03), 0.1  # shares of the cost to try to save, in turn
 _SMALL_ENTRIES = 20_000
-_A_HAIR = 1e-6  # of the cost of an addition
+_LEAST_SAVING = 1e-6  # of the cost of an addition
 
 
 def cheapest(
@@ -34,13 +34,16 @@ def cheapest(
         budget = Budget.of_money(instance.existing, money, tariff)
         start = first_plan(instance, budget, ranked[: budget.max_new], control)
         found, _ = engine.improve(budget, start, bound, exact=exact, work=_ROUND_WORK)
-        return min(sites, _with_free_moves(instance, tariff, fitted(instance, found, need)), key=cost)
+        return min(sites, _with_free_moves(instance, tariff, fit_to_need(instance, found, need)), key=cost)
 
     if effort != "quick" and engine.problem.tally.proves(instance.value(sites), bound):
         for saving in _SAVINGS:
             sites = attempt(cost(sites) * (1 - saving))
         while effort == "exact" or len(instance.points) <= _SMALL_ENTRIES:
-            before, sites = cost(sites), attempt(cost(sites) - _A_HAIR * tariff.addition, effort == "exact")
+            before, sites = (
+                cost(sites),
+                attempt(cost(sites) - _LEAST_SAVING * tariff.addition, effort == "exact"),
+            )
             if cost(sites) == before:
                 break
     return sites, Budget.of_money(instance.existing, cost(sites), tariff)
@@ -48,7 +51,7 @@ def cheapest(
 
 def _with_free_moves(instance: Instance, tariff: Tariff, sites: Ints) -> Ints:
     """Idle new sites go, and existing ones that are idle move in place of a purchase."""
-    sites = trimmed(instance, sites, 0.0)
+    sites = drop_weakest(instance, sites, 0.0)
     if tariff.move >= tariff.addition:
         return sites
     moves = min(int((~instance.existing[sites]).sum()) + tariff.placed, tariff.max_moves)

@@ -42,7 +42,25 @@ def check_pairs(count: int) -> None:
 
 
 def coverage_matrix(sites_xy: ArrayLike, demand_xy: ArrayLike, radius: float) -> sparse.csr_array:
-    """A sites x demand matrix with a 1 wherever the distance is at most `radius`."""
+    """Find which sites reach which demand points, in straight lines.
+
+    Parameters
+    ----------
+    sites_xy, demand_xy
+        One row of x and y for each point, in the same projected coordinates (not longitude and latitude).
+    radius
+        How far a site reaches, in the unit of the coordinates. A point at exactly this distance is in reach.
+
+    Returns
+    -------
+    scipy.sparse.csr_array
+        A row for each site and a column for each demand point, with a 1 where the point is in reach.
+
+    Raises
+    ------
+    InputError
+        If a coordinate is missing, the radius is negative, or more than 200 million pairs are in reach.
+    """
     grid, demand = _grid(sites_xy, radius), _points(demand_xy, "demand")
     cursor = np.zeros(len(grid.site), np.int64)
     pairs = _scan(grid, demand, float(radius), MAX_PAIRS, cursor, np.zeros(0, np.uint32))

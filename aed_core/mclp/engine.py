@@ -13,7 +13,7 @@ from aed_core.mclp.control import THREADS, Control, Stopped, in_threads
 from aed_core.mclp.greedy import greedy
 from aed_core.mclp.instance import Floats, Instance, Ints
 from aed_core.mclp.lagrangian import Prices, relax
-from aed_core.mclp.local_search import anneal, descended, sweep_work, tidied, weak_loss
+from aed_core.mclp.local_search import anneal, descend, remove_waste, sweep_work, weak_loss
 from aed_core.mclp.problem import ROUNDING, Problem, Tally
 from aed_core.mclp.reduction import dominators, restricted
 from aed_core.mclp.solution import Solution
@@ -48,7 +48,7 @@ class Engine:
         tally = self.problem.tally
         if tally.proves(self.problem.instance.value(sites), bound) or self.control.stopped:
             return sites, bound
-        worker_pool.warm_up()
+        worker_pool.start_workers()
         with suppress(Stopped):
             reduced, needed, dominator = self._reduction
             start = np.searchsorted(needed, np.setdiff1d(dominator[sites], [-1]))
@@ -61,7 +61,7 @@ class Engine:
     def present(self, budget: Budget, sites: Ints, bound: float) -> Solution:
         """The plan without waste, its new sites in roll-out order."""
         instance, existing = self.problem.instance, self.problem.existing
-        sites = tidied(instance, budget, np.sort(sites))
+        sites = remove_waste(instance, budget, np.sort(sites))
         kept = existing[np.isin(existing, sites)]
         new, _ = greedy(instance.given(kept), len(sites), sites[~instance.existing[sites]])
         ordered = np.concatenate([kept, new])
@@ -160,7 +160,7 @@ class _Attempt:
                 self.instance, self.budget, self.sites, np.flatnonzero(free), self.tally.step
             )
             self._offer(subproblem.search_neighbourhoods(self.work * entries, self.random, self.control))
-        self._offer(descended(self.instance, self.budget, self.sites, self.control))
+        self._offer(descend(self.instance, self.budget, self.sites, self.control))
 
     def _solve_whole(self, prices: Prices, max_nodes: int | None) -> None:
         self._stage(0.3, "Proving that no plan does better")
@@ -169,7 +169,7 @@ class _Attempt:
     def _undecided(self, prices: Prices) -> Subproblem:
         """All that a better plan could change. So the best plan within it is the best of all."""
         better = (self.value + self.tally.step) * (1 - ROUNDING)
-        possible, certain = prices.verdicts(self.budget, better)
+        possible, certain = prices.possible_and_certain_sites(self.budget, better)
         is_open = np.isin(np.arange(self.instance.n_sites), self.sites)
         free = np.flatnonzero(np.where(is_open, ~certain, possible))
         return Subproblem(self.instance, self.budget, self.sites, free, self.tally.step)

@@ -9,6 +9,7 @@ from aed_core.mclp.control import Control
 from aed_core.mclp.instance import Floats, Instance, Ints
 
 _ENTRIES_PER_POLL = 40_000_000
+_HEAP_WORK = 100  # what one update of the heap costs, in entries
 
 
 def greedy(
@@ -42,7 +43,7 @@ def _pick(
             return count, False
         top = heap[0]
         first, last = starts[candidates[top]], starts[candidates[top] + 1]
-        work += 100 + last - first
+        work += _HEAP_WORK + last - first
         gain = 0.0
         for entry in range(first, last):
             gain += left[points[entry]]

@@ -41,7 +41,7 @@ class Prices:
         """The budget's multiplier: what the last new site is worth."""
         return self.bound(budget) - self.bound(budget.changed(-1, 0))
 
-    def verdicts(self, budget: Budget, value: float) -> tuple[Flags, Flags]:
+    def possible_and_certain_sites(self, budget: Budget, value: float) -> tuple[Flags, Flags]:
         """The sites that a plan covering `value` or more could hold, and those that it must hold."""
 
         def with_room(change: int) -> Floats:
@@ -81,8 +81,8 @@ def relax(
         for step in range(int(steps)):
             if control.stopped:
                 return best, share
-            wish = share_now + share_step * instance.site_sums(prices_now, active)
-            next_share = _project(wish, share_step, existing, budget, multipliers)
+            proposed = share_now + share_step * instance.site_sums(prices_now, active)
+            next_share = _project(proposed, share_step, existing, budget, multipliers)
             ahead = 2 * next_share - share_now
             prices = np.clip(prices_now + price_step * (1 - instance.point_sums(active, ahead)), 0, weights)
             pull = 1 / (step + 2)
@@ -117,36 +117,36 @@ def _first_prices(instance: Instance, plan: Ints) -> tuple[Floats, float]:
     return np.where(discount > 0, discount, 1) * instance.weights, multiplier
 
 
-def _project(wish: Floats, step: Floats, existing: Flags, budget: Budget, multipliers: Floats) -> Floats:
-    """The allowed shares nearest to `wish`.
+def _project(proposed: Floats, step: Floats, existing: Flags, budget: Budget, multipliers: Floats) -> Floats:
+    """The allowed shares nearest to `proposed`.
 
     `multipliers` carries them from call to call: existing sites', new sites' and the joint one.
     """
     if budget.n_existing:
         cost = np.where(existing, budget.keep_cost, 1.0)
-        share, multipliers[2] = _fit(wish * cost, step * cost**2, cost, budget.capacity, multipliers[2])
+        share, multipliers[2] = _fit(proposed * cost, step * cost**2, cost, budget.capacity, multipliers[2])
         share /= cost
         if share[~existing].sum() <= budget.max_new:
             multipliers[1] = multipliers[2]
             return share
         room = (budget.capacity - budget.max_new) / budget.keep_cost
-        share[existing], multipliers[0] = _fit(wish[existing], step[existing], 1.0, room, multipliers[0])
+        share[existing], multipliers[0] = _fit(proposed[existing], step[existing], 1.0, room, multipliers[0])
         share[~existing], multipliers[1] = _fit(
-            wish[~existing], step[~existing], 1.0, budget.max_new, multipliers[1]
+            proposed[~existing], step[~existing], 1.0, budget.max_new, multipliers[1]
         )
         return share
-    share, multipliers[1] = _fit(wish, step, 1.0, budget.max_new, multipliers[1])
+    share, multipliers[1] = _fit(proposed, step, 1.0, budget.max_new, multipliers[1])
     multipliers[2] = 0.0
     return share
 
 
 def _fit(
-    wish: Floats, step: Floats, top: Floats | float, total: float, multiplier: float
+    proposed: Floats, step: Floats, top: Floats | float, total: float, multiplier: float
 ) -> tuple[Floats, float]:
-    """The least multiplier at which `wish - multiplier * step`, clipped, sums to `total` or less, by Newton."""
+    """The least multiplier at which `proposed - multiplier * step`, clipped, sums to `total` or less, by Newton."""
     low, high = -1.0, math.inf
     for _ in range(60):
-        share = np.clip(wish - multiplier * step, 0, top)
+        share = np.clip(proposed - multiplier * step, 0, top)
         excess = float(share.sum()) - total
         if abs(excess) <= 1e-7 * total or (multiplier == 0 and excess < 0):
             break
@@ -154,6 +154,6 @@ def _fit(
         slope = float(step[(share > 0) & (share < top)].sum())
         multiplier = max(multiplier + excess / slope, 0.0) if slope > 0 else low
         if not low < multiplier < high:
-            high = min(high, float((wish / step).max()))
+            high = min(high, float((proposed / step).max()))
             multiplier = (max(low, 0.0) + high) / 2 if low >= 0 else 0.0
     return share, multiplier

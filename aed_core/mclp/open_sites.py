@@ -12,6 +12,9 @@ from aed_core.mclp.compiled import kernel
 from aed_core.mclp.instance import Flags, Floats, Indices, Instance, Ints
 
 NEW, KEPT = 0, 1
+# Knuth's linear congruential generator, which is quicker inside a compiled loop than NumPy's.
+_RANDOM_MULTIPLIER, _RANDOM_INCREMENT = 6364136223846793005, 1442695040888963407
+_MAX_LOSS_IN_TEMPERATURES = 12  # a worse swap has next to no chance, so none is drawn for it
 
 
 class OpenSites(NamedTuple):
@@ -19,7 +22,7 @@ class OpenSites(NamedTuple):
 
     is_open: Flags
     depth: Indices  # open sites that cover each point
-    mixed: Indices  # their numbers XORed together, which names the last one left
+    site_xor: Indices  # their numbers XORed together, which names the last one left
     holder: Indices  # the only open site that covers a point; n_sites if none does, n_sites + 1 if several
     loss: Floats  # weight held by each holder
     members: NDArray[np.int64]  # the open NEW and KEPT sites, a row each, in no order
@@ -36,7 +39,7 @@ def open_sites(instance: Instance, sites: Ints) -> OpenSites:
     opened = OpenSites(
         is_open=np.zeros(n_sites, bool),
         depth=np.zeros(n_points, np.uint32),
-        mixed=np.zeros(n_points, np.uint32),
+        site_xor=np.zeros(n_points, np.uint32),
         holder=np.full(n_points, n_sites, np.uint32),
         loss=np.zeros(n_sites + 2),
         members=np.zeros((2, n_sites), np.int64),
@@ -51,7 +54,7 @@ def open_sites(instance: Instance, sites: Ints) -> OpenSites:
 @kernel
 def toggle(instance: Instance, opened: OpenSites, site: int) -> None:
     """Open a closed site or close an open one."""
-    depth, mixed, holder, loss = opened.depth, opened.mixed, opened.holder, opened.loss
+    depth, site_xor, holder, loss = opened.depth, opened.site_xor, opened.holder, opened.loss
     nobody = len(opened.is_open)
     kind = int(instance.existing[site])
     change = -1 if opened.is_open[site] else 1
@@ -67,9 +70,9 @@ def toggle(instance: Instance, opened: OpenSites, site: int) -> None:
     for entry in range(instance.starts[site], instance.starts[site + 1]):
         point = instance.points[entry]
         depth[point] += change
-        mixed[point] ^= site
+        site_xor[point] ^= site
         loss[holder[point]] -= instance.weights[point]
-        holder[point] = mixed[point] if depth[point] == 1 else nobody + (depth[point] > 1)
+        holder[point] = site_xor[point] if depth[point] == 1 else nobody + (depth[point] > 1)
         loss[holder[point]] += instance.weights[point]
 
 
@@ -144,8 +147,8 @@ def sweep(
             if is_open[site]:
                 continue
             visit += 1
-            state = state * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-            draw = (np.int64(state >> np.uint64(33)) + 0.5) / 2147483648.0
+            state = state * np.uint64(_RANDOM_MULTIPLIER) + np.uint64(_RANDOM_INCREMENT)
+            draw = (np.int64(state >> np.uint64(33)) + 0.5) / 2**31  # between 0 and 1
             n_rivals = 0
             shared[nobody] = 0.0
             seen[nobody] = seen[nobody + 1] = visit
@@ -184,7 +187,9 @@ def sweep(
                     if cost < least:
                         leaving, least = rival, cost
             gain = shared[nobody] - least - margin
-            if gain > 0 or (gain > -12 * temperature and _lucky(gain / temperature, state)):
+            if gain > 0 or (
+                gain > -_MAX_LOSS_IN_TEMPERATURES * temperature and _accept_worse(gain / temperature, state)
+            ):
                 toggle(instance, opened, leaving)
                 toggle(instance, opened, site)
                 kind = int(existing[leaving])
@@ -198,6 +203,6 @@ def sweep(
 
 
 @kernel
-def _lucky(exponent: float, state: np.uint64) -> bool:
+def _accept_worse(exponent: float, state: np.uint64) -> bool:
     """True with probability exp(exponent), from bits of the state that the other draw hardly uses."""
     return float((state >> np.uint64(20)) & np.uint64(0xFFFFF)) < math.exp(exponent) * 0x100000

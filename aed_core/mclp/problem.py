@@ -18,6 +18,8 @@ from aed_core.mclp.solution import EFFORTS, Solution, Status
 
 # Sums of the same weights in another order differ by far less than this share.
 ROUNDING = 1e-10
+_SMALLEST_STEP = 1e-9  # of the largest weight
+_WHOLE_TOLERANCE = 1e-13  # how far a ratio may lie from a whole number and still count as one
 
 
 @dataclass(frozen=True, eq=False)
@@ -155,10 +157,11 @@ def _rows(given: Any, n_sites: int, name: str) -> Ints:
 
 
 def _step(weights: Floats) -> float:
+    """A number of which every weight is a multiple: the smallest weight, or 1. Otherwise 0."""
     positive = weights[weights > 0]
     for step in (float(positive.min()), 1.0) if len(positive) else ():
-        if step > positive.max() * 1e-9:
+        if step > positive.max() * _SMALLEST_STEP:
             multiples = positive / step
-            if (np.abs(multiples - np.rint(multiples)) <= 1e-13 * multiples).all():
+            if (np.abs(multiples - np.rint(multiples)) <= _WHOLE_TOLERANCE * multiples).all():
                 return step
     return 0.0

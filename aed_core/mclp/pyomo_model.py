@@ -25,7 +25,7 @@ class Task:
 
 
 @dataclass(frozen=True, eq=False)
-class Answer:
+class TaskResult:
     sites: Ints
     bound: float  # on this task alone; infinite if HiGHS found none
     proven: bool
@@ -36,7 +36,7 @@ def load_pyomo() -> None:
     _highs().available()
 
 
-def solve_task(task: Task) -> Answer:
+def solve_task(task: Task) -> TaskResult:
     from pyomo.contrib.solver.common.results import SolutionStatus
 
     deadline = time.monotonic() + task.seconds
@@ -60,10 +60,10 @@ def solve_task(task: Task) -> Answer:
     )
     bound = math.inf if results.objective_bound is None else results.objective_bound * unit
     if results.solution_status not in (SolutionStatus.optimal, SolutionStatus.feasible):
-        return Answer(task.start, math.inf, proven=False)
+        return TaskResult(task.start, math.inf, proven=False)
     values = results.solution_loader.get_vars(list(model.open.values()))
     sites = np.flatnonzero([values[variable] > 0.5 for variable in model.open.values()])
-    return Answer(sites, bound, proven=results.solution_status == SolutionStatus.optimal)
+    return TaskResult(sites, bound, proven=results.solution_status == SolutionStatus.optimal)
 
 
 def build_model(instance: Instance, budget: Budget, start: Ints) -> Any:

@@ -19,7 +19,7 @@ from aed_core.mclp.cheapest import cheapest
 from aed_core.mclp.control import Cancel, Control
 from aed_core.mclp.engine import Engine
 from aed_core.mclp.instance import Ints
-from aed_core.mclp.local_search import first_plan, tidied
+from aed_core.mclp.local_search import first_plan, remove_waste
 from aed_core.mclp.problem import read_amount, read_count, read_effort, read_problem
 from aed_core.mclp.ranking import rank
 from aed_core.mclp.solution import Solution
@@ -38,7 +38,43 @@ def solve_mclp(
     progress: Progress | None = None,
     cancel: Cancel | None = None,
 ) -> Solution:
-    """Cover the most weight with at most `budget` sites beyond the fixed ones."""
+    """Choose the sites that cover the most demand: the maximal covering location problem.
+
+    Parameters
+    ----------
+    coverage
+        A matrix, sparse or dense, with a row for each site and a column for each demand point. An entry above 0
+        means that the site covers the point. `coverage_matrix` makes one from coordinates.
+    weights
+        The weight of each demand point, 0 or more.
+    budget
+        The most sites to open, beyond the fixed ones. Sites that would add nothing are not opened.
+    fixed
+        Rows of the sites that are open whatever the plan.
+    effort
+        "quick" for the greedy plan, "standard" for a near-optimal one, "exact" to go on until it is proven.
+    time_limit
+        Seconds after which the best plan so far is returned. None sets no limit.
+    seed
+        The same arguments and seed give the same plan, unless the time limit ends the search.
+    progress
+        Called in this thread with the share done, from 0 to 1, and a phrase for the present step.
+    cancel
+        Polled in this thread. Once it returns True, the best plan so far is returned.
+
+    Returns
+    -------
+    Solution
+        `sites` holds the open rows, the fixed ones first and then the rest in roll-out order, and `gains` the
+        weight that each adds. `objective` is the weight covered, `bound` the most that any plan could cover, and
+        `gap` is `bound / objective - 1`. `status` is "optimal" only if the two meet, and otherwise "feasible",
+        "time_limit" or "cancelled". `ceiling` is the weight that all sites together cover.
+
+    Raises
+    ------
+    InputError
+        If an argument has the wrong shape or an impossible value.
+    """
     control = Control(time_limit, progress, cancel)
     budget, effort, seed = read_count(budget, "budget"), read_effort(effort), read_count(seed, "seed")
 
@@ -118,7 +154,7 @@ def solve_spending(
         engine = Engine(read_problem(coverage, weights, fixed, existing), seed, control)
         budget = Budget.of_money(engine.problem.instance.existing, money, tariff)
         ranked, sites, bound = _rearrange(engine, budget, effort)
-        sites = tidied(engine.problem.instance, budget, np.sort(sites))
+        sites = remove_waste(engine.problem.instance, budget, np.sort(sites))
         if tariff.addition > 0:
             sites, budget = cheapest(engine, tariff, ranked, sites, bound, effort)
         return engine.present(budget, sites, bound)

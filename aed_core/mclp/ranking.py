@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from aed_core.errors import InputError
-from aed_core.mclp.budget import running_best
+from aed_core.mclp.budget import top_sums
 from aed_core.mclp.control import Control
 from aed_core.mclp.greedy import greedy
 from aed_core.mclp.instance import Floats, Ints
@@ -57,4 +57,4 @@ def greedy_ranking(
 def rank(problem: Problem, limit: int, control: Control | None = None) -> Ranking:
     instance = problem.instance
     sites, gains = greedy(instance, limit, control=control)
-    return Ranking(sites, gains, problem.tally, running_best(instance.site_sums(instance.weights)))
+    return Ranking(sites, gains, problem.tally, top_sums(instance.site_sums(instance.weights)))

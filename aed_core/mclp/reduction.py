@@ -11,6 +11,7 @@ from aed_core.mclp.instance import Indices, Instance, Ints
 _ENTRIES_PER_POLL = 5_000_000
 _NARROWING_ROUNDS = 8
 _FEW_RIVALS = 3
+_GOLDEN_RATIO = 0.618  # its multiples spread evenly over a row
 
 
 def restricted(instance: Instance, sites: Ints) -> Instance:
@@ -148,7 +149,7 @@ def _find_dominators(
         for turn in range(_NARROWING_ROUNDS):
             if n_rivals <= _FEW_RIVALS:
                 break
-            point = points[starts[site] + int((turn * 0.618 % 1) * (starts[site + 1] - starts[site]))]
+            point = points[starts[site] + int((turn * _GOLDEN_RATIO % 1) * (starts[site + 1] - starts[site]))]
             if instance.weights[point] > 0:
                 for entry in range(point_starts[point], point_starts[point + 1]):
                     marks[point_sites[entry]] = point

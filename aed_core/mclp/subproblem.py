@@ -20,7 +20,7 @@ class Subproblem:
     """A plan in which only the `free` sites may open or close."""
 
     def __init__(self, instance: Instance, budget: Budget, plan: Ints, free: Ints, step: float):
-        self._instance, self._budget, self._doubtful, self._step = instance, budget, free, step
+        self._instance, self._budget, self._free, self._step = instance, budget, free, step
         self._settled = np.setdiff1d(plan, free)
         self._core = restricted(instance.given(self._settled), free)
         self._is_open = np.isin(free, plan)
@@ -72,7 +72,7 @@ class Subproblem:
             self._is_open = trial
 
     def _plan(self, is_open: Flags) -> Ints:
-        return np.union1d(self._settled, self._doubtful[is_open])
+        return np.union1d(self._settled, self._free[is_open])
 
 
 @kernel

@@ -12,7 +12,7 @@ from aed_core.mclp.budget import Budget
 from aed_core.mclp.control import Cancel, Control
 from aed_core.mclp.engine import Engine
 from aed_core.mclp.instance import Ints
-from aed_core.mclp.local_search import enough, fewer, fitted
+from aed_core.mclp.local_search import cut_to_count, fit_to_need, shortest_prefix
 from aed_core.mclp.problem import ROUNDING, Problem, read_amount, read_count, read_effort, read_problem
 from aed_core.mclp.ranking import rank
 from aed_core.mclp.solution import Solution
@@ -53,7 +53,7 @@ def _fewest(problem: Problem, target: float, effort: str, seed: int, control: Co
     wanted = target * (1 - ROUNDING) - tally.base
     need = min(wanted, tally.reachable * (1 - ROUNDING))
     ranking = rank(problem, instance.n_sites)
-    sites = enough(ranking.sites, ranking.gains, need)
+    sites = shortest_prefix(ranking.sites, ranking.gains, need)
     engine = Engine(problem, seed, control)
     proven: dict[int, float] = {}
 
@@ -67,9 +67,9 @@ def _fewest(problem: Problem, target: float, effort: str, seed: int, control: Co
         return bisect_left(range(len(sites)), need, key=bound)
 
     def attempt(count: int, work: float, exact: bool = False) -> Ints:
-        budget, start = Budget.of_moves(instance.existing, count), fewer(instance, sites, count)
+        budget, start = Budget.of_moves(instance.existing, count), cut_to_count(instance, sites, count)
         found, proven[count] = engine.improve(budget, start, bound(count), exact=exact, work=work)
-        return min(fitted(instance, found, need), sites, key=len)
+        return min(fit_to_need(instance, found, need), sites, key=len)
 
     if effort == "quick":
         return TargetResult(ranking.solution(len(sites)), at_least(), wanted <= tally.reachable)

@@ -11,7 +11,7 @@ from dataclasses import replace
 from functools import partial
 
 from aed_core.mclp.control import THREADS, Control, in_threads
-from aed_core.mclp.pyomo_model import Answer, Task, load_pyomo, solve_task
+from aed_core.mclp.pyomo_model import Task, TaskResult, load_pyomo, solve_task
 from aed_core.support.workers import Cancelled, Worker, WorkerDied
 
 # HiGHS is asked to stop at the time limit, and gets this long to hand back its best plan.
@@ -21,7 +21,7 @@ _idle = [Worker() for _ in range(THREADS)]
 _lock = threading.Lock()
 
 
-def warm_up() -> None:
+def start_workers() -> None:
     """Have the idle workers import Pyomo in the background."""
 
     def load(worker: Worker) -> None:
@@ -34,15 +34,15 @@ def warm_up() -> None:
                 threading.Thread(target=load, args=(worker,), daemon=True).start()
 
 
-def solve_tasks(tasks: Sequence[Task], control: Control) -> list[Answer]:
+def solve_tasks(tasks: Sequence[Task], control: Control) -> list[TaskResult]:
     """An answer to each task. One that is cut short, or whose worker dies, answers with its start."""
-    answers = [Answer(task.start, math.inf, proven=False) for task in tasks]
+    answers = [TaskResult(task.start, math.inf, proven=False) for task in tasks]
     waiting: queue.SimpleQueue[int] = queue.SimpleQueue()
     for number, task in enumerate(tasks):
         if len(task.instance.weights):
             waiting.put(number)
         else:
-            answers[number] = Answer(task.start, 0.0, proven=True)
+            answers[number] = TaskResult(task.start, 0.0, proven=True)
 
     def give_up() -> bool:
         return control.status == "cancelled" or control.seconds_left < -_GRACE_SECONDS

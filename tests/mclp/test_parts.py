@@ -43,7 +43,7 @@ def test_any_prices_bound_the_optimum_and_rule_out_no_best_plan(small_case, seed
     found, _ = relax(instance, budget, np.arange(count), 1e7, Control())
     for prices in (found, Prices.of(instance, instance.weights * case.random.random(30))):
         assert prices.bound(budget) >= optimum * (1 - 1e-9)
-        possible, certain = prices.verdicts(budget, optimum * (1 - 1e-9))
+        possible, certain = prices.possible_and_certain_sites(budget, optimum * (1 - 1e-9))
         for sites in best:
             assert set(np.flatnonzero(certain)) <= sites <= set(np.flatnonzero(possible))
 
