@@ -13,7 +13,7 @@ from aed_core.study import Study
 from aed_core.ui import choices
 from aed_core.ui.browser import frame_script, source
 from aed_core.ui.controls import bound, enter
-from aed_core.ui.solving.warming import give_way, warm_up
+from aed_core.ui.solving.warming import warm_up
 from aed_core.ui.streamlit_internals import reset_container_stack
 from aed_core.ui.text import escape_markdown
 
@@ -38,7 +38,6 @@ _ICON = (
 def page(name: str) -> Iterator[Study]:
     """Draw the frame and yield the open study. An InputError in the page becomes its one message."""
     reset_container_stack()
-    give_way()
     st.set_page_config(f"{name} · AED Planner", _ICON, layout="wide", initial_sidebar_state=290)
     st.html(f"<style>{source('page.css')}{source('parts.css')}</style>")
     st.logo(_ICON)

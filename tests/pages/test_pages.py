@@ -4,7 +4,6 @@ import weakref
 import pytest
 
 from aed_core import Scenario, evaluate, make_plan
-from aed_core.analysis import comparison
 from aed_core.outputs.sentences import percent
 from aed_core.planning import planner
 from aed_core.scenario import EFFORTS
@@ -291,12 +290,7 @@ def test_a_long_visit_does_not_keep_every_plan_that_it_listed(visit, monkeypatch
     assert 0 < len(listed) < 15
 
 
-def test_after_the_warm_up_the_first_pages_need_no_new_plan_or_score(visit, monkeypatch):
-    study = stored(seed=5)
-    save_plan(study, "Kept", make_plan(study, Scenario(aeds=3, effort="quick")))
-    assert list(warming._usual_work(study))
-    for module, name in ((planner, "_placed_and_kept"), (comparison, "demand_share")):
-        monkeypatch.delattr(module, name)
-    assert "Kept" in visit("pages/compare.py").main.dataframe[0].value["name"].tolist()
-    assert visit("pages/curves.py").get("vega_lite_chart")
+def test_after_the_warm_up_the_plan_page_needs_no_new_plan(visit, monkeypatch):
+    warming.prepare_plan_page(stored(seed=5))
+    monkeypatch.delattr(planner, "_placed_and_kept")
     assert figures(visit("pages/plan.py", effort="quick"))["New AEDs"]
