@@ -20,10 +20,10 @@ class _Widget:
     key: str
     serial: int
     view: object
-    holds: Any
+    value: Any
 
 
-def enter(view: object) -> None:
+def enter_view(view: object) -> None:
     """On another page or study the widgets are new ones."""
     st.session_state["view"] = view
     st.session_state.setdefault("first_view", view)
@@ -45,21 +45,21 @@ def bound(
     widgets: dict[str, _Widget] = st.session_state.setdefault("widgets", {})
 
     def store_change(widget: _Widget) -> bool:
-        new = st.session_state.get(widget.key, widget.holds)
-        if new == widget.holds:
+        new = st.session_state.get(widget.key, widget.value)
+        if new == widget.value:
             return False
         if store:
             store(new)
         else:
             choose(**{name: new})
-        widget.holds = new
+        widget.value = new
         return True
 
     widget = widgets.get(key)
     is_shown = widget is not None and widget.view == view and widget.key in st.session_state
-    if widget and is_shown and store_change(widget):  # a newer request cut its callback short
+    if widget and is_shown and store_change(widget):  # a newer request interrupted its callback
         st.rerun()
-    if widget is None or not is_shown or widget.holds != value:
+    if widget is None or not is_shown or widget.value != value:
         serial = widget.serial + 1 if widget else 0
         widget = widgets[key] = _Widget(f"{key}#{serial}" if serial else key, serial, view, value)
     return {"key": widget.key, "on_change": store_change, "args": (widget,), **_default(value, among)}

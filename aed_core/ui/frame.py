@@ -12,7 +12,7 @@ from aed_core.storage.stored_studies import DEMO, list_studies, load_study
 from aed_core.study import Study
 from aed_core.ui import choices
 from aed_core.ui.browser import frame_script, source
-from aed_core.ui.controls import bound, enter
+from aed_core.ui.controls import bound, enter_view
 from aed_core.ui.solving.warming import warm_up
 from aed_core.ui.streamlit_internals import reset_container_stack
 from aed_core.ui.text import escape_markdown
@@ -46,7 +46,7 @@ def page(name: str) -> Iterator[Study]:
     choices.follow_history()
     study = _open_study()
     choices.fit_to(study)
-    enter((name, study.digest))
+    enter_view((name, study.digest))
     _study_picker(study)
     url = choices.as_url()
     if st.query_params.to_dict() != url:

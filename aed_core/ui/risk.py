@@ -22,6 +22,7 @@ from aed_core.ui.tables import show_table
 from aed_core.ui.text import escape_markdown
 
 _SHOWN_DRAWS = 10_000
+_ROWS_WITHOUT_SCROLLING = 6
 _BY_DAY = "People by day"
 
 
@@ -29,7 +30,7 @@ _BY_DAY = "People by day"
 class Measure:
     values: Array
     unit: str
-    spelling: str
+    number_format: str
     explain: str
     ramp: tuple[str, ...] = WARM
 
@@ -38,13 +39,15 @@ def measures(study: Study, scenario: Scenario) -> dict[str, Measure]:
     risk = zone_risk(study, scenario)
     baseline = "today's average resident" if scenario.age else "a resident of the largest group"
     residents = residents_word(study)
+    expected_means = "Risk per resident times residents: where most arrests are expected."
+    if study.daytime is not None:
+        expected_means += " It counts residents alone, not people by day."
     found = {
         "Expected arrests": Measure(
             risk.expected,
             "Expected arrests a year" if risk.per_year else "Of every 100,000 expected arrests",
             "{:,.1f}",
-            "Risk per resident times residents: where most arrests are expected."
-            + " It counts residents alone, not people by day." * (study.daytime is not None),
+            expected_means,
         ),
         "Risk per resident": Measure(
             risk.per_resident,
@@ -75,7 +78,7 @@ def risk_map(study: Study, scenario: Scenario) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         name = st.segmented_control(
             "Show",
-            [*found, *[_BY_DAY] * (study.daytime is not None)],
+            list(found) if study.daytime is None else [*found, _BY_DAY],
             default=next(iter(found)),
             required=True,
             label_visibility="collapsed",
@@ -87,13 +90,18 @@ def risk_map(study: Study, scenario: Scenario) -> None:
         drawings, explain = _people_by_day(study), "Workers, visitors or boardings."
     else:
         measure = found[name]
-        values, spell = pd.Series(measure.values).where(study.residents > 0), measure.spelling.format
-        drawings = [layers.shaded_zones(study, values, measure.unit, spell, measure.ramp, pickable=True)]
+        values, format_value = (
+            pd.Series(measure.values).where(study.residents > 0),
+            measure.number_format.format,
+        )
+        drawings = [
+            layers.shaded_zones(study, values, measure.unit, format_value, measure.ramp, pickable=True)
+        ]
         explain = f"{measure.explain} Click a zone for its demography, below."
     if draws:
         drawn = _draws(study, replace(scenario.through("demand"), samples=scenario.samples or _SHOWN_DRAWS))
-        looks = {"metres": 7, "min_pixels": 0.9, "line": None}
-        drawings.append(layers.dots("draws", drawn, "Buildings with an artificial arrest", ARREST, **looks))
+        style = {"metres": 7, "min_pixels": 0.9, "line": None}
+        drawings.append(layers.dots("draws", drawn, "Buildings with an artificial arrest", ARREST, **style))
         explain += (
             "" if scenario.samples else f" The plan uses no sampling; {_SHOWN_DRAWS:,} draws illustrate it."
         )
@@ -116,8 +124,8 @@ def _draws(study: Study, scenario: Scenario) -> layers.Points:
 def _people_by_day(study: Study) -> list[layers.Drawing]:
     """From afar a glow, close up each place."""
     places, colour = _daytime_points(study), faded(NEW_AED, 0.9)
-    looks = {"unreached": colour, "gained": colour, "metres": 45, "max_zoom": layers.STREET_ZOOM}
-    glow = layers.layer("HeatmapLayer", "by day", places.table, **looks)
+    style = {"unreached": colour, "gained": colour, "metres": 45, "max_zoom": layers.STREET_ZOOM}
+    glow = layers.layer("HeatmapLayer", "by day", places.table, **style)
     close_up = layers.dots("daytime", places, _BY_DAY, NEW_AED, min_zoom=layers.STREET_ZOOM).layers
     return [
         layers.Drawing(
@@ -178,7 +186,7 @@ def zone_demography(study: Study, scenario: Scenario) -> None:
                 titles,
                 shares=("share",),
                 counts=("people",),
-                height="content" if len(table) < 7 else 232,
+                height="content" if len(table) <= _ROWS_WITHOUT_SCROLLING else 232,
             )
             if not counted.iloc[zone].any():
                 st.caption("This zone has no such breakdown, so the whole place's shares stand in.")

@@ -1,4 +1,4 @@
-"""Tables whose cells are plain text, with shares and counts spelt one way."""
+"""Tables whose cells are plain text, with shares and counts formatted one way."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any

@@ -9,6 +9,6 @@ _WORD_JOINER = "\u2060"
 
 
 def escape_markdown(text: object) -> str:
-    """Text that shows as it is in any element that reads Markdown: labels, captions, messages, help."""
+    """Escape text so that it shows as it is in any element that reads Markdown: labels, captions, messages, help."""
     broken = _STILL_LIVE.sub(lambda match: match[0] + _WORD_JOINER, " ".join(str(text).split()))
     return _PUNCTUATION.sub(lambda match: "\\" + match[0], broken)

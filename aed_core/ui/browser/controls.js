@@ -2,6 +2,8 @@
 import { element, icon } from "./parts.js";
 import { pixelsPerMetre, themed } from "./scene.js";
 
+const MAX_BAR_PIXELS = 110;
+
 export const ICONS = {
   in: "M10 4.500v11M4.500 10h11",
   out: "M4.500 10h11",
@@ -17,23 +19,32 @@ export function legendEntry({ label, shape, colour, group, explain }, scene, onc
   return element(group ? "label" : "span", explain ? { title: explain } : {}, box, swatch, label);
 }
 
-export function showScale(bar, scene) {
-  const most = 110 / pixelsPerMetre(scene);
-  const power = 10 ** Math.floor(Math.log10(most));
-  const metres = power * [5, 2, 1].find((times) => times * power <= most);
-  bar.style.width = `${Math.round(metres * pixelsPerMetre(scene))}px`;
-  bar.textContent = metres < 1000 ? `${metres} m` : `${metres / 1000} km`;
+/** The longest round distance that fits the scale bar. */
+export function scaleBar(scene) {
+  const longest = MAX_BAR_PIXELS / pixelsPerMetre(scene);
+  const power = 10 ** Math.floor(Math.log10(longest));
+  const metres = power * [5, 2, 1].find((multiple) => multiple * power <= longest);
+  const label = metres < 1000 ? `${metres} m` : `${metres / 1000} km`;
+  return { pixels: Math.round(metres * pixelsPerMetre(scene)), label };
 }
 
-let searches = 0;
+export function showScaleBar(bar, scene) {
+  const { pixels, label } = scaleBar(scene);
+  bar.style.width = `${pixels}px`;
+  bar.textContent = label;
+}
+
+let searchBoxCount = 0;
 
 export function searchBox(search) {
-  const id = `aed-zones-${searches++}`;
+  const id = `aed-zones-${searchBoxCount++}`;
   const label = "Find a zone, address or postcode";
   const zones = element("datalist", { id });
   // A suggestion that is picked comes as an input with no typing in it.
-  const oninput = (event) =>
-    box.value && [undefined, "insertReplacementText"].includes(event.inputType) && search(box.value);
+  const oninput = ({ inputType }) => {
+    const isSuggestion = inputType === undefined || inputType === "insertReplacementText";
+    if (isSuggestion && box.value) search(box.value);
+  };
   const box = element("input", {
     type: "search",
     list: id,

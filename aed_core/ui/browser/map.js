@@ -1,21 +1,33 @@
 // A map: a deck's layers painted into one picture, which deck.gl moves until the view rests and it is painted again.
-import { ICONS, legendEntry, searchBox, showScale } from "./controls.js";
-import { paint } from "./paint.js";
+import { ICONS, legendEntry, searchBox, showScaleBar } from "./controls.js";
+import { repaint } from "./paint.js";
 import { clamp, component, element, iconButton, previewFrame } from "./parts.js";
-import { pointedAt } from "./pointing.js";
+import { featureAt } from "./pointing.js";
 import { edges, sceneOf, themed, viewOf } from "./scene.js";
-import { stageIn } from "./stage.js";
-import { arrived, ready } from "./tables.js";
+import { acquireStage } from "./stage.js";
+import { loadedTable, loadTables } from "./tables.js";
 
 const REST_MS = 150;
-const [POINTER_REACH, KEYBOARD_REACH] = [9, 20]; // pixels
+const POINTER_REACH_PIXELS = 9;
+const KEYBOARD_REACH_PIXELS = 20;
+const CLICK_TOLERANCE_PIXELS = 5; // a press that moves further is a drag
 const MARGIN = 0.25; // of the view, painted on each side of it while the visitor is at the map
+const MAX_UNPAINTED = 0.15; // of the view's height, which a drag may uncover before it is painted again
+const MAX_ZOOM = 18;
+const ZOOMS_BEYOND_WHOLE = 3;
+// A map larger than this is probably projected, so its dots and names grow for the back of the room.
+const USUAL_SIZE = { width: 1250, height: 600 };
+const MAX_ENLARGEMENT = 1.3;
+
 const newContext = () => document.createElement("canvas").getContext("2d", { willReadFrequently: true });
+const isTiles = (layer) => layer["@@type"] === "TileLayer";
 
 class MapPart {
   constructor(parent) {
-    this.switched = new Map();
-    [this.ground, this.picture] = [newContext(), newContext()];
+    this.switched = new Map(); // the legend's switches that the visitor has set
+    this.lastValues = new Map();
+    this.ground = newContext();
+    this.picture = newContext();
     this.search = searchBox((text) => this.send({ search: text }));
     for (const name of ["tip", "scale", "credit", "legend", "badge", "notice"]) {
       this[name] = element("div", { class: `aed-${name}` });
@@ -28,21 +40,29 @@ class MapPart {
       role: "img",
       ariaLabel: "A still picture of the map",
     });
-    this.buttons = element(
+    const buttons = element(
       "div",
       { class: "aed-buttons" },
-      iconButton("Zoom in", ICONS.in, () => this.look({ ...this.view, zoom: this.view.zoom + 1 }, true)),
-      iconButton("Zoom out", ICONS.out, () => this.look({ ...this.view, zoom: this.view.zoom - 1 }, true)),
-      iconButton("Show the whole place", ICONS.whole, () => this.showAll()),
+      iconButton("Zoom in", ICONS.in, () => this.moveTo({ ...this.view, zoom: this.view.zoom + 1 })),
+      iconButton("Zoom out", ICONS.out, () => this.moveTo({ ...this.view, zoom: this.view.zoom - 1 })),
+      iconButton("Show the whole place", ICONS.whole, () => this.showWholePlace()),
       document.fullscreenEnabled && iconButton("Full screen", ICONS.full, () => this.toggleFullScreen()),
     );
     const top = element("div", { class: "aed-top" }, this.search.form, this.badge, this.notice);
-    const over = [top, this.surface, this.buttons, this.scale, this.credit, this.tip];
+    const contents = [top, this.surface, buttons, this.scale, this.credit, this.tip];
     this.root = element("div", { class: "aed-map", "data-map": "", role: "group" });
-    this.root.append(element("div", { class: "aed-window" }, ...over), this.legend);
+    this.root.append(element("div", { class: "aed-window" }, ...contents), this.legend);
     parent.append(this.root);
-    new ResizeObserver(() => this.update()).observe(this.surface);
-    this.listen();
+    this.resizeObserver = new ResizeObserver(() => this.update());
+    this.resizeObserver.observe(this.surface);
+    this.addListeners();
+  }
+
+  dispose() {
+    this.resizeObserver.disconnect();
+    clearTimeout(this.restTimer);
+    // The stage is kept for the next map, and would keep this one with it.
+    if (this.stage && this.surface.contains(this.stage.root)) this.stage.release();
   }
 
   update() {
@@ -50,91 +70,107 @@ class MapPart {
     root.style.setProperty("--height", data.height);
     const { clientWidth: width, clientHeight: height } = surface;
     const { colorScheme, fontFamily: font } = getComputedStyle(root);
-    const large = clamp(Math.min(width / 1250, height / 600), 1, 1.3); // for the back of the room
-    this.theme = { dark: colorScheme === "dark", font, large, ratio: Math.min(devicePixelRatio, 2) };
+    const enlargement = clamp(Math.min(width / USUAL_SIZE.width, height / USUAL_SIZE.height), 1, MAX_ENLARGEMENT);
+    this.theme = { dark: colorScheme === "dark", font, enlargement, pixelRatio: Math.min(devicePixelRatio, 2) };
     root.ariaLabel = data.alt;
     surface.style.background = themed(data.background, this.theme);
-    this.badge.textContent = data.badge;
-    this.notice.textContent = this.stillBecause ?? data.notice;
-    this.credit.replaceChildren(
-      ...data.credits.map(([text, href]) =>
-        element(href ? "a" : "span", href ? { href, target: "_blank", rel: "noopener" } : {}, text),
-      ),
-    );
-    this.search.form.hidden = !data.zones;
-    this.once("zones", data.zones, () =>
-      this.search.zones.replaceChildren(...(data.zones ?? []).map((value) => element("option", { value }))),
-    );
-    this.once("legend", [data.legend, this.theme.dark], () =>
-      this.legend.replaceChildren(
-        ...data.legend.map((each) => legendEntry(each, this.theme, ({ target }) => this.switchGroup(target))),
-      ),
-    );
+    this.updateControls();
     if (!width || !height) return;
     this.size = [width, height];
-    surface.style.setProperty("--across", `${width}px`);
-    surface.style.setProperty("--down", `${height}px`);
-    this.once("frame", data.frame, () => (this.isFramed = true));
-    this.look(this.isFramed ? viewOf(data.frame.bounds, width, height) : this.view);
-    this.staging ??= this.takeStage();
+    surface.style.setProperty("--map-width", `${width}px`);
+    surface.style.setProperty("--map-height", `${height}px`);
+    if (this.hasChanged("frame", data.frame)) this.keepsFrame = true;
+    this.setView(this.keepsFrame ? viewOf(data.frame.bounds, width, height) : this.view);
+    this.stageStarted ??= this.startStage();
     this.redraw();
   }
 
-  /** Act only if `value` is not as it was, since most of Streamlit's runs change nothing here. */
-  once(name, value, act) {
-    const formatNumber = JSON.stringify(value);
-    if (this[`last ${name}`] !== formatNumber) act();
-    this[`last ${name}`] = formatNumber;
+  updateControls() {
+    const { badge, notice, credits, zones, legend } = this.data;
+    this.badge.textContent = badge;
+    this.notice.textContent = this.stageProblem ?? notice;
+    this.credit.replaceChildren(
+      ...credits.map(([text, href]) =>
+        href ? element("a", { href, target: "_blank", rel: "noopener" }, text) : element("span", {}, text),
+      ),
+    );
+    this.search.form.hidden = !zones;
+    if (this.hasChanged("zones", zones)) {
+      this.search.zones.replaceChildren(...(zones ?? []).map((value) => element("option", { value })));
+    }
+    if (this.hasChanged("legend", [legend, this.theme.dark])) {
+      const onSwitch = ({ target }) => this.switchGroup(target);
+      this.legend.replaceChildren(...legend.map((entry) => legendEntry(entry, this.theme, onSwitch)));
+    }
   }
 
-  async takeStage() {
+  /** Whether `value` differs from the last one under this name. Most of Streamlit's runs change nothing here. */
+  hasChanged(name, value) {
+    const json = JSON.stringify(value);
+    const changed = this.lastValues.get(name) !== json;
+    this.lastValues.set(name, json);
+    return changed;
+  }
+
+  async startStage() {
     try {
-      this.stage = await stageIn(this.surface, this.data.renderer, this.data.deck);
+      this.stage = await acquireStage(this.surface, this.data.renderer, this.data.deck);
     } catch (error) {
-      this.stillBecause = `This is a still picture, because ${error.message}. The buttons and the search still work.`;
+      this.stageProblem = `This is a still picture, because ${error.message}. The buttons and the search still work.`;
       this.surface.replaceChildren(this.picture.canvas);
       return this.update();
     }
     const keys = "Arrow keys move it, plus and minus zoom, and Enter picks what is in the middle.";
     Object.assign(this.stage.canvas, { role: "application", ariaLabel: `${this.data.alt}. ${keys}` });
-    // deck.gl also reports a new size as a change of view.
-    const onViewStateChange = ({ viewState }) =>
-      ["longitude", "latitude", "zoom"].some((key) => Math.abs(viewState[key] - this.view[key]) > 1e-9) &&
-      this.look(viewState, true);
+    const onViewStateChange = ({ viewState }) => {
+      // deck.gl also reports a new size as a change of view.
+      const differs = (key) => Math.abs(viewState[key] - this.view[key]) > 1e-9;
+      if (["longitude", "latitude", "zoom"].some(differs)) this.moveTo(viewState);
+    };
     this.stage.deck.setProps({ onViewStateChange });
     this.update();
   }
 
-  look({ longitude, latitude, zoom }, byVisitor = false) {
-    const whole = viewOf(this.data.whole, ...this.size);
-    const [minZoom, maxZoom] = [whole.zoom - 3, 18];
+  wholeView() {
+    return viewOf(this.data.whole, ...this.size);
+  }
+
+  setView({ longitude, latitude, zoom }) {
+    const whole = this.wholeView();
+    const minZoom = whole.zoom - ZOOMS_BEYOND_WHOLE;
     // deck.gl wraps at 180 degrees, and a study that crosses them runs on beyond.
     longitude += 360 * Math.round((whole.longitude - longitude) / 360);
-    this.view = { longitude, latitude, zoom: clamp(zoom, minZoom, maxZoom), minZoom, maxZoom };
+    this.view = { longitude, latitude, zoom: clamp(zoom, minZoom, MAX_ZOOM), minZoom, maxZoom: MAX_ZOOM };
     this.stage?.deck.setProps({ viewState: this.view });
-    const scene = this.scene();
-    showScale(this.scale, scene);
-    if (!byVisitor) return;
-    this.isFramed = false;
+    showScaleBar(this.scale, this.scene());
+  }
+
+  /** The visitor moves the map. It is painted again when it rests, or sooner if much of it would be blank. */
+  moveTo(view) {
+    this.setView(view);
+    this.keepsFrame = false;
     this.tip.textContent = "";
     this.root.ariaBusy = true;
-    const [seen, painted] = [edges(scene), edges(this.painted ?? scene)];
-    const overrun = Math.max(painted[0] - seen[0], painted[1] - seen[1], seen[2] - painted[2], seen[3] - painted[3]);
-    clearTimeout(this.resting);
-    if (this.isInFront || overrun * scene.scale > 0.15 * scene.height) this.redraw(MARGIN);
-    this.resting = setTimeout(() => {
-      this.resting = null;
+    const scene = this.scene();
+    const [seen, painted] = [edges(scene), edges(this.paintedScene ?? scene)];
+    const unpainted = Math.max(painted[0] - seen[0], painted[1] - seen[1], seen[2] - painted[2], seen[3] - painted[3]);
+    if (this.isPictureInFront || unpainted * scene.scale > MAX_UNPAINTED * scene.height) this.redraw(MARGIN);
+    clearTimeout(this.restTimer);
+    this.restTimer = setTimeout(() => {
+      this.restTimer = null;
       this.redraw(MARGIN);
     }, REST_MS);
   }
 
   scene(margin = 0) {
     const [width, height] = this.size.map((side) => side + 2 * Math.round(side * margin));
-    return { ...sceneOf(this.view, width, height), ...this.theme, aeds: previewFrame(this.data)?.aeds ?? this.data.aeds };
+    const aeds = previewFrame(this.data)?.aeds ?? this.data.aeds;
+    return { ...sceneOf(this.view, width, height), ...this.theme, aeds };
   }
 
-  isOn(group) {
-    const { on = true } = this.data.legend.find((each) => each.group === group) ?? {};
+  /** A legend entry starts on, off, or on from a zoom. */
+  isGroupOn(group) {
+    const { on = true } = this.data.legend.find((entry) => entry.group === group) ?? {};
     return this.switched.get(group) ?? (typeof on === "number" ? this.view.zoom >= on : on);
   }
 
@@ -144,127 +180,149 @@ class MapPart {
     this.redraw();
   }
 
+  /** Draw in the next frame, once however often it is asked for. */
   redraw(margin = 0) {
     this.root.ariaBusy = true;
-    cancelAnimationFrame(this.due);
-    this.due = requestAnimationFrame(() => this.view && this.root.isConnected && this.draw(margin));
+    cancelAnimationFrame(this.frameRequest);
+    this.frameRequest = requestAnimationFrame(() => this.view && this.root.isConnected && this.draw(margin));
+  }
+
+  visibleLayers(zoom) {
+    const isVisible = ({ minZoom = 0, maxZoom = Infinity, group }) =>
+      zoom >= minZoom && zoom < maxZoom && (!group || this.isGroupOn(group));
+    return this.data.deck.layers.filter((layer) => !isTiles(layer) && isVisible(layer));
   }
 
   async draw(margin) {
-    const isPreview = previewFrame(this.data);
-    const scene = this.scene(this.picture.canvas.isConnected ? 0 : margin);
-    const suits = ({ minZoom = 0, maxZoom = 99, group }) =>
-      scene.zoom >= minZoom && scene.zoom < maxZoom && (!group || this.isOn(group));
-    const described = this.data.deck.layers;
-    const layers = described.filter((layer) => layer["@@type"] !== "TileLayer" && suits(layer));
-    const wanted = layers.map((layer) => (isPreview ? { ...layer, ...layer.rollOut } : layer));
-    const drawn = wanted.map((layer) => ({ layer, table: ready(layer.data) }));
-    for (const box of this.legend.querySelectorAll("input")) box.checked = this.isOn(box.name);
-    if (drawn.some(({ table }) => !table)) {
-      const { data } = this;
-      return arrived(wanted.flatMap((layer) => layer.data)).then((all) => {
-        if (all) this.redraw(margin);
-        else if (data === this.data) this.notice.textContent = "Part of the map did not arrive. Reload the page.";
-      });
+    const { canvas } = this.picture;
+    const isPreview = Boolean(previewFrame(this.data));
+    const scene = this.scene(canvas.isConnected ? 0 : margin);
+    const layers = this.visibleLayers(scene.zoom).map((layer) => (isPreview ? { ...layer, ...layer.rollOut } : layer));
+    const drawn = layers.map((layer) => ({ layer, table: loadedTable(layer.data) }));
+    for (const box of this.legend.querySelectorAll("input")) box.checked = this.isGroupOn(box.name);
+    if (drawn.some(({ table }) => !table)) return this.redrawWhenLoaded(layers, margin);
+
+    const tiles = this.data.deck.layers.find(isTiles);
+    scene.background = !tiles && themed(this.data.background, scene);
+    this.paintPicture(drawn, scene);
+    // The view rests while the slider moves, so the picture can stand in front of deck.gl, for half the work.
+    this.isPictureInFront = !this.stage || (isPreview && !tiles && !margin && !this.restTimer);
+    if (this.isPictureInFront) {
+      if (this.surface.lastChild !== canvas) this.surface.append(canvas);
+    } else if (this.hasChanged("stage", [layers, scene, tiles])) {
+      this.stageShown = this.stage.show(canvas, scene, tiles);
+    }
+    this.root.dataset.aeds = scene.aeds;
+    loadTables(layers.flatMap((layer) => layer.rollOut?.data ?? [])); // ready for the slider's first move
+    this.showKeyboardTip();
+
+    const { frameRequest } = this;
+    await this.stageShown;
+    if (!this.isPictureInFront) canvas.remove();
+    const isLatest = frameRequest === this.frameRequest && !this.restTimer;
+    if (isLatest) this.root.ariaBusy = !this.stage && !this.stageProblem;
+  }
+
+  async redrawWhenLoaded(layers, margin) {
+    const { data } = this;
+    if (await loadTables(layers.flatMap((layer) => layer.data))) this.redraw(margin);
+    else if (data === this.data) this.notice.textContent = "Part of the map did not arrive. Reload the page.";
+  }
+
+  /** The ground, which lies under the first layer that follows the slider, is painted once for each view. */
+  paintPicture(drawn, scene) {
+    const layers = drawn.map(({ layer }) => layer);
+    const firstMoving = layers.findIndex((layer) => layer.rollOut);
+    const groundCount = firstMoving < 0 ? layers.length : firstMoving;
+    if (this.hasChanged("ground", [layers.slice(0, groundCount), { ...scene, aeds: 0 }])) {
+      repaint(this.ground, drawn.slice(0, groundCount), scene);
+    }
+    if (this.hasChanged("picture", [layers, scene])) {
+      repaint(this.picture, drawn.slice(groundCount), scene, this.ground.canvas);
     }
     this.drawn = drawn;
-    const tiles = described.find((layer) => layer["@@type"] === "TileLayer");
-    scene.background = !tiles && themed(this.data.background, scene);
-    // What lies under the first layer that follows the slider is painted once for each view.
-    const moving = layers.findIndex((layer) => layer.rollOut);
-    const still = moving < 0 ? layers.length : moving;
-    this.once("ground", [layers.slice(0, still), { ...scene, aeds: 0 }], () =>
-      this.repaint(this.ground, drawn.slice(0, still), scene),
-    );
-    this.once("picture", [wanted, scene], () =>
-      this.repaint(this.picture, drawn.slice(still), scene, this.ground.canvas),
-    );
-    // The view rests while the slider moves, so the picture can stand in front of deck.gl, for half the work.
-    const { canvas } = this.picture;
-    this.isInFront = !this.stage || Boolean(isPreview && !tiles && !margin && !this.resting);
-    if (!this.isInFront) {
-      this.once("shown", [wanted, scene, tiles], () => (this.shown = this.stage.show(canvas, scene, tiles)));
-    } else if (this.surface.lastChild !== canvas) this.surface.append(canvas);
-    this.painted = scene;
-    this.root.dataset.aeds = scene.aeds;
-    arrived(layers.flatMap((layer) => layer.rollOut?.data ?? []));
-    this.aim();
-    const { due } = this;
-    await this.shown;
-    if (!this.isInFront) canvas.remove();
-    if (due === this.due && !this.resting) this.root.ariaBusy = !this.stage && !this.stillBecause;
+    this.paintedScene = scene;
   }
 
-  repaint(context, drawn, scene, under) {
-    const [width, height] = [scene.width, scene.height].map((side) => Math.round(side * scene.ratio));
-    if (context.canvas.width !== width || context.canvas.height !== height) Object.assign(context.canvas, { width, height });
-    context.clearRect(0, 0, width, height);
-    if (under) context.drawImage(under, 0, 0);
-    else if (scene.background) Object.assign(context, { fillStyle: scene.background }).fillRect(0, 0, width, height);
-    paint(context, drawn, scene);
-  }
-
-  listen() {
+  addListeners() {
     const { surface } = this;
-    surface.onpointerenter = ({ buttons }) => buttons || this.redraw(MARGIN);
-    surface.onpointermove = ({ offsetX, offsetY, buttons }) => buttons || this.point(offsetX, offsetY);
-    surface.onpointerleave = () => this.point();
-    surface.addEventListener("focusin", () => this.aim());
-    surface.addEventListener("focusout", () => this.point());
-    surface.addEventListener("pointerdown", (down) => (this.down = down), true);
-    // The map fills the window, so the wheel scrolls the page on from the widest view, and back to the map's top.
-    const onWheel = (turn) => {
-      const isWidest = this.view && this.view.zoom < viewOf(this.data.whole, ...this.size).zoom + 0.01;
-      const isForPage = turn.deltaY > 0 ? isWidest : surface.getBoundingClientRect().top < 0;
-      if (isForPage && !turn.ctrlKey) turn.stopPropagation();
+    surface.onpointerenter = ({ buttons }) => {
+      if (!buttons) this.redraw(MARGIN);
     };
-    surface.addEventListener("wheel", onWheel, { capture: true, passive: true });
+    surface.onpointermove = ({ offsetX, offsetY, buttons }) => {
+      if (!buttons) this.showTip(offsetX, offsetY);
+    };
+    surface.onpointerleave = () => this.hideTip();
+    surface.addEventListener("focusin", () => this.showKeyboardTip());
+    surface.addEventListener("focusout", () => this.hideTip());
+    surface.addEventListener("pointerdown", (event) => (this.press = event), true);
+    surface.addEventListener("wheel", (event) => this.onWheel(event), { capture: true, passive: true });
     surface.onclick = ({ offsetX, offsetY, clientX, clientY }) => {
-      if (Math.hypot(clientX - this.down?.clientX, clientY - this.down?.clientY) < 5) this.pick(offsetX, offsetY);
+      const moved = Math.hypot(clientX - this.press?.clientX, clientY - this.press?.clientY);
+      if (moved < CLICK_TOLERANCE_PIXELS) this.pick(offsetX, offsetY);
     };
-    surface.onkeydown = ({ key }) => key === "Enter" && this.pick(...this.middle());
+    surface.onkeydown = ({ key }) => {
+      if (key === "Enter") this.pick(...this.centre(), KEYBOARD_REACH_PIXELS);
+    };
   }
 
-  middle() {
-    return [this.size[0] / 2, this.size[1] / 2, KEYBOARD_REACH];
+  /** The map fills the window, so the wheel scrolls the page on from the widest view, and back to the map's top. */
+  onWheel(event) {
+    const isWidest = this.view && this.view.zoom < this.wholeView().zoom + 0.01;
+    const scrollsPage = event.deltaY > 0 ? isWidest : this.surface.getBoundingClientRect().top < 0;
+    if (scrollsPage && !event.ctrlKey) event.stopPropagation();
   }
 
-  aim() {
-    if (this.surface.querySelector(":focus-visible")) this.point(...this.middle());
+  centre() {
+    return this.size.map((side) => side / 2);
   }
 
-  under(x, y, reach = POINTER_REACH) {
-    return x !== undefined && this.drawn ? pointedAt(this.drawn, this.scene(), x, y, reach) : undefined;
+  featureAt(x, y, reach = POINTER_REACH_PIXELS) {
+    return this.drawn && featureAt(this.drawn, this.scene(), x, y, reach);
   }
 
-  async point(x, y, reach) {
-    const found = (this.pointed = this.under(x, y, reach));
-    this.surface.classList.toggle("picking", Boolean(found?.layer.pickable));
-    const came = found && (await arrived([found.layer.tips]));
-    if (found !== this.pointed) return;
-    this.tip.textContent = came ? ready([found.layer.tips]).text[found.row] : "";
-    const [across, down] = [
-      x > this.size[0] / 2 ? "-100% - 14px" : "14px",
-      y > this.size[1] / 2 ? "-100% - 8px" : "8px",
-    ];
-    if (came) this.tip.style.translate = `calc(${x}px + ${across}) calc(${y}px + ${down})`;
+  showKeyboardTip() {
+    if (this.surface.querySelector(":focus-visible")) this.showTip(...this.centre(), KEYBOARD_REACH_PIXELS);
   }
 
+  async showTip(x, y, reach) {
+    const feature = this.featureAt(x, y, reach);
+    if (!feature) return this.hideTip();
+    this.hovered = feature;
+    this.surface.classList.toggle("picking", Boolean(this.data.picks && feature.layer.pickable));
+    const isLoaded = await loadTables([feature.layer.tips]);
+    if (feature !== this.hovered) return;
+    this.tip.textContent = isLoaded ? loadedTable([feature.layer.tips]).text[feature.row] : "";
+    // On the side that is towards the middle, so that it stays inside the map.
+    const [centreX, centreY] = this.centre();
+    const offsetX = x > centreX ? "-100% - 14px" : "14px";
+    const offsetY = y > centreY ? "-100% - 8px" : "8px";
+    this.tip.style.translate = `calc(${x}px + ${offsetX}) calc(${y}px + ${offsetY})`;
+  }
+
+  hideTip() {
+    this.hovered = null;
+    this.surface.classList.remove("picking");
+    this.tip.textContent = "";
+  }
+
+  /** On a map where nothing can be selected, a click shows the tooltip: a touch screen has no other way to. */
   pick(x, y, reach) {
-    const found = this.under(x, y, reach);
-    if (this.data.picks) this.send(found?.layer.pickable ? { layer: found.layer.id, row: found.id } : { layer: null });
+    if (!this.data.picks) return this.showTip(x, y, reach);
+    const feature = this.featureAt(x, y, reach);
+    this.send(feature?.layer.pickable ? { layer: feature.layer.id, row: feature.id } : { layer: null });
   }
 
-  showAll() {
+  showWholePlace() {
     this.search.box.value = "";
-    this.look(viewOf(this.data.whole, ...this.size), true);
+    this.moveTo(this.wholeView());
     if (this.data.frame.name) this.send({ search: "" });
   }
 
   /** On the Plan page the slider and the figures come along. */
   toggleFullScreen() {
     if (document.fullscreenElement) document.exitFullscreen();
-    else (this.root.closest(".st-key-stage") ?? this.root).requestFullscreen();
+    else (this.root.closest(".st-key-stage, .aed-first-screen") ?? this.root).requestFullscreen();
   }
 }
 

@@ -4,8 +4,14 @@ import { component, element } from "./parts.js";
 class Placeholder {
   constructor(parent) {
     this.root = parent.appendChild(element("div", { class: "aed-placeholder" }));
-    const onVisible = (changes) => changes.some(({ isIntersecting }) => isIntersecting) && this.send({});
-    new IntersectionObserver(onVisible).observe(this.root);
+    this.observer = new IntersectionObserver((changes) => {
+      if (changes.some(({ isIntersecting }) => isIntersecting)) this.send({});
+    });
+    this.observer.observe(this.root);
+  }
+
+  dispose() {
+    this.observer.disconnect();
   }
 
   update() {

@@ -11,7 +11,7 @@ function hasWebGL() {
   return Boolean(context);
 }
 
-function load(address) {
+function loadRenderer(address) {
   loading ??= new Promise((resolve, reject) => {
     if (!hasWebGL()) return reject(new Error("this browser has WebGL switched off"));
     const onerror = () => {
@@ -24,8 +24,8 @@ function load(address) {
 }
 
 /** Starting WebGL takes longer than the rest of a map, so one that has left the page hands its stage on. */
-export async function stageIn(parent, address, description) {
-  await load(address);
+export async function acquireStage(parent, address, description) {
+  await loadRenderer(address);
   const stage = stages.find((other) => !other.root.isConnected) ?? new Stage();
   parent.append(stage.root);
   stage.started ??= stage.start(description);
@@ -37,7 +37,7 @@ export async function stageIn(parent, address, description) {
 class Stage {
   constructor() {
     this.root = element("div", { class: "aed-stage" });
-    this.retired = [];
+    this.oldTextures = [];
     stages.push(this);
   }
 
@@ -57,13 +57,19 @@ class Stage {
     });
   }
 
+  /** Let go of the map that last used it. */
+  release() {
+    this.deck?.setProps({ onViewStateChange: () => {} });
+    this.root.remove();
+  }
+
   /** Resolves once it is on the screen. */
   async show(picture, scene, tiles) {
     const { BitmapLayer, TileLayer } = globalThis.deck;
     const { width, height } = picture;
     // Made here, since deck.gl would spend most of each step on mipmaps that are never used.
     if (this.texture?.width !== width || this.texture.height !== height) {
-      this.retired.push(this.texture);
+      this.oldTextures.push(this.texture);
       this.texture = this.deck.device.createTexture({
         width,
         height,
@@ -78,7 +84,7 @@ class Stage {
     const streets =
       tiles && new TileLayer({ ...tiles, renderSubLayers, opacity: scene.dark ? 0.06 : 0.7, onTileError() {} });
     this.deck.setProps({
-      useDevicePixels: scene.ratio,
+      useDevicePixels: scene.pixelRatio,
       layers: [
         streets,
         new BitmapLayer({ id: "picture", image: this.texture, bounds, parameters: { blend: Boolean(tiles) } }),
@@ -87,6 +93,6 @@ class Stage {
     // New pixels in the same texture are no change that deck.gl can see. It draws in its own next frame.
     this.deck.layerManager.setNeedsRedraw("picture");
     await new Promise((onAfterRender) => this.deck.setProps({ onAfterRender }));
-    for (const texture of this.retired.splice(0)) texture?.destroy();
+    for (const texture of this.oldTextures.splice(0)) texture?.destroy();
   }
 }

@@ -1,57 +1,62 @@
 // The columns that map/packing.py writes. An address is named by its content, so each is fetched once.
 const TYPES = { int32: Int32Array, float32: Float32Array, uint8: Uint8Array };
-const KEPT = 48;
-const tables = new Map();
+const MAX_CACHED = 48;
+/** By address, the least recently used first. Each has a promise, `loading`, and then its `table`. */
+const cache = new Map();
 
 function unpack(buffer) {
-  let at = 4 + new DataView(buffer).getUint32(0, true);
-  const { columns, ...table } = JSON.parse(new TextDecoder().decode(new Uint8Array(buffer, 4, at - 4)));
+  const headerLength = new DataView(buffer).getUint32(0, true);
+  const { columns, ...table } = JSON.parse(new TextDecoder().decode(new Uint8Array(buffer, 4, headerLength)));
+  let offset = 4 + headerLength;
   for (const [name, type, length] of columns) {
-    table[name] = new TYPES[type](buffer, at, length);
-    at += Math.ceil(table[name].byteLength / 4) * 4;
+    table[name] = new TYPES[type](buffer, offset, length);
+    offset += Math.ceil(table[name].byteLength / 4) * 4;
   }
-  if (table.starts) table.boxes = boxes(table);
+  if (table.starts) table.boxes = boundingBoxes(table);
   return table;
 }
 
 /** Left, top, right and bottom of each line, so that those out of view cost nothing. */
-function boxes({ x, y, starts }) {
-  const found = new Int32Array(4 * (starts.length - 1));
+function boundingBoxes({ x, y, starts }) {
+  const boxes = new Int32Array(4 * (starts.length - 1));
   for (let row = 0; row + 1 < starts.length; row++) {
     let [left, top, right, bottom] = [Infinity, Infinity, -Infinity, -Infinity];
-    for (let at = starts[row]; at < starts[row + 1]; at++) {
-      left = Math.min(left, x[at]);
-      right = Math.max(right, x[at]);
-      top = Math.min(top, y[at]);
-      bottom = Math.max(bottom, y[at]);
+    for (let vertex = starts[row]; vertex < starts[row + 1]; vertex++) {
+      left = Math.min(left, x[vertex]);
+      right = Math.max(right, x[vertex]);
+      top = Math.min(top, y[vertex]);
+      bottom = Math.max(bottom, y[vertex]);
     }
-    found.set([left, top, right, bottom], 4 * row);
+    boxes.set([left, top, right, bottom], 4 * row);
   }
-  return found;
+  return boxes;
 }
 
-function fetched(address) {
-  const entry = tables.get(address) ?? {};
-  entry.arrival ??= fetch(address)
-    .then((reply) => (reply.ok ? reply.body : Promise.reject(new Error(reply.statusText))))
-    .then((body) => new Response(body.pipeThrough(new DecompressionStream("gzip"))).arrayBuffer())
-    .then((buffer) => (entry.table = unpack(buffer)));
-  tables.delete(address);
-  tables.set(address, entry);
-  if (tables.size > KEPT) tables.delete(tables.keys().next().value);
+export async function fetchGzipped(address) {
+  const response = await fetch(address);
+  if (!response.ok) throw new Error(response.statusText);
+  return new Response(response.body.pipeThrough(new DecompressionStream("gzip"))).arrayBuffer();
+}
+
+function request(address) {
+  const entry = cache.get(address) ?? {};
+  entry.loading ??= fetchGzipped(address).then((buffer) => (entry.table = unpack(buffer)));
+  cache.delete(address);
+  cache.set(address, entry);
+  if (cache.size > MAX_CACHED) cache.delete(cache.keys().next().value);
   return entry;
 }
 
 /** The columns at these addresses as one table, or null while any is on its way. */
-export function ready(addresses) {
-  const parts = addresses.map((address) => fetched(address).table);
+export function loadedTable(addresses) {
+  const parts = addresses.map((address) => request(address).table);
   return parts.every(Boolean) ? Object.assign({}, ...parts) : null;
 }
 
-/** Whether they all came. The server drops an address once the page has moved on from it. */
-export async function arrived(addresses) {
-  const results = await Promise.allSettled(addresses.map((address) => fetched(address).arrival));
-  const failed = addresses.filter((_, at) => results[at].status === "rejected");
-  failed.forEach((address) => tables.delete(address));
+/** Resolves to whether they all came. The server drops an address once the page has moved on from it. */
+export async function loadTables(addresses) {
+  const results = await Promise.allSettled(addresses.map((address) => request(address).loading));
+  const failed = addresses.filter((_, index) => results[index].status === "rejected");
+  for (const address of failed) cache.delete(address);
   return !failed.length;
 }

@@ -23,6 +23,7 @@ from aed_core.ui.text import escape_markdown
 
 _LANE = "curve"
 _REFINED_KEPT = 1_000
+_LABEL_WIDTH = 0.1  # of the chart
 
 
 def curve_family(study: Study, scenario: Scenario, family: dict[str, Scenario], key: str) -> None:
@@ -124,9 +125,8 @@ def _marks(study: Study, scenario: Scenario, table: pd.DataFrame, tested: bool) 
             sentence = (
                 f"In {scenario.test_year}, {risk.lower()} overtakes past arrests near {about:,.0f} AEDs."
             )
-            crowded = any(
-                abs(at - mark[0]) < wide.index[-1] / 10 and mark[2] == "Crossover" for mark in marks
-            )
+            room = _LABEL_WIDTH * wide.index[-1]
+            crowded = any(label == "Crossover" and abs(at - aeds) < room for aeds, _, label, _ in marks)
             marks.append(
                 (
                     at,
@@ -153,13 +153,16 @@ def _explain(
         )
     placed = "added to today's" if scenario.keep_existing else "placed from scratch"
     hosts = f" at the chosen hosts ({', '.join(scenario.hosts)})" if scenario.hosts else ""
-    caveat = (
-        f"Each point is good to about ±{np.ceil((table['test_high'] - table['test_low']).max() * 50):.0f} points "
-        "(95%), so curves that run close, and where they cross, may be chance."
-        if tested
-        else "Modelled, not tested: each curve is scored on its own demand, so they cannot be compared."
-    )
-    caveat += " Residents are estimated from the buildings." * study.residents_estimated
+    if tested:
+        half_width = np.ceil(100 * (table["test_high"] - table["test_low"]).max() / 2)
+        caveat = (
+            f"Each point is good to about ±{half_width:.0f} points (95%), so curves that run close, and where they "
+            "cross, may be chance."
+        )
+    else:
+        caveat = "Modelled, not tested: each curve is scored on its own demand, so they cannot be compared."
+    if study.residents_estimated:
+        caveat += " Residents are estimated from the buildings."
     st.caption(
         f"AEDs {placed}{hosts}, drawn at {effort}. {caveat} Click a point to open that plan on the map."
     )
@@ -181,8 +184,8 @@ def _walked_example(study: Study, table: pd.DataFrame, family: dict[str, Scenari
 
 
 def _open_plan(member: Scenario, aeds: int) -> None:
-    unsaid = ("effort", "time_limit", "aed_cost", "move_cost")
-    choose(**{name: value for name, value in member.to_dict().items() if name not in unsaid})
+    left_as_chosen = ("effort", "time_limit", "aed_cost", "move_cost")
+    choose(**{name: value for name, value in member.to_dict().items() if name not in left_as_chosen})
     choose(
         question="add" if member.keep_existing else "fresh",
         aeds=aeds,

@@ -19,6 +19,7 @@ from aed_core.ui.map.packing import lines, pack
 
 FEWEST_IN_A_CELL = 5
 _CELL_METRES = (500, 1_000, 2_000, 4_000)  # each grid is part of the one before, so two never cut a sliver
+_SHARE_TO_SHOW = 2 / 3  # of the arrests; squares grow until this many are in one that may be drawn
 _OPACITIES = (0.16, 0.32, 0.5)
 
 
@@ -33,7 +34,7 @@ def cells(places: Array) -> tuple[Array, np.ndarray, int]:
     for side in _CELL_METRES:
         corners, counts = np.unique(places // side * side, axis=0, return_counts=True)
         full = counts >= FEWEST_IN_A_CELL
-        if counts[full].sum() >= 2 / 3 * len(places):
+        if counts[full].sum() >= _SHARE_TO_SHOW * len(places):
             break
     return corners[full], counts[full], side
 
@@ -54,7 +55,7 @@ def arrests_drawing(study: Study, scenario: Scenario) -> Drawing:
         np.uint8
     )
     table = pack(**lines(lonlat(study, squares), [5] * len(counts)), id=np.arange(len(counts)), shade=shade)
-    looks = {
+    style = {
         "shades": [faded(colours.ARREST, opacity) for opacity in _OPACITIES],
         "line": faded(colours.ARREST, 0.6),
         "tips": pack(f"{count:,} arrests in {scenario.test_year}" for count in counts),
@@ -66,4 +67,4 @@ def arrests_drawing(study: Study, scenario: Scenario) -> Drawing:
     key = LegendEntry(
         f"{label}, where {FEWEST_IN_A_CELL} or more", "square", colours.ARREST, "arrests", False, explain
     )
-    return Drawing([layer("PolygonLayer", "arrests", table, group="arrests", **looks)], [key])
+    return Drawing([layer("PolygonLayer", "arrests", table, group="arrests", **style)], [key])

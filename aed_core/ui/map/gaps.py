@@ -66,8 +66,8 @@ def gaps_drawing(study: Study, shown: Steps, moving: Steps) -> Drawing:
     glow = {"unreached": faded(colours.GAP, 0.92), "gained": faded(colours.CLOSED, 0.8), "metres": 45}
     layers = [layer("HeatmapLayer", "gaps", homes, shown.gaps, max_zoom=STREET_ZOOM, **glow, **both)]
     for shows, fill in (("gained", colours.CLOSED), ("unreached", colours.GAP)):
-        looks = {"shows": shows, "fill": fill, "min_zoom": STREET_ZOOM, "min_pixels": 2}
-        layers.append(layer("GridCellLayer", shows, homes, shown.gaps, **looks, **both))
+        style = {"shows": shows, "fill": fill, "min_zoom": STREET_ZOOM, "min_pixels": 2}
+        layers.append(layer("GridCellLayer", shows, homes, shown.gaps, **style, **both))
     who = residents_word(study) if "risk" in study.methods else "places"
     explain = f"The stronger the colour, the more {who}. It rests on where people live, not on arrests."
     legend = [

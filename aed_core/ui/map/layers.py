@@ -21,6 +21,8 @@ from aed_core.ui.map.packing import lines, pack, world
 
 STREET_ZOOM = 14  # from here single buildings can be told apart
 _CLASSES = 5
+_MOSTLY_ZERO = 0.4  # if this share of the zones have nothing, nothing is a class of its own
+_MANY_DOTS = 3_000  # from here they are drawn smaller
 
 
 @dataclass(frozen=True)
@@ -50,21 +52,21 @@ class Points:
     count: int
 
 
-def layer(kind: str, name: str, *tables: bytes, **looks: Any) -> pdk.Layer:
-    """A layer whose data are the columns of `tables` together. browser/paint.js draws it from these looks:
+def layer(kind: str, name: str, *tables: bytes, **style: Any) -> pdk.Layer:
+    """A layer whose data are the columns of `tables` together. browser/paint.js draws it from this style:
 
     fill, line            a colour, or one for each theme
     metres                a dot's radius or a path's width, held within `min_pixels` and `max_pixels`
     crowd                 the number of AEDs from which `min_pixels` shrinks
-    min_zoom, max_zoom    where it appears and where it gives way
+    min_zoom, max_zoom    where it appears and where it disappears
     group                 the `LegendEntry` that switches it
     tips, pickable        a table of tooltips, and whether a click is told to the page
     shows                 the rows whose `step` the number of AEDs has "reached", "gained" or left "unreached"
     roll_out              the `data` and `tips` that stand in while the slider moves
     """
-    made = pdk.Layer(kind, list(tables), id=name)
-    vars(made).update(looks)  # as arguments, pydeck would turn strings into expressions
-    return made
+    created = pdk.Layer(kind, list(tables), id=name)
+    vars(created).update(style)  # as arguments, pydeck would turn strings into expressions
+    return created
 
 
 def points(study: Study, places: pd.DataFrame, tips: Iterable[str] | None = None, **columns: Any) -> Points:
@@ -90,15 +92,15 @@ def possible_sites(study: Study, with_corners: bool) -> Points:
     return points(study, sites, site_tips("Possible site", sites))
 
 
-def dots(name: str, places: Points, label: str, colour: Colour, **looks: Any) -> Drawing:
-    """Dots with a rim of the ground's colour, and a switch in the legend that starts as `on` among the looks says."""
+def dots(name: str, places: Points, label: str, colour: Colour, **style: Any) -> Drawing:
+    """Dots with a rim of the ground's colour, and a switch in the legend that starts as `on` in the style says."""
     if not places.count:
         return Drawing()
-    on = looks.pop("on", True)
-    usual = {"metres": 13, "min_pixels": 2.8 if places.count < 3_000 else 1.7, "max_pixels": 6}
-    looks = {"fill": colour, "line": colours.HALO, "tips": places.tips, "group": name, **usual, **looks}
-    key = LegendEntry(label, "dot" if looks["fill"] else "ring", colour, name, on)
-    return Drawing([layer("ScatterplotLayer", name, places.table, **looks)], [key])
+    on = style.pop("on", True)
+    usual = {"metres": 13, "min_pixels": 2.8 if places.count < _MANY_DOTS else 1.7, "max_pixels": 6}
+    style = {"fill": colour, "line": colours.HALO, "tips": places.tips, "group": name, **usual, **style}
+    key = LegendEntry(label, "dot" if style["fill"] else "ring", colour, name, on)
+    return Drawing([layer("ScatterplotLayer", name, places.table, **style)], [key])
 
 
 def paths(study: Study, shapes: Any) -> bytes:
@@ -129,7 +131,7 @@ def shaded_zones(
     study: Study,
     values: pd.Series,
     unit: str,
-    spell: Callable[[float], str],
+    format_value: Callable[[float], str],
     ramp: Sequence[str],
     missing: str = "Few or no residents",
     pickable: bool = False,
@@ -137,31 +139,36 @@ def shaded_zones(
     """Zones in up to five classes with about as many zones in each. `values` is indexed by zone number."""
     assert study.zones is not None
     values = values.reindex(study.zones.index)
-    known = values.dropna().to_numpy(float)
-    # Where nothing is the usual amount, it is a class of its own, or it would swallow the others.
-    zeros = [0.0, 0.0] if len(known) and known.min() == 0 == np.quantile(known, 0.4) < known.max() else []
-    spread = known[known > 0] if zeros else known
-    steps = np.linspace(0, 1, _CLASSES + 1 - bool(zeros))[bool(zeros) :]
-    cuts = np.quantile(spread, steps) if len(known) else np.zeros(1)
-    edges = [*zeros, *{spell(cut): cut for cut in cuts}.values()]
-    edges = edges if len(edges) > 1 else edges * 2
+    edges = _class_edges(values.dropna().to_numpy(float), format_value)
     shades = [colours.shade(ramp[round(step)]) for step in np.linspace(0, len(ramp) - 1, len(edges) - 1)]
     classes = np.where(
         values.isna(), len(shades), np.searchsorted(edges[1:-1], values.fillna(0), side="left")
     )
     legend = [LegendEntry(f"{unit}:")]
     for low, high, shade in zip(edges, edges[1:], shades, strict=False):
-        legend.append(
-            LegendEntry(spell(low) if low == high else f"{spell(low)} to {spell(high)}", "square", shade)
-        )
+        label = format_value(low) if low == high else f"{format_value(low)} to {format_value(high)}"
+        legend.append(LegendEntry(label, "square", shade))
     if values.isna().any():
         legend.append(LegendEntry(missing, "square", colours.NO_VALUE))
     tips = [
-        f"{name}\n{missing if np.isnan(value) else f'{unit}: {spell(value)}'}"
+        f"{name}\n{missing if np.isnan(value) else f'{unit}: {format_value(value)}'}"
         for name, value in zip(study.zones["name"], values, strict=True)
     ]
-    looks = {"shades": [*shades, colours.NO_VALUE], "line": faded(colours.QUIET_INK, 0.25), "line_width": 0.7}
+    style = {"shades": [*shades, colours.NO_VALUE], "line": faded(colours.QUIET_INK, 0.25), "line_width": 0.7}
     shading = zone_rings(study), pack(shade=classes.astype(np.uint8))
     return Drawing(
-        [layer("PolygonLayer", "zones", *shading, tips=pack(tips), pickable=pickable, **looks)], legend
+        [layer("PolygonLayer", "zones", *shading, tips=pack(tips), pickable=pickable, **style)], legend
     )
+
+
+def _class_edges(values: np.ndarray, format_value: Callable[[float], str]) -> list[float]:
+    """At least two. Edges that would read the same in the legend are merged."""
+    if not len(values):
+        return [0.0, 0.0]
+    if values.min() == np.quantile(values, _MOSTLY_ZERO) == 0 < values.max():
+        # The zeros would otherwise swallow the other classes.
+        edges, cuts = [0.0, 0.0], np.quantile(values[values > 0], np.linspace(0, 1, _CLASSES)[1:])
+    else:
+        edges, cuts = [], np.quantile(values, np.linspace(0, 1, _CLASSES + 1))
+    edges += {format_value(cut): cut for cut in cuts}.values()
+    return edges if len(edges) > 1 else [edges[0], edges[0]]

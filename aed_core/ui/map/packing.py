@@ -38,7 +38,7 @@ def pack(text: Any = None, **columns: Any) -> bytes:
     described, body = [], b""
     for name, values in columns.items():
         values = np.asarray(values)
-        kind = "float32" if values.dtype.kind == "f" else "uint8" if values.dtype == np.uint8 else "int32"
+        kind = _column_type(values)
         described.append((name, kind, len(values)))
         body += _padded(values.astype(np.dtype(kind).newbyteorder("<")).tobytes())
     table: dict[str, Any] = {"columns": described}
@@ -60,6 +60,12 @@ def address(table: bytes, private: bool = False) -> str:
 
 def inline_address(table: bytes) -> str:
     return f"data:;base64,{base64.b64encode(table).decode()}"
+
+
+def _column_type(values: np.ndarray) -> str:
+    if values.dtype.kind == "f":
+        return "float32"
+    return "uint8" if values.dtype == np.uint8 else "int32"
 
 
 def _padded(content: bytes) -> bytes:

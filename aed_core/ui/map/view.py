@@ -1,30 +1,25 @@
-"""A map on a page: a pydeck deck with its legend, and what its search and its clicks do."""
+"""A map on a page: what its search, its switches and its clicks do."""
 
-import json
 from collections.abc import Callable, Sequence
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import pydeck as pdk
 import streamlit as st
-from pydeck.bindings.json_tools import default_serialize
 
 from aed_core.errors import InputError
 from aed_core.outputs import colours
-from aed_core.outputs.ground import Bounds, bounding_box, lonlat, outlines, people_bounds
-from aed_core.outputs.sentences import simulated_label
+from aed_core.outputs.ground import Bounds, bounding_box, lonlat, people_bounds
 from aed_core.study import Study
 from aed_core.ui.browser import Message, mount, renderer
 from aed_core.ui.choices import choose, chosen
-from aed_core.ui.map import basemap
+from aed_core.ui.map.deck import map_data, on_basemap, study_settings, zone_bounds
 from aed_core.ui.map.layers import Drawing, LegendEntry, layer, points, zone_border
-from aed_core.ui.map.packing import address
+from aed_core.ui.map.packing import address, inline_address
 from aed_core.ui.map.search import Place, find_place
 
 Click = Callable[[str | None, int], None]
-_KEYBOARD = {"moveSpeed": 32}  # pixels; less than the width of the ring that picks, so nothing is skipped
 _AROUND_A_PLACE = 220  # metres
 _TILES_HELP = "Loads tiles from an outside host, which then sees the area you look at, but none of your data."
 
@@ -44,28 +39,17 @@ def show_map(
     `on_click` gets a pickable layer's name and the row, or None for a click on nothing. A search clicks too.
     """
     zone, found = chosen().get("zone"), _found(study)
+    marks = []
+    if zone:
+        marks = zone_border(study, zone).layers
+    elif found:
+        marks = [ring(study, found.x, found.y)]
     is_real_place = "buildings" not in study.simulated_parts
     has_tiles = is_real_place and chosen().get("streets", False)
-    own = [each for drawing in drawings for each in drawing.layers]
-    shading = [each for each in own if each.id == "zones"]
-    credits = [basemap.OPENSTREETMAP] * study.uses_openstreetmap
-    if has_tiles:
-        tiles, credit = basemap.tiles()
-        ground, credits = [tiles, *shading], list(dict.fromkeys([*credits, credit]))
-        for each in shading:
-            each.opacity = 0.55
-    else:
-        ground = [*(shading or basemap.land(study)), *basemap.detail(study, bool(shading))]
-    marks = zone_border(study, zone).layers if zone else [ring(study, found.x, found.y)] if found else []
-    layers = [
-        *ground,
-        *(each for each in own if each.id != "zones"),
-        *basemap.names(study, not has_tiles),
-        *marks,
-    ]
-    legend = [entry for drawing in reversed(drawings) for entry in drawing.legend]
-    legend.sort(key=lambda entry: entry.on is not True)
-    legend += [LegendEntry("Street map", group="streets", on=has_tiles, explain=_TILES_HELP)] * is_real_place
+    drawing, credits = on_basemap(study, drawings, has_tiles)
+    drawing.layers.extend(marks)
+    if is_real_place:
+        drawing.legend.append(LegendEntry("Street map", group="streets", on=has_tiles, explain=_TILES_HELP))
 
     def on_message(message: Message) -> None:
         st.session_state.pop("search_problem", None)
@@ -77,26 +61,24 @@ def show_map(
             on_click(message["layer"], int(message.get("row", 0)))
 
     whole = people_bounds(study)
+    frame = {"study": study.digest, "search": st.session_state.get("searches", 0), "bounds": whole}
+    if zone:
+        frame |= {"name": zone, "bounds": zone_bounds(study, zone)}
+    elif found:
+        frame |= {"name": found.name, "bounds": _around(study, found)}
     show_deck(
-        Drawing(layers, legend),
+        drawing,
         whole,
         key,
         alt,
         f"clamp(24rem, 100vh - {rest}rem, 85vw)",
         on_message,
-        frame={
-            "study": study.digest,
-            "name": zone or (found and found.name),
-            "search": st.session_state.get("searches", 0),
-            "bounds": _zone_bounds(study, zone) if zone else _around(study, found) if found else whole,
-        },
-        background=colours.WATER if basemap.has_coast(study) else colours.LAND,
-        zones=[] if study.zones is None else sorted(set(study.zones["name"].tolist())),
+        frame=frame,
         credits=credits,
-        badge=simulated_label(study) if study.simulated else "",
         notice=st.session_state.get("search_problem", {}).get(st.session_state["view"], ""),
         picks=on_click is not None,
         aeds=aeds,
+        **study_settings(study),
     )
 
 
@@ -109,32 +91,11 @@ def show_deck(
     on_message: Callable[[Message], None] | None = None,
     *,
     private: bool = False,
-    **more: Any,
+    **settings: Any,
 ) -> None:
-    """The one way to draw a map. The tables of a `private` one are held nowhere but in its visitor's page."""
-
-    def spell(value: Any) -> Any:
-        return address(value, private) if isinstance(value, bytes) else default_serialize(value)
-
-    middle = pdk.ViewState((whole[0] + whole[2]) / 2, (whole[1] + whole[3]) / 2, zoom=10)
-    view = pdk.View("MapView", controller={"dragRotate": False, "touchRotate": False, "keyboard": _KEYBOARD})
-    # With no provider, pydeck asks for no tiles.
-    deck = pdk.Deck(
-        drawing.layers, views=[view], initial_view_state=middle, map_provider=None, map_style=None
-    )
-    data = {
-        "deck": json.loads(json.dumps(deck, default=spell)),
-        "renderer": renderer(),
-        "legend": [asdict(entry) for entry in drawing.legend],
-        "alt": alt,
-        "height": height,
-        "whole": whole,
-        "frame": {"bounds": whole},
-        "background": colours.LAND,
-        "credits": [],
-        "aeds": 0,
-    }
-    mount("map", key, data | more, on_message)
+    """The one way to show a map. The tables of a `private` one are held nowhere but in its visitor's page."""
+    data = map_data(drawing, whole, alt, height, inline_address if private else address)
+    mount("map", key, data | {"renderer": renderer(), **settings}, on_message)
 
 
 def ring(study: Study, x: float, y: float, name: str = "found") -> pdk.Layer:
@@ -165,10 +126,3 @@ def _search(study: Study, text: str, on_click: Click | None) -> None:
 
 def _around(study: Study, place: Place) -> Bounds:
     return bounding_box(lonlat(study, np.add.outer((-_AROUND_A_PLACE, _AROUND_A_PLACE), (place.x, place.y))))
-
-
-def _zone_bounds(study: Study, zone: str) -> Bounds:
-    assert study.zones is not None
-    names = study.zones["name"].to_numpy()
-    rings = [piece.rings[0] for piece in outlines(study) if names[piece.zone] == zone]
-    return bounding_box(np.concatenate(rings)) if rings else people_bounds(study)
