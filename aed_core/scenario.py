@@ -101,6 +101,8 @@ class Scenario:
         None, "arrests", "the year to hold out (default: the latest)", per_study=True, metavar="Y")
     hold_out: bool = option(True, "arrests", "hold no year out", flag="--all-years")
     healthcare: bool = option(False, "arrests", "include arrests in healthcare facilities")
+    skip_repeat_places: bool = option(
+        False, "arrests", "leave places with far more arrests than residents explain out of training and scoring")
 
     method: str | None = option(None, "demand", "default: hybrid, if the study allows", choices=METHODS)
     samples: int = option(0, "demand", "artificial arrests (default: 0, no sampling)", check=_check_samples)

@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from aed_core.demand.arrests import held_out_arrests, training_arrests
+from aed_core.demand.arrests import held_out_arrests, training_arrests, training_records
+from aed_core.demand.known_places import known_arrests
 from aed_core.planning.evaluation import held_out_chances, share_estimate
 from aed_core.planning.plan import Plan
 from aed_core.planning.planner import make_plan, ranking_for
@@ -91,7 +92,7 @@ def method_family(study: Study, scenario: Scenario, paper: bool = True) -> dict[
 
 def window_family(study: Study, scenario: Scenario) -> dict[str, Scenario]:
     """Past arrests from the last one to six training years (Fig. 4)."""
-    years = sorted(training_arrests(study, scenario)["year"].unique())[::-1][:_WINDOWS]
+    years = sorted(training_records(study, scenario)["year"].unique())[::-1][:_WINDOWS]
     return {
         str(first) if first == years[0] else f"{first}–{years[0]}": replace(
             scenario, method="historical", years=(int(first), int(years[0]))
@@ -124,8 +125,7 @@ def crossover(budgets: Sequence[int], leader: Sequence[float], chaser: Sequence[
 
 def arrests_by_year(study: Study) -> pd.DataFrame:
     """The paper's Table 1: cases for each year, by group where it is recorded."""
-    assert study.arrests is not None
-    arrests = study.arrests
+    arrests = known_arrests(study)
     table = pd.DataFrame({"All cases": arrests.groupby("year").size()})
     if (arrests["group"] != "").any():
         table = table.join(pd.crosstab(arrests["year"], arrests["group"].replace("", "Not recorded")))

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from aed_core.access.chance import cover_chance
+from aed_core.demand.known_places import is_point, known_arrests
 from aed_core.errors import InputError
 from aed_core.planning.evaluation import Evaluation, share_estimate
 from aed_core.planning.formulation import reach_for, todays_network
@@ -117,7 +118,8 @@ def _recorded_use(study: Study, scenario: Scenario) -> tuple[Range, str] | None:
     """Among the arrests that today's AEDs cover, or among all if those are too few."""
     if study.arrests is None:
         return None
-    known = study.arrests[study.arrests["aed_used"].notna()]
+    arrests = known_arrests(study)
+    known = arrests[arrests["aed_used"].notna() & is_point(arrests)]
     known = known if scenario.healthcare else known[known["place"] != "healthcare"]
     chance = cover_chance(
         todays_network(study), known, replace(reach_for(study, scenario), heights=None, hours=False)

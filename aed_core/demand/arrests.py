@@ -4,7 +4,9 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from aed_core.demand.known_places import at_facility, is_point, known_arrests, mark_at, place_at
 from aed_core.demand.observed import observed
+from aed_core.demand.repeat_places import find_repeat_places
 from aed_core.scenario import Scenario, cached_through
 from aed_core.study import COLUMNS, Study
 from aed_core.support.cache import cached
@@ -12,6 +14,7 @@ from aed_core.support.cache import cached
 _NO_ARRESTS = pd.DataFrame(
     {name: pd.Series(dtype=kind) for name, (kind, _) in {**COLUMNS["arrests"], "zone": ("int64", 0)}.items()}
 )
+_NO_PLACES = _NO_ARRESTS[["x", "y"]].assign(arrests=0, expected=0.0, is_public=False, mark="")
 
 _THIN_YEAR = 0.25  # of the median year's arrests
 
@@ -24,14 +27,44 @@ class Base:
     period: str
 
 
+def training_records(study: Study, scenario: Scenario) -> pd.DataFrame:
+    """All that a resolved scenario may learn from, however roughly they are located."""
+    return _counted(study, scenario, _training(study, scenario))
+
+
 def training_arrests(study: Study, scenario: Scenario) -> pd.DataFrame:
-    """The arrests that a resolved scenario may learn from."""
-    return _between(study, scenario, scenario.years)
+    """Those of the training records that are located at a point."""
+    return _at_points(training_records(study, scenario))
+
+
+def held_out_records(study: Study, scenario: Scenario) -> pd.DataFrame:
+    return _counted(study, scenario, _held_out(study, scenario))
 
 
 def held_out_arrests(study: Study, scenario: Scenario) -> pd.DataFrame:
-    year = scenario.test_year
-    return _between(study, scenario, None if year is None else (year, year))
+    """The arrests that a plan is scored on. One that is not located at a point has no distance to an AED."""
+    return _at_points(held_out_records(study, scenario))
+
+
+@cached_through("arrests")
+def repeat_places(study: Study, scenario: Scenario) -> pd.DataFrame:
+    """Every repeat place of the training years, with its `mark`.
+
+    They are found as if nothing were marked, so that the list stays the same while an official works through it.
+    """
+    rows = _training(study, scenario).index
+    if study.arrests is None or rows.empty:
+        return _NO_PLACES
+    arrests = study.arrests[~at_facility(study)]
+    arrests = _at_points(arrests[arrests.index.isin(rows) & (arrests["place"] != "healthcare")])
+    places = find_repeat_places(study, arrests)
+    return places.assign(mark=mark_at(study, places))
+
+
+def unsettled_places(study: Study, scenario: Scenario) -> pd.DataFrame:
+    """The repeat places that neither an official nor the registry has explained."""
+    places = repeat_places(study, scenario)
+    return places[(places["mark"] == "") & ~places["is_public"]]
 
 
 @cached_through("arrests")
@@ -40,7 +73,7 @@ def yearly_base(study: Study, scenario: Scenario) -> Base | None:
     if study.arrests is None or not study.years:
         return None
     latest = observed(study.arrests).latest(12)
-    counted = _between(study, scenario, (study.years[0], study.years[-1]))
+    counted = _counted(study, scenario, known_arrests(study))
     return Base(per_year, latest.period) if (per_year := latest.per_year(counted)) else None
 
 
@@ -54,15 +87,34 @@ def substantial_years(study: Study) -> list[int]:
     return counts.index[counts >= _THIN_YEAR * counts.median()].tolist()
 
 
-def _between(study: Study, scenario: Scenario, years: tuple[int, int] | None) -> pd.DataFrame:
-    return _selected(study, scenario.through("arrests"), years).copy(deep=False)  # the caller's own to change
+def _training(study: Study, scenario: Scenario) -> pd.DataFrame:
+    return _between(study, scenario.years)
+
+
+def _held_out(study: Study, scenario: Scenario) -> pd.DataFrame:
+    year = scenario.test_year
+    return _between(study, None if year is None else (year, year))
 
 
 @cached
-def _selected(study: Study, scenario: Scenario, years: tuple[int, int] | None) -> pd.DataFrame:
+def _between(study: Study, years: tuple[int, int] | None) -> pd.DataFrame:
+    """Indexed by their rows in the study."""
     if study.arrests is None or years is None:
         return _NO_ARRESTS
-    wanted = study.arrests["year"].between(*years)
+    arrests = known_arrests(study)
+    return arrests[arrests["year"].between(*years)]
+
+
+def _counted(study: Study, scenario: Scenario, arrests: pd.DataFrame) -> pd.DataFrame:
+    """Without those that the scenario leaves out. The table is the caller's own to change."""
     if not scenario.healthcare:
-        wanted &= study.arrests["place"] != "healthcare"
-    return study.arrests[wanted].reset_index(drop=True)
+        arrests = arrests[arrests["place"] != "healthcare"]
+    if scenario.skip_repeat_places:
+        at_repeat_place = place_at(unsettled_places(study, scenario), arrests) >= 0
+        arrests = arrests[~(at_repeat_place & is_point(arrests))]
+    return arrests.reset_index(drop=True)
+
+
+def _at_points(arrests: pd.DataFrame) -> pd.DataFrame:
+    at_point = is_point(arrests)
+    return arrests if at_point.all() else arrests[at_point].reset_index(drop=True)

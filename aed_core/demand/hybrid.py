@@ -7,6 +7,7 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
+from aed_core.demand.arrests import training_arrests
 from aed_core.demand.historical import history_points
 from aed_core.demand.mixing import MIN_ARRESTS, checked_rows, likeliest_share, share_within
 from aed_core.demand.risk import risk_points
@@ -22,7 +23,7 @@ def hybrid_points(study: Study, scenario: Scenario) -> tuple[pd.DataFrame, float
     share, fitted = scenario.history_share, None
     if share is None:
         today = replace(scenario.as_today(), samples=0)
-        fitted = validated_share(history_points(study, today), risk_points(study, today), scenario.radius)
+        fitted = validated_share(training_arrests(study, today), risk_points(study, today), scenario.radius)
         share = EVEN_SHARE if fitted is None else fitted
     parts = [(history_points(study, scenario), share), (risk_points(study, scenario), 1 - share)]
     scaled = [

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from aed_core.demand.arrests import training_arrests
+from aed_core.demand.arrests import training_records
 from aed_core.demand.observed import observed
 from aed_core.demand.people import Array, age_bands, band_of, divide, group_names, person_years
 from aed_core.scenario import Scenario
@@ -38,7 +38,7 @@ def estimate_rates(study: Study, scenario: Scenario) -> Rates:
     With age off this is Eq. 2. Whatever is entered or assumed is held fixed and the rest fitted around it.
     """
     groups, bands = group_names(study), age_bands(study)
-    arrests = training_arrests(study, scenario)
+    arrests = training_records(study, scenario)
     by_group = arrests["group"].value_counts().reindex(groups, fill_value=0).to_numpy(float)
     by_age = np.bincount(band_of(arrests["age"].dropna().to_numpy(), bands), minlength=len(bands)).astype(
         float

@@ -43,7 +43,8 @@ def _modelled(study: Study, scenario: Scenario) -> pd.DataFrame | None:
     share, parts = demand_for(study, scenario).history_share, []
     if share > 0:
         history = history_points(study, scenario)
-        parts.append(history.assign(weight=history["weight"] / len(history) * share))
+        arrests_today = history_points(study, scenario.as_today())["weight"].sum()
+        parts.append(history.assign(weight=history["weight"] / arrests_today * share))
     if share < 1:
         risk = relative_points(study, replace(scenario, zone_weight="expected", spread="dwellings"))
         parts.append(risk.assign(weight=risk["weight"] * (1 - share)))

@@ -6,6 +6,7 @@ import pandas as pd
 from aed_core.inputs.options import ReadOptions
 from aed_core.inputs.parts.arrests.details import describe_cases, read_cases
 from aed_core.inputs.parts.arrests.dispatch_logs import arrests_in_each_row, count_calls_once, keep_arrests
+from aed_core.inputs.parts.arrests.two_services import count_services_once
 from aed_core.inputs.parts.sites.aed_lists import keep_usable_aeds
 from aed_core.inputs.parts.sites.details import describe_sites, read_sites
 from aed_core.inputs.reading.check import Check
@@ -19,6 +20,7 @@ from aed_core.inputs.values.words import counted, squash
 # A pile is this many rows on one point, and this share of the file.
 _PILE_ARRESTS, _PILE_SITES = 10, 25
 _PILE_SHARE = 0.02
+_ROWS_OF = {"arrests": "arrests", "buildings": "buildings", "sites": "sites", "existing": "AEDs"}
 
 
 def read_points(check: Check, part: str, options: ReadOptions, around: Surroundings) -> pd.DataFrame:
@@ -36,7 +38,11 @@ def read_points(check: Check, part: str, options: ReadOptions, around: Surroundi
     if part == "arrests":
         count_calls_once(check, points)
     counts = arrests_in_each_row(check, options, details) if part == "arrests" else None
-    _find_repeats(check, points if counts is None else points.assign(count=counts), options.drop_repeats)
+    if part == "arrests" and counts is None:
+        count_services_once(check, points)
+    _find_repeats(
+        check, part, points if counts is None else points.assign(count=counts), options.drop_repeats
+    )
     check.require_rows()
     points = points[check.kept]
     if points["longitude"].notna().all():
@@ -67,7 +73,7 @@ def skip_far_points(check: Check, lonlat: Points, area: Area | None, trust_own_s
     check.skip(placed & ~near, "a location far outside the area")
 
 
-def _find_repeats(check: Check, points: pd.DataFrame, drop: bool) -> None:
+def _find_repeats(check: Check, part: str, points: pd.DataFrame, drop: bool) -> None:
     """Arrests repeat if they agree on the day and all that is kept; other rows if only their ID differs."""
     records = points[check.kept]
     if check.located_by == "postcode":
@@ -81,9 +87,11 @@ def _find_repeats(check: Check, points: pd.DataFrame, drop: bool) -> None:
     if drop:
         check.skip(repeats, "a repeat of an earlier row")
     elif repeats.any():
-        check.warnings.append(
-            f"Repeats of an earlier record: {counted(repeats.sum(), 'row')}. They are kept unless you ask "
-            "to drop them."
+        check.doubt(
+            f"Repeats of an earlier record: {repeats.sum():,} of the {check.rows:,} rows of {_ROWS_OF[part]}. "
+            "They are kept, and count twice, unless you drop the repeats on import.",
+            # A site or an AED that is listed twice covers no more than it did once.
+            repeats.sum() / check.rows if part in ("arrests", "buildings") else 0,
         )
 
 

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from aed_core.errors import InputError
 from aed_core.inputs.formats.table import Table
 from aed_core.inputs.values.words import plain
+from aed_core.study import Doubt
 
 
 @dataclass
@@ -22,6 +23,7 @@ class Check:
     group_columns: list[str] = field(default_factory=list)
     facts: dict[str, Any] = field(default_factory=dict)  # figures for people and for JSON
     warnings: list[str] = field(default_factory=list)
+    doubts: list[Doubt] = field(default_factory=list)  # their part is filled in when a study is assembled
     problem: InputError | None = None
 
     def __post_init__(self) -> None:
@@ -42,6 +44,11 @@ class Check:
         if newly.any():
             self._reason_of_row[newly] = len(self._reasons)
             self._reasons.append(reason)
+
+    def doubt(self, text: str, share: float, only_with: str = "") -> None:
+        """A warning that could move a plan's figures, and so is stored and shown beside them. See `Doubt`."""
+        self.warnings.append(text)
+        self.doubts.append(Doubt("", text, min(float(share), 1.0), only_with))
 
     @property
     def kept(self) -> np.ndarray:
