@@ -7,7 +7,6 @@ one feature is lost and the pages still open.
 import logging
 from collections.abc import Callable
 from functools import cache, wraps
-from pathlib import Path
 from typing import ParamSpec, TypeVar
 
 import streamlit as st
@@ -65,11 +64,3 @@ def serve_bytes(content: bytes, mime_type: str, name: str) -> str:
     from streamlit import runtime
 
     return runtime.get_instance().media_file_mgr.add(content, mime_type, name).lstrip("/")
-
-
-@cache
-def element_scripts(*elements: str) -> list[str]:
-    """The addresses of the scripts that draw these kinds of element. One that has been renamed is left out."""
-    static = Path(st.__file__).parent / "static"
-    found = (path for name in elements for path in static.glob(f"static/js/{name}.*.js"))
-    return [path.relative_to(static).as_posix() for path in found]

@@ -92,11 +92,3 @@ def test_after_a_change_of_page_the_sites_are_listed_once_scrolled_to(showroom, 
     settle(tab)
     table.click(position={"x": 17, "y": 50})
     expect(tab.get_by_role("button", name="Definitely here").first).to_be_in_viewport()
-
-
-def test_the_programs_of_other_pages_are_loaded_ahead(showroom, tab):
-    loaded = set()
-    tab.on("response", lambda reply: reply.ok and loaded.add(reply.url.rsplit("/")[-1].split(".")[0]))
-    tab.goto(f"{showroom.url}/method?study=town")
-    wanted = {"slider", "Slider", "FileUploader", "DataFrame"}
-    assert wait_until(lambda: tab.evaluate("true") and wanted <= loaded, "the programs")

@@ -1,7 +1,6 @@
 """The parts of a page that run in the browser: plain JavaScript modules, served from this folder as they are."""
 
 import hashlib
-import json
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -11,16 +10,8 @@ import pydeck
 import streamlit as st
 from streamlit.components import v1, v2
 
-from aed_core.ui.streamlit_internals import element_scripts
-
 Message = dict[str, Any]
 _FOLDER = Path(__file__).parent
-# Streamlit fetches each kind of element's script only when a page first shows one.
-_PRELOADED_ELEMENTS = (
-    *("Radio", "Slider", "NumberInput", "Progress", "DownloadButton"),
-    *("Multiselect", "TextInput", "FileUploader", "Checkbox", "DataFrame"),
-)
-_PRELOADED_PARTS = ("slider", "headline", "placeholder")
 
 
 @cache
@@ -72,10 +63,7 @@ def defer_until_visible(key: str, text: str, height: int) -> bool:
 
 def frame_script() -> str:
     """What runs on every page."""
-    scripts = json.dumps([*map(_script_address, _PRELOADED_PARTS), *element_scripts(*_PRELOADED_ELEMENTS)])
-    return (
-        f"<script>window.scriptsToPreload = {scripts};\n{source('sidebar.js')}{source('preload.js')}</script>"
-    )
+    return f"<script>{source('sidebar.js')}</script>"
 
 
 def _script_address(part: str) -> str:
