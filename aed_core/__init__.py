@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from aed_core.errors import InputError
+    from aed_core.inputs.assembly.importing import import_study
     from aed_core.mclp import coverage_matrix, solve_mclp
     from aed_core.outputs.tables import site_table
     from aed_core.planning.evaluation import evaluate
@@ -17,6 +18,7 @@ __all__ = [
     "Scenario",
     "coverage_matrix",
     "evaluate",
+    "import_study",
     "load_study",
     "make_plan",
     "site_table",
@@ -29,6 +31,7 @@ _HOMES = {
     "Scenario": "scenario",
     "coverage_matrix": "mclp",
     "evaluate": "planning.evaluation",
+    "import_study": "inputs.assembly.importing",
     "load_study": "storage.stored_studies",
     "make_plan": "planning.planner",
     "site_table": "outputs.tables",

@@ -6,7 +6,7 @@ import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Literal, get_args
+from typing import Any
 
 import geopandas as gpd
 import numpy as np
@@ -16,9 +16,8 @@ from numpy.typing import NDArray
 from pyproj import Transformer
 
 from aed_core.kinds import NOT_KNOWN
+from aed_core.study_parts import PARTS, Part
 
-Part = Literal["buildings", "zones", "population", "arrests", "existing", "sites", "streets", "daytime"]
-PARTS: tuple[Part, ...] = get_args(Part)
 NO_ZONE = -1
 PLACES = ("home", "public", "healthcare")
 # The `precision` of an arrest that is known only to a wide postcode or a whole street. Any other is a point.
@@ -27,8 +26,9 @@ AREA = "area"
 CARE, STAND_IN, HOT_SPOT = MARKS = ("care", "stand-in", "hot-spot")
 HOSPITAL, NURSING_HOME, CLINIC = FACILITIES = ("hospital", "nursing home", "clinic")
 
-# Every stored column with its type and its value for "not known". Other columns are dropped,
-# which is what keeps names and ID numbers out of a study.
+# Every stored table and column, with its type and its value for "not known". Other columns are dropped, which is
+# what keeps names and ID numbers out of a study. Each table is also a field of `Study`; building, storing and
+# copying it follow from here. The order of tables and of columns is part of the digest.
 _TEXT, _NUMBER = ("str", ""), ("float64", np.nan)
 _POINT = {"x": _NUMBER, "y": _NUMBER}
 _SITE = {**_POINT, "label": _TEXT, "postcode": _TEXT, "hours": _TEXT}
@@ -37,9 +37,9 @@ _FACILITY = _TEXT  # one of FACILITIES
 _HOST = {**_SITE, "kind": _KIND, "level": _NUMBER}  # floors above the ground, which is 0
 COLUMNS: dict[str, dict[str, tuple[str, Any]]] = {
     "buildings": {**_SITE, "dwellings": _NUMBER, "kind": _KIND, "floors": _NUMBER, "facility": _FACILITY},
-    "existing": _HOST,
-    "sites": {**_HOST, "facility": _FACILITY},
-    "daytime": {**_POINT, "people": _NUMBER},  # workers, visitors or boardings
+    "groups": {},
+    "ages": {},
+    "census": {"year": ("int64", 0), "group": _TEXT, "age": ("int64", 0), "residents": _NUMBER},
     "arrests": {
         **_POINT,
         "year": ("int64", 0),
@@ -52,10 +52,20 @@ COLUMNS: dict[str, dict[str, tuple[str, Any]]] = {
         "month": _NUMBER,  # 1 to 12, only where the day is not known
         "precision": _TEXT,  # how closely it was located; see AREA
     },
+    "existing": _HOST,
+    "sites": {**_HOST, "facility": _FACILITY},
+    "daytime": {**_POINT, "people": _NUMBER},  # workers, visitors or boardings
     "marks": {**_POINT, "mark": _TEXT},  # one of MARKS
-    "census": {"year": ("int64", 0), "group": _TEXT, "age": ("int64", 0), "residents": _NUMBER},
+    "zones": {"name": _TEXT, "code": _TEXT, "residents": _NUMBER},
+    "streets": {"name": _TEXT},
 }
-LOCATED = ("buildings", "arrests", "existing", "sites", "daytime", "marks")
+TABLES = tuple(COLUMNS)
+LOCATED = tuple(name for name in TABLES if "x" in COLUMNS[name])  # these also have `zone`
+SHAPED = ("zones", "streets")  # these also have `geometry`
+COUNTS_BY_ZONE = (
+    "groups",
+    "ages",
+)  # a row for each zone, and a column for each of the place's own categories
 # Columns that the first format lacked. They are blank in a file without them, and left out of the digest while
 # blank, so that an older study keeps the digest that its saved plans hold.
 LATER_COLUMNS = ("kind", "floors", "level", "month", "precision", "facility")
@@ -123,7 +133,8 @@ class Study:
     def digest(self) -> str:
         """A fingerprint of all that can change a result or its labels."""
         digest = hashlib.sha256(repr((self.crs, self.population_year, self.simulated_parts)).encode())
-        digest.update(b"estimated" * self.residents_estimated)
+        if self.residents_estimated:
+            digest.update(b"estimated")
         for name, stored in self.tables().items():
             table = stored.drop(
                 columns=[column for column in LATER_COLUMNS if _is_blank(stored, name, column)]
@@ -134,12 +145,10 @@ class Study:
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """The tables that this study has, as plain frames with geometry in WKB."""
-        names = ("buildings", "groups", "ages", "census", "arrests", "existing", "sites", "daytime", "marks")
-        tables = {name: getattr(self, name) for name in names if getattr(self, name) is not None}
-        for name, shapes in (("zones", self.zones), ("streets", self.streets)):
-            if shapes is not None:
-                tables[name] = pd.DataFrame(shapes.to_wkb())
-        return tables
+        present = {name: table for name in TABLES if (table := getattr(self, name)) is not None}
+        return {
+            name: pd.DataFrame(table.to_wkb()) if name in SHAPED else table for name, table in present.items()
+        }
 
     @cached_property
     def candidates(self) -> pd.DataFrame:
@@ -231,56 +240,39 @@ def make_study(
     *,
     crs: str,
     sources: Mapping[str, Source],
-    buildings: pd.DataFrame | None = None,
     title: str = "",
-    zones: gpd.GeoDataFrame | None = None,
-    groups: pd.DataFrame | None = None,
-    ages: pd.DataFrame | None = None,
-    census: pd.DataFrame | None = None,
-    arrests: pd.DataFrame | None = None,
-    existing: pd.DataFrame | None = None,
     population_year: int | None = None,
     notes: tuple[str, ...] = (),
-    sites: pd.DataFrame | None = None,
-    streets: gpd.GeoDataFrame | None = None,
-    daytime: pd.DataFrame | None = None,
-    marks: pd.DataFrame | None = None,
     doubts: tuple[Doubt, ...] = (),
+    **tables: pd.DataFrame | None,
 ) -> Study:
-    """Assemble a study from tables in `crs`: keep the known columns, fill the absent ones, find zones."""
-    if zones is not None:
-        attributes = _conform(zones, {"name": _TEXT, "code": _TEXT, "residents": _NUMBER})
-        zones = gpd.GeoDataFrame(attributes, geometry=zones.geometry.to_numpy(), crs=crs)
-    if streets is not None:
-        names = _conform(streets, {"name": _TEXT})
-        streets = gpd.GeoDataFrame(names, geometry=streets.geometry.to_numpy(), crs=crs)
-    if ages is not None:
-        ages = ages.rename(columns=int).sort_index(axis="columns")
+    """Assemble a study from `TABLES` in `crs`: keep the known columns, fill the absent ones, find zones."""
+    zones = _stored_form("zones", tables.pop("zones", None), crs, None)
+    if tables.get("buildings") is None:
+        tables["buildings"] = pd.DataFrame()
     return Study(
         name=name,
         title=title or name,
         crs=crs,
-        buildings=_located(pd.DataFrame() if buildings is None else buildings, "buildings", zones),
         sources=dict(sources),
-        zones=zones,
-        groups=None if groups is None else _counts(groups),
-        ages=None if ages is None else _counts(ages),
-        census=None if census is None else _conform(census, COLUMNS["census"]),
-        arrests=None if arrests is None else _located(arrests, "arrests", zones),
-        existing=None if existing is None else _located(existing, "existing", zones),
         population_year=population_year,
         notes=tuple(notes),
-        sites=None if sites is None else _located(sites, "sites", zones),
-        streets=streets,
-        daytime=None if daytime is None else _located(daytime, "daytime", zones),
-        marks=_marks(marks, zones),
         doubts=tuple(doubts),
+        zones=zones,
+        **{kind: _stored_form(kind, table, crs, zones) for kind, table in tables.items()},
+    )
+
+
+def with_tables(study: Study, **tables: pd.DataFrame | None) -> Study:
+    """The study with these tables, other than zones, in place of its own."""
+    return replace(
+        study, **{name: _stored_form(name, table, study.crs, study.zones) for name, table in tables.items()}
     )
 
 
 def with_marks(study: Study, marks: pd.DataFrame | None) -> Study:
     """The study with these marks in place of its own."""
-    return replace(study, marks=_marks(marks, study.zones))
+    return with_tables(study, marks=marks)
 
 
 def zone_of(points: NDArray[np.float64], zones: gpd.GeoDataFrame | None) -> NDArray[np.int64]:
@@ -303,14 +295,16 @@ def _conform(table: pd.DataFrame, columns: Mapping[str, tuple[str, Any]]) -> pd.
     )
 
 
-def _located(table: pd.DataFrame, kind: str, zones: gpd.GeoDataFrame | None) -> pd.DataFrame:
-    table = _conform(table, COLUMNS[kind])
-    return table.assign(zone=zone_of(xy(table), zones))
-
-
-def _marks(marks: pd.DataFrame | None, zones: gpd.GeoDataFrame | None) -> pd.DataFrame | None:
-    """No marks are no table, so that taking the last one back restores the digest."""
-    return None if marks is None or marks.empty else _located(marks, "marks", zones)
+def _stored_form(name: str, table: pd.DataFrame | None, crs: str, zones: gpd.GeoDataFrame | None) -> Any:
+    # No marks are no table, so that taking the last one back restores the digest.
+    if table is None or (name == "marks" and table.empty):
+        return None
+    if name in COUNTS_BY_ZONE:
+        return _counts(table.rename(columns=int).sort_index(axis="columns") if name == "ages" else table)
+    known = _conform(table, COLUMNS[name])
+    if name in SHAPED:
+        return gpd.GeoDataFrame(known, geometry=table.geometry.to_numpy(), crs=crs)
+    return known.assign(zone=zone_of(xy(known), zones)) if name in LOCATED else known
 
 
 def _is_blank(table: pd.DataFrame, name: str, column: str) -> bool:

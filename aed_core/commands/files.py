@@ -3,33 +3,30 @@
 from __future__ import annotations
 
 import argparse
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from aed_core.commands import Commands, add_json_flag, print_json, print_progress
 from aed_core.commands.reading_flags import (
-    FILES,
-    about_file,
     add_reading_flags,
-    aim_filters,
+    assign_filters,
     options_for,
     pairs,
+    with_flags_to_answer,
 )
 from aed_core.errors import InputError
+from aed_core.study_parts import PARTS, Part
 
 if TYPE_CHECKING:
     from aed_core.inputs.assembly.draft import Draft
     from aed_core.inputs.reading.check import Check
-    from aed_core.study import Part
 
 
 def register(commands: Commands) -> None:
     importer = commands.add_parser("import", help="make a study from your own files")
     importer.add_argument("name", metavar="NAME")
-    for part, meaning in FILES.items():
-        importer.add_argument(f"--{part}", type=Path, metavar="FILE", help=meaning)
+    for part, info in PARTS.items():
+        importer.add_argument(f"--{part}", type=Path, metavar="FILE", help=info.purpose)
     importer.add_argument(
         "--osm",
         type=Path,
@@ -43,7 +40,7 @@ def register(commands: Commands) -> None:
     importer.set_defaults(run=_import)
     checker = commands.add_parser("check", help="see how a file would be read, without saving anything")
     checker.add_argument("file", type=Path, metavar="FILE")
-    checker.add_argument("--as", dest="part", required=True, choices=list(FILES))
+    checker.add_argument("--as", dest="part", required=True, choices=list(PARTS))
     checker.add_argument(
         "--study", dest="base", metavar="STUDY", help="look up postcodes and zones in this study"
     )
@@ -72,7 +69,7 @@ def _import(options: argparse.Namespace) -> None:
     from aed_core.storage.stored_studies import study_path
 
     study_path(options.name)  # refuses a bad name before any reading
-    paths = {part: getattr(options, part) for part in FILES if getattr(options, part)}
+    paths = {part: getattr(options, part) for part in PARTS if getattr(options, part)}
     if not ({"buildings", "sites"} & set(paths) or options.osm or options.base):
         raise InputError(
             "A study needs buildings or sites. Give --buildings FILE, --sites FILE or --osm FILE, or --base STUDY "
@@ -126,8 +123,9 @@ def _check(options: argparse.Namespace) -> None:
 
 def _draft(paths: dict[Part, Path], options: argparse.Namespace) -> Draft:
     from aed_core.inputs.assembly.draft import draft_study
+    from aed_core.inputs.assembly.importing import FileProblem, open_files, raise_first_problem
     from aed_core.inputs.assembly.saving import skipped_rows_csv
-    from aed_core.inputs.osm.extract import OSM_PARTS, read_extract, read_part
+    from aed_core.inputs.osm.extract import OSM_PARTS
     from aed_core.storage.stored_studies import load_study
     from aed_core.support.paths import replacing
 
@@ -135,38 +133,25 @@ def _draft(paths: dict[Part, Path], options: argparse.Namespace) -> Draft:
     if options.skipped and options.skipped.resolve() in [path.resolve() for path in files]:
         raise InputError("--skipped would overwrite a file that is being read. Give it another name.")
     base = load_study(options.base) if options.base else None
-    aims = {part: f"{part}:" if len(files) > 1 else "" for part in FILES}
-    tables, reading = {}, {}
-    for part, path in paths.items():
-        file_options, reading[part] = options_for(part, options, paths)
-        with _opening(path, aims[part]):
-            tables[part] = read_part(path, file_options)
-    extract = None
-    if options.osm:
-        with _opening(options.osm, ""):
-            extract = read_extract(options.osm)
-        reading |= {part: options_for(part, options, paths)[1] for part in OSM_PARTS if part not in paths}
-    reading = aim_filters(reading, (extract.tables if extract else {}) | tables, options.where)
-    draft = draft_study(tables, reading, base, pairs(options.group, "group"), extract, options.residents)
-    if options.skipped and draft.checks:
-        with replacing(options.skipped) as target:
-            target.write_bytes(skipped_rows_csv(draft.checks))
-    for part, check in draft.checks.items():
-        if check.problem:
-            raise about_file(paths.get(part, options.osm), check.problem, aims[part])
-    if draft.problem:
-        raise draft.problem
-    return draft
+    opening, reading = {}, {}
+    for part in (*paths, *(OSM_PARTS if options.osm else ())):
+        opening[part], reading[part] = options_for(part, options, paths)
 
+    def announce(file_name: str) -> None:
+        if len(files) > 1:
+            print_progress(f"Reading {file_name}")
 
-@contextmanager
-def _opening(path: Path, aim: str) -> Iterator[None]:
-    if aim:
-        print_progress(f"Reading {path.name}")
     try:
-        yield
-    except InputError as error:
-        raise about_file(path, error, aim) from error
+        tables, extract = open_files(paths, opening, options.osm, announce)
+        reading = assign_filters(reading, (extract.tables if extract else {}) | tables, options.where)
+        draft = draft_study(tables, reading, base, pairs(options.group, "group"), extract, options.residents)
+        if options.skipped and draft.checks:
+            with replacing(options.skipped) as target:
+                target.write_bytes(skipped_rows_csv(draft.checks))
+        raise_first_problem(draft)
+    except FileProblem as problem:
+        raise with_flags_to_answer(problem, several_files=len(files) > 1) from problem
+    return draft
 
 
 def _print_draft(draft: Draft) -> None:

@@ -6,11 +6,11 @@ import argparse
 import shlex
 from collections.abc import Iterable
 from dataclasses import replace
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from aed_core.errors import InputError
 from aed_core.inputs.options import (
+    CHOICES,
     DATE_ORDERS,
     DECIMAL_MARKS,
     GROUND_FLOORS,
@@ -19,10 +19,11 @@ from aed_core.inputs.options import (
     Question,
     ReadOptions,
 )
+from aed_core.study_parts import PARTS, Part
 
 if TYPE_CHECKING:
+    from aed_core.inputs.assembly.importing import FileProblem
     from aed_core.inputs.formats.table import Table
-    from aed_core.study import Part
 
 
 class _Option(NamedTuple):
@@ -30,16 +31,6 @@ class _Option(NamedTuple):
     meaning: str
 
 
-FILES: dict[Part, str] = {
-    "buildings": "where people are; also where AEDs may go, unless --sites is given",
-    "arrests": "a registry of arrests; unlocks the historical method",
-    "zones": "zone outlines; with residents they unlock the risk method",
-    "population": "residents by zone, joined by name or code",
-    "existing": "the AEDs already in place",
-    "sites": "where an AED may go",
-    "streets": "lines that one can walk along; unlock distances on foot",
-    "daytime": "points or zones with a count of workers, visitors or boardings",
-}
 _READING = {
     "column": _Option("ROLE=COLUMN", "a column's role, such as date='Call date'; ROLE= for none"),
     "where": _Option("COLUMN=VALUE", "keep only the rows with this value; * stands for any text"),
@@ -56,12 +47,6 @@ _READING = {
     "sheet": _Option("NAME", "sheet, layer, or file inside a zip"),
     "header_row": _Option("N", "number of the row with the column names; 0 if there is none"),
 }
-_CHOICES = {
-    "locate_by": LOCATION_FORMS,
-    "date_order": DATE_ORDERS,
-    "decimal": DECIMAL_MARKS,
-    "ground_floor": GROUND_FLOORS,
-}
 _ANSWERS = {"columns": ["column"], "year": ["column", "year"]}
 
 
@@ -74,25 +59,31 @@ def add_reading_flags(parser: argparse.ArgumentParser) -> None:
         reading.add_argument(_flag(option), action="append", default=[], metavar=form, help=meaning)
 
 
-def aim_filters(
+def assign_filters(
     reading: dict[Part, ReadOptions], tables: dict[Part, Table], filters: list[str]
 ) -> dict[Part, ReadOptions]:
     """A filter that names no part is for the files that have its column."""
-    aimed = dict(reading)
+    filtered = dict(reading)
     for text in filters:
-        aim, _, rest = text.partition(":")
-        if aim in FILES and aim not in reading:
-            raise InputError(f"--where is aimed at {aim}, and no such file is given.")
-        [(column, value)] = pairs([rest if aim in FILES else text], "where").items()
-        parts = [part for part in reading if part in tables and (part == aim or aim not in FILES)]
+        target, condition = _split_target(text)
+        if target and target not in reading:
+            raise InputError(f"--where is aimed at {target}, and no such file is given.")
+        [(column, value)] = pairs([condition], "where").items()
+        parts = [part for part in reading if part in tables and target in ("", part)]
         having = [part for part in parts if len(parts) == 1 or _has_column(tables[part], column)]
         if not having:
             raise InputError(f"No file has the column '{column}' that --where names. Check its spelling.")
         for part in having:
-            where = aimed[part].where
+            where = filtered[part].where
             name = tables[part].find(column) if _has_column(tables[part], column) else column
-            aimed[part] = replace(aimed[part], where={**where, name: (*where.get(name, ()), value)})
-    return aimed
+            filtered[part] = replace(filtered[part], where={**where, name: (*where.get(name, ()), value)})
+    return filtered
+
+
+def _split_target(text: str) -> tuple[str, str]:
+    """The part that a flag's value starts with, if any, and the rest: "arrests:cp932" is for the arrests alone."""
+    target, _, rest = text.partition(":")
+    return (target, rest) if target in PARTS else ("", text)
 
 
 def _has_column(table: Table, column: str) -> bool:
@@ -105,19 +96,14 @@ def _has_column(table: Table, column: str) -> bool:
 def options_for(
     part: Part, options: argparse.Namespace, parts: Iterable[Part]
 ) -> tuple[FileOptions, ReadOptions]:
-    from aed_core.inputs.values.vocabulary import PART_ROLES
-
     def given(option: str) -> list[str]:
-        values = [(value, *value.partition(":")[::2]) for value in getattr(options, option)]
         # An extract's columns and coordinates are known, so only what is aimed at its parts applies to them.
-        for_all = [value for value, aim, _ in values if aim not in FILES and part in parts]
-        return [
-            rest if aim == part else value for value, aim, rest in values if aim == part or value in for_all
-        ]
+        targets = ("", part) if part in parts else (part,)
+        return [value for target, value in map(_split_target, getattr(options, option)) if target in targets]
 
     def last(option: str) -> str:
         value = (given(option) or [""])[-1]
-        if value and value not in _CHOICES.get(option, [value]):
+        if value and value not in CHOICES.get(option, [value]):
             raise InputError(f"{_flag(option)} takes {_READING[option].form}, not '{value}'.")
         return value
 
@@ -127,7 +113,7 @@ def options_for(
         return int(last(option)) if last(option) else None
 
     # A role that only another of the files has is meant for that file.
-    elsewhere = {role for other in parts for role in PART_ROLES[other]} - set(PART_ROLES[part])
+    elsewhere = {role for other in parts for role in PARTS[other].roles} - set(PARTS[part].roles)
     return FileOptions(last("encoding"), last("sheet"), number("header_row"), part), ReadOptions(
         columns={
             role: name for role, name in pairs(given("column"), "column").items() if role not in elsewhere
@@ -158,18 +144,18 @@ def _flag(option: str) -> str:
     return "--" + option.replace("_", "-")
 
 
-def about_file(path: Path, error: InputError, aim: str) -> InputError:
-    if not isinstance(error, Question):
-        return InputError(f"{path.name}: {error}")
-    if error.choices:
-        flag = _flag(_ANSWERS.get(error.option, [error.option])[0])
-        answers = (
-            " ".join(f"{flag} {shlex.quote(aim + line)}" for line in value.split("\n"))
-            + (f" ({meaning})" if meaning else "")
-            for value, meaning in error.choices.items()
-        )
-        return InputError(f"{path.name}: {error} Likely: {'; or '.join(answers)}.")
-    flags = (
-        f"{_flag(option)} {_READING[option].form}" for option in _ANSWERS.get(error.option, [error.option])
-    )
-    return InputError(f"{path.name}: {error} Use {' or '.join(flags)}.")
+def with_flags_to_answer(problem: FileProblem, several_files: bool) -> InputError:
+    """A file's problem, and if it is a question, the flags that would answer it."""
+    question = problem.cause
+    if not isinstance(question, Question):
+        return problem
+    options = _ANSWERS.get(question.option, [question.option])
+    if not question.choices:
+        flags = (f"{_flag(option)} {_READING[option].form}" for option in options)
+        return InputError(f"{problem} Use {' or '.join(flags)}.")
+    target = f"{problem.part}:" if several_files and problem.part else ""
+    answers = []
+    for choice, meaning in question.choices.items():
+        answer = " ".join(f"{_flag(options[0])} {shlex.quote(target + line)}" for line in choice.split("\n"))
+        answers.append(f"{answer} ({meaning})" if meaning else answer)
+    return InputError(f"{problem} Likely: {'; or '.join(answers)}.")

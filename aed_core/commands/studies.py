@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from aed_core.commands import Commands, add_json_flag, print_json, print_progress
 from aed_core.errors import InputError
+from aed_core.study_parts import PARTS
 
 if TYPE_CHECKING:
     from aed_core.study import Study
@@ -130,8 +131,7 @@ def _restore(options: Namespace) -> None:
 
 
 def _facts(study: "Study") -> dict[str, Any]:
-    parts = ("buildings", "zones", "arrests", "existing", "sites", "streets", "daytime")
-    tables = {part: getattr(study, part) for part in parts}
+    tables = {part: getattr(study, part) for part in PARTS if part != "population"}
     return {
         "name": study.name,
         "title": study.title,

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 from aed_core.errors import InputError
 
@@ -19,6 +20,12 @@ LOCATION_FORMS = {
     "cell": "Both coordinates in one column",
     "xy": "Projected x and y",
     "postcode": "Postcode",
+}
+CHOICES = {
+    "locate_by": LOCATION_FORMS,
+    "date_order": DATE_ORDERS,
+    "decimal": DECIMAL_MARKS,
+    "ground_floor": GROUND_FLOORS,
 }
 
 
@@ -50,6 +57,11 @@ class ReadOptions:
     ground_floor: str = ""
     drop_private: bool = False
 
+    def __post_init__(self) -> None:
+        for option, allowed in CHOICES.items():
+            if (value := getattr(self, option)) and value not in allowed:
+                raise InputError(f"{option} takes {' or '.join(map(repr, allowed))}, not {value!r}.")
+
 
 class Question(InputError):
     """The file can be read in more than one way; the option `option` settles which.
@@ -62,3 +74,14 @@ class Question(InputError):
         super().__init__(message)
         self.option = option
         self.choices = dict(choices) if isinstance(choices, Mapping) else dict.fromkeys(choices, "")
+
+    def value_of(self, choice: str) -> Any:
+        """One of the choices as a value of the option."""
+        name, _, value = choice.partition("=")
+        if self.option == "columns":
+            return {name: value}
+        if self.option == "where":
+            return {name: tuple(line.partition("=")[2] for line in choice.split("\n"))}
+        if self.option == "group_columns":
+            return tuple(filter(None, choice.split(",")))
+        return int(choice) if self.option in ("year", "header_row") else choice

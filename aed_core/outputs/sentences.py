@@ -14,18 +14,9 @@ from aed_core.planning.evaluation import Estimate, Evaluation
 from aed_core.planning.formulation import reach_for
 from aed_core.planning.plan import Plan
 from aed_core.scenario import Scenario
-from aed_core.study import PARTS, Study
+from aed_core.study import Study
+from aed_core.study_parts import PARTS
 
-PART_NAMES = {
-    "buildings": "Buildings",
-    "zones": "Zones",
-    "population": "Residents",
-    "arrests": "Arrests",
-    "existing": "Existing AEDs",
-    "sites": "Sites",
-    "streets": "Streets",
-    "daytime": "People by day",
-}
 _WIDE_GAP = 0.05  # beyond it, "x% more" is easily misread as points of coverage
 UNTESTED = "modelled, not tested"
 ENTERED = "as entered, so an assumption"
@@ -58,7 +49,7 @@ def simulated_notice(study: Study) -> str:
         return ""
     if "buildings" in study.simulated_parts:
         return "Simulated: this place and all its data are generated. No figure describes a real city."
-    parts = joined([PART_NAMES[part].lower() for part in study.simulated_parts])
+    parts = joined([PARTS[part].title.lower() for part in study.simulated_parts])
     return f"Simulated {parts}: figures that rest on them show how the method works, not what happened."
 
 
@@ -298,7 +289,7 @@ def risk_origins(study: Study, scenario: Scenario) -> tuple[str, str]:
 
 def source_lines(study: Study) -> dict[str, str]:
     return {
-        PART_NAMES[part]: " ".join(
+        PARTS[part].title: " ".join(
             f"{text.rstrip('.')}."
             for text in (
                 "Simulated" if source.simulated else "Estimated" if source.estimated else "Real",

@@ -18,7 +18,18 @@ from pyproj.exceptions import CRSError
 
 from aed_core.errors import InputError
 from aed_core.storage.older_doubts import doubts_in_notes
-from aed_core.study import COLUMNS, LATER_COLUMNS, LOCATED, MARKS, Doubt, Source, Study
+from aed_core.study import (
+    COLUMNS,
+    COUNTS_BY_ZONE,
+    LATER_COLUMNS,
+    LOCATED,
+    MARKS,
+    SHAPED,
+    TABLES,
+    Doubt,
+    Source,
+    Study,
+)
 
 FORMAT = "aed-study"
 VERSION = 3
@@ -29,21 +40,8 @@ MAX_TABLE_ROWS = 2_000_000
 _MANIFEST = "manifest.json"
 # Other spellings can name a file for PROJ to open.
 _PLAIN_CRS = re.compile(r"EPSG:\d+|\+proj=aeqd \+lat_0=[-.\d]+ \+lon_0=[-.\d]+ \+datum=WGS84 \+units=m")
-_TABLES = (
-    "buildings",
-    "zones",
-    "groups",
-    "ages",
-    "census",
-    "arrests",
-    "existing",
-    "sites",
-    "streets",
-    "daytime",
-    "marks",
-)
 _DAMAGE = (zipfile.BadZipFile, pa.ArrowException, CRSError, OSError, EOFError, RuntimeError)
-_NONSENSE = (KeyError, TypeError, ValueError, AttributeError)
+_WRONG_CONTENTS = (KeyError, TypeError, ValueError, AttributeError)
 
 
 def write_archive(study: Study, target: Path | IO[bytes]) -> None:
@@ -68,11 +66,11 @@ def read_archive(source: Path | IO[bytes], name: str) -> Study:
     try:
         with zipfile.ZipFile(source) as archive:
             manifest = _read_manifest(archive, name)
-            stored = [table for table in _TABLES if f"{table}.parquet" in archive.namelist()]
+            stored = [table for table in TABLES if f"{table}.parquet" in archive.namelist()]
             return _assemble(name, manifest, {table: _read_table(archive, table) for table in stored})
     except InputError:
         raise
-    except (*_DAMAGE, *_NONSENSE) as error:
+    except (*_DAMAGE, *_WRONG_CONTENTS) as error:
         raise InputError(
             f"The study '{name}' is damaged or is not a study file. Restore it from an exported copy, "
             "or build or import it again."
@@ -102,13 +100,15 @@ def _read_table(archive: zipfile.ZipFile, table: str) -> pd.DataFrame:
     if max(sum(group.total_byte_size for group in groups), 8 * cells) > MAX_UNZIPPED_BYTES:
         raise ValueError("larger than any import stores")
     frame = stored.read().to_pandas()
-    if table not in COLUMNS:
+    if table in COUNTS_BY_ZONE:
         return frame
     absent = set(LATER_COLUMNS) - set(frame.columns)
     frame = frame.assign(**{name: blank for name, (_, blank) in COLUMNS[table].items() if name in absent})
     kinds = {column: kind for column, (kind, _) in COLUMNS[table].items()}
-    if table != "census":
+    if table in LOCATED:
         kinds["zone"] = "int64"
+    if table in SHAPED:
+        kinds["geometry"] = "object"
     return frame[list(kinds)].astype(kinds)
 
 
@@ -116,15 +116,13 @@ def _assemble(name: str, manifest: dict[str, Any], tables: dict[str, pd.DataFram
     crs = str(manifest["crs"])
     if not (_PLAIN_CRS.fullmatch(crs) and CRS.from_user_input(crs).is_projected):
         raise ValueError("not a coordinate system that an import chooses")
-    if "zones" in tables:
-        zones = tables["zones"]
-        shapes = gpd.GeoSeries.from_wkb(zones["geometry"])
-        tables["zones"] = gpd.GeoDataFrame(zones[["name", "code", "residents"]], geometry=shapes, crs=crs)
+    for table in tables.keys() & set(SHAPED):
+        shapes = gpd.GeoSeries.from_wkb(tables[table].pop("geometry"))
+        tables[table] = gpd.GeoDataFrame(tables[table], geometry=shapes, crs=crs)
     if "streets" in tables:
-        lines = gpd.GeoSeries.from_wkb(tables["streets"]["geometry"])
+        lines = tables["streets"].geometry
         if not ((lines.geom_type == "LineString").all() and np.isfinite(lines.bounds).all(axis=None)):
             raise ValueError("streets that are not lines")
-        tables["streets"] = gpd.GeoDataFrame(tables["streets"][["name"]], geometry=lines, crs=crs)
     if not len(tables.get("sites", tables["buildings"])):
         raise ValueError("nowhere to put an AED")
     if "ages" in tables:
@@ -134,7 +132,7 @@ def _assemble(name: str, manifest: dict[str, Any], tables: dict[str, pd.DataFram
         points = tables[table]
         if not points["zone"].between(-1, zone_count - 1).all() or points[["x", "y"]].isna().any(axis=None):
             raise ValueError("points without a place")
-    if any(len(tables[table]) != zone_count for table in tables.keys() & {"groups", "ages"}):
+    if any(len(tables[table]) != zone_count for table in tables.keys() & set(COUNTS_BY_ZONE)):
         raise ValueError("residents of unknown zones")
     if "marks" in tables and not tables["marks"]["mark"].isin(MARKS).all():
         raise ValueError("marks of no known kind")

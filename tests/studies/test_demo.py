@@ -8,7 +8,8 @@ from scipy.spatial import KDTree
 from aed_core import kinds
 from aed_core.access.hours import count_hours
 from aed_core.studies import demo as generator
-from aed_core.study import PARTS, xy
+from aed_core.study import xy
+from aed_core.study_parts import PARTS
 
 
 def test_it_has_the_papers_scale(demo):

@@ -7,9 +7,11 @@ from aed_core.inputs.parts.streets.joins import count_far
 from aed_core.inputs.values.crs import Area, scale_error
 from aed_core.inputs.values.words import counted, listed
 from aed_core.study import NO_ZONE, Study, xy
+from aed_core.study_parts import PARTS, Part
 
 FAR_FROM_STREETS_M = 100
-NOUNS = {"buildings": "building", "sites": "site", "arrests": "arrest", "existing": "existing AED"}
+_POINT_PARTS: tuple[Part, ...] = ("buildings", "sites", "arrests", "existing")
+_NOUNS = {str(part): PARTS[part].noun for part in _POINT_PARTS}
 _WORST_SCALE_ERROR = 0.01
 _MOST_ARRESTS_PER_100_000 = 500  # a year: several times any registry's rate
 _FEWEST_TO_JUDGE = 200
@@ -36,7 +38,7 @@ def check_fit(study: Study, base: Study | None, new: set[str]) -> list[str]:
             )
         if study.zones is not None and (table["zone"] == NO_ZONE).all():
             raise InputError(
-                f"No {NOUNS[part]} lies in any zone. Check that the files are of the same place, and their "
+                f"No {_NOUNS[part]} lies in any zone. Check that the files are of the same place, and their "
                 "coordinate systems."
             )
     if study.zones is not None:
@@ -53,28 +55,28 @@ def far_from_streets(study: Study, new: set[str]) -> dict[str, int]:
     if study.streets is None:
         return {}
     lines = study.streets.geometry.to_numpy()
-    parts = {part: xy(getattr(study, part)) for part in NOUNS if {part, "streets"} & new}
+    parts = {part: xy(getattr(study, part)) for part in _NOUNS if {part, "streets"} & new}
     far = {
         part: count_far(points, lines, FAR_FROM_STREETS_M) for part, points in parts.items() if len(points)
     }
     places = [part for part in ("buildings", "sites") if part in far]
     if "streets" in new and all(far[part] == len(parts[part]) for part in places):
         raise InputError(
-            f"No street comes within {FAR_FROM_STREETS_M} m of any {NOUNS[places[0]]}. Check that the files are "
+            f"No street comes within {FAR_FROM_STREETS_M} m of any {_NOUNS[places[0]]}. Check that the files are "
             "of the same place, and their coordinate systems."
         )
     return far
 
 
 def describe_far(far: dict[str, int]) -> str:
-    counts = ", ".join(counted(number, NOUNS[part]) for part, number in far.items())
+    counts = ", ".join(counted(number, _NOUNS[part]) for part, number in far.items())
     return f"More than {FAR_FROM_STREETS_M} m from any street: {counts}"
 
 
 def _outside_zones(study: Study, new: set[str]) -> list[str]:
-    tables = {part: getattr(study, part) for part in NOUNS if {part, "zones"} & new}
+    tables = {part: getattr(study, part) for part in _NOUNS if {part, "zones"} & new}
     return [
-        f"Outside every zone, and kept: {counted(outside, NOUNS[part])}."
+        f"Outside every zone, and kept: {counted(outside, _NOUNS[part])}."
         for part, table in tables.items()
         if table is not None and (outside := (table["zone"] == NO_ZONE).sum())
     ]

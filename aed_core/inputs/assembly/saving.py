@@ -9,7 +9,8 @@ import pandas as pd
 
 from aed_core.inputs.reading.check import Check
 from aed_core.storage.stored_studies import save_study, study_path
-from aed_core.study import Part, Study
+from aed_core.study import Study
+from aed_core.study_parts import Part
 from aed_core.support.paths import replacing
 
 

@@ -8,7 +8,10 @@ import zlib
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
+import geopandas as gpd
+import pandas as pd
 import pyarrow as pa
+import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 from python_calamine import CalamineError
 from shapely.errors import ShapelyError
@@ -21,7 +24,7 @@ from aed_core.inputs.formats.encoding import decode
 from aed_core.inputs.formats.layers import best_layers, pick_layer
 from aed_core.inputs.formats.markup import read_json, read_kml
 from aed_core.inputs.formats.profile import with_zones_down
-from aed_core.inputs.formats.table import Table
+from aed_core.inputs.formats.table import Table, check_size, distinct_names, table_of_columns
 from aed_core.inputs.formats.upload import Upload, check_file_size, load_upload, open_zip
 from aed_core.inputs.formats.workbook import check_sheet_sizes, read_workbook
 from aed_core.inputs.options import FileOptions
@@ -48,11 +51,32 @@ def read_table(source: Upload | Path, options: FileOptions | None = None) -> Tab
         raise InputError(
             f"It is damaged, cut off or protected by a password. Save it again as {_FORMATS}."
         ) from error
+    return _finished(table, upload.name, options or FileOptions())
+
+
+def read_frame(frame: pd.DataFrame, name: str, options: FileOptions) -> Table:
+    """A DataFrame or a GeoDataFrame, as if it had been saved and opened. A named index counts as columns."""
+    check_size(*frame.shape)
+    frame = frame.reset_index(level=[level for level in frame.index.names if level and level not in frame])
+    shapes = crs = None
+    if isinstance(frame, gpd.GeoDataFrame) and frame.active_geometry_name in frame:
+        shapes, crs = shapely.force_2d(frame.geometry.to_numpy()), frame.crs
+        frame = pd.DataFrame(frame.drop(columns=frame.active_geometry_name))
+    headings = distinct_names(
+        " ".join(map(str, key)) if isinstance(key, tuple) else str(key) for key in frame
+    )
+    columns = {heading: cells.tolist() for heading, (_, cells) in zip(headings, frame.items(), strict=True)}
+    table = table_of_columns(columns, shapes, crs)
+    table.details.append("a table in memory")
+    return _finished(table, name, options)
+
+
+def _finished(table: Table, name: str, options: FileOptions) -> Table:
     if not len(table.cells):
         raise InputError("It has no rows of data. Export it again.")
-    if options and options.part == "population":
+    if options.part == "population":
         table = with_zones_down(table)
-    table.file_name = upload.name
+    table.file_name = name
     return table
 
 

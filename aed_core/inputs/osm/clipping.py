@@ -7,7 +7,8 @@ import shapely
 from aed_core.errors import InputError
 from aed_core.inputs.reading.check import Check
 from aed_core.inputs.values.crs import WGS84, bounds_of, metric_crs
-from aed_core.study import Part, Study, xy
+from aed_core.study import Study, xy
+from aed_core.study_parts import Part
 
 STREET_MARGIN_M = 300  # a walk between two places inside may lead outside
 

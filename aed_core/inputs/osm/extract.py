@@ -15,7 +15,7 @@ from aed_core.inputs.osm.buildings import ASSUMPTIONS, address, list_buildings
 from aed_core.inputs.osm.layers import Layers, is_osm, read_layers
 from aed_core.inputs.values.crs import WGS84
 from aed_core.inputs.values.words import word_file
-from aed_core.study import Part
+from aed_core.study_parts import Part
 
 OSM_PARTS: tuple[Part, ...] = ("buildings", "streets", "existing")
 _STREET_TAGS = ["osm_id", "name", "highway", "foot", "access", "motorroad", "geometry"]

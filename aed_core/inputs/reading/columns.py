@@ -14,8 +14,9 @@ from aed_core.inputs.values.dates import are_times_of_day, looks_like_dates
 from aed_core.inputs.values.levels import are_levels
 from aed_core.inputs.values.numbers import parse_counts
 from aed_core.inputs.values.site_kinds import are_kinds
-from aed_core.inputs.values.vocabulary import ANY_COUNT, HINTED, PART_ROLES, ROLES
+from aed_core.inputs.values.vocabulary import ANY_COUNT, HINTED, ROLES
 from aed_core.inputs.values.words import each_distinct, is_unknown, listed, plain, squash, yes_or_no
+from aed_core.study_parts import PARTS
 
 # Headings such as "location" or "AED" can mean several things, so the cells must agree.
 _CELLS_FIT: dict[str, Callable[[pd.Series], bool]] = {
@@ -35,7 +36,7 @@ _WORTH_NAMING = ("latitude", "longitude", "x", "y", "postcode", "date", "time", 
 
 def choose_columns(check: Check, part: str, chosen: Mapping[str, str]) -> None:
     """Fill `check.columns` with the user's choices, and with guesses for the other roles."""
-    roles, table = PART_ROLES[part], check.table
+    roles, table = PARTS[part].roles, check.table
     if unknown := [role for role in chosen if role not in roles]:
         raise InputError(f"{listed(unknown)} is not a column role of this file. Use {listed(roles, 20)}.")
     columns = {role: table.find(name) for role, name in chosen.items() if name}

@@ -56,20 +56,6 @@ _AT_THE_SCENE, _ELSEWHERE = word_set(_WORDS["at_the_scene"]), word_set(_WORDS["e
 ROW_IDS, ANY_COUNT = word_set(_WORDS["row_ids"]), word_set(_WORDS["any_count"])
 ROLES = {name: Role(**words) for name, words in _WORDS["roles"].items()}
 
-_LOCATION = ("latitude", "longitude", "point", "x", "y", "postcode")
-_SITE = (*_LOCATION, "kind", "label", "hours", "days", "opens", "closes", "always_open")
-_WHEN = ("date", "year", "month", "day", "time")
-PART_ROLES = {
-    "buildings": (*_SITE, "dwellings", "floors"),
-    "sites": (*_SITE, "level"),
-    "existing": (*_SITE, "level", "status", "access"),
-    "arrests": (*_LOCATION, *_WHEN, "age", "age_unit", "group", "place", "aed_used", "call_type", "count"),
-    "zones": ("point", "code", "name", "residents"),
-    "population": ("zone", "residents", "age", "group", "year"),
-    "streets": ("point", "road_class", "label"),
-    "daytime": (*_LOCATION, "people", "zone"),
-}
-
 
 @lru_cache(maxsize=4096)
 def is_known_heading(text: str) -> bool:

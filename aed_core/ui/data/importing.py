@@ -8,10 +8,11 @@ import streamlit as st
 from aed_core.errors import InputError
 from aed_core.inputs.assembly.draft import Draft
 from aed_core.inputs.assembly.saving import save_import
-from aed_core.outputs.sentences import PART_NAMES
+from aed_core.outputs.sentences import joined
 from aed_core.scenario import METHODS
 from aed_core.storage.stored_studies import DEMO, list_studies
-from aed_core.study import Part, Study
+from aed_core.study import Study
+from aed_core.study_parts import PARTS, Part
 from aed_core.support.paths import DATA_DIR
 from aed_core.ui.controls import bound
 from aed_core.ui.data.library import open_saved
@@ -22,51 +23,6 @@ from aed_core.ui.data.review import review, review_extract, show_warnings
 from aed_core.ui.data.uploads import Uploads, forget_uploads, session_uploads
 from aed_core.ui.text import escape_markdown
 
-# What each file is for, what it should hold, and its template.
-_FILES: dict[Part, tuple[str, str, str]] = {
-    "buildings": (
-        "Where people are and, without a list of sites, where AEDs may go.",
-        "Coordinates or footprints; if you have them, a name, postcode, kind, dwellings, floors and hours.",
-        "buildings.csv",
-    ),
-    "arrests": (
-        f"Unlocks the method “{METHODS['historical']}”, and testing of plans.",
-        "A date, and coordinates or a postcode; if you have them, time, age, group, kind of place and "
-        "AED use. Names and ID numbers are never stored.",
-        "arrests.csv",
-    ),
-    "zones": (
-        f"With their residents, they unlock “{METHODS['risk']}”.",
-        "Outlines with a name or code. They may carry their residents, by group and age too.",
-        "zones.geojson",
-    ),
-    "population": (
-        "For zones that carry none. Groups and ages sharpen the risk.",
-        "A row or several for each zone, by name or code, with counts or shares.",
-        "population.csv",
-    ),
-    "existing": (
-        "Unlocks today's gaps, and adding to or moving AEDs.",
-        "Coordinates or a postcode; if you have them, a name and opening hours.",
-        "existing.csv",
-    ),
-    "sites": (
-        "Where an AED may go, if not at every building.",
-        "Coordinates or a postcode; if you have them, a name, kind, floor and opening hours.",
-        "sites.csv",
-    ),
-    "streets": (
-        "Unlocks distances on foot.",
-        "Centre lines of streets and paths that share a vertex wherever they meet. Motorways are left out.",
-        "streets.geojson",
-    ),
-    "daytime": (
-        "Adds the places where people work, visit or travel.",
-        "Points or zones, each with a count of workers, visitors or boardings.",
-        "daytime.csv",
-    ),
-}
-_FOLDED: tuple[Part, ...] = ("sites", "streets", "daytime")
 _NEEDS = {"historical": "needs arrests", "risk": "needs zones with residents", "hybrid": "needs both"}
 # Five uploaders share a row, which leaves no room for the size limit in each, and each takes one file.
 # On a tablet the columns wrap instead of shrinking.
@@ -96,9 +52,10 @@ def import_files(study: Study) -> None:
     )
     base = study if copy else None
     with st.container(key="uploaders", gap="xsmall"):
-        _uploaders([part for part in _FILES if part not in _FOLDED], uploads, base)
-        with st.expander("More files: sites, streets and people by day"):
-            _uploaders(_FOLDED, uploads, base)
+        _uploaders([part for part in PARTS if not PARTS[part].folded], uploads, base)
+        folded = [part for part in PARTS if PARTS[part].folded]
+        with st.expander(f"More files: {joined([PARTS[part].title.lower() for part in folded])}"):
+            _uploaders(folded, uploads, base)
         with st.expander("No files? Take buildings, streets and AEDs from OpenStreetMap"):
             openstreetmap_panel(study, uploads)
     if not uploads.files and uploads.osm is None:
@@ -108,7 +65,7 @@ def import_files(study: Study) -> None:
     st.markdown(":blue-badge[Not saved yet] Look over the check, then press **Save study** below the map.")
     checks, outcome = st.container(key="checks").columns([3, 2])
     with checks:
-        for part in _FILES:
+        for part in PARTS:
             if part in uploads.files:
                 review(part, uploads.files[part], draft.checks.get(part))
         if uploads.osm is not None:
@@ -120,12 +77,12 @@ def import_files(study: Study) -> None:
 
 def _uploaders(parts: Sequence[Part], uploads: Uploads, base: Study | None) -> None:
     for column, part in zip(st.columns(len(parts), gap="xsmall"), parts, strict=True):
-        purpose, contents, _ = _FILES[part]
+        info = PARTS[part]
         with column.container(key=f"upload_{part}", gap="xxsmall"):
             key = f"file_{part}_{uploads.round}"
-            uploads.keep(part, st.file_uploader(f"**{PART_NAMES[part]}**", help=contents, key=key))
+            uploads.keep(part, st.file_uploader(f"**{info.title}**", help=info.contents, key=key))
             if part not in uploads.files:
-                st.caption(_kept_from(base, part) or purpose)
+                st.caption(_kept_from(base, part) or info.purpose)
 
 
 def _kept_from(base: Study | None, part: Part) -> str:
@@ -145,11 +102,11 @@ def _first_steps() -> None:
     )
     with st.container(horizontal=True, vertical_alignment="center"):
         st.caption("Templates, with invented rows:", width="content")
-        for part, (_, _, template) in _FILES.items():
+        for part, info in PARTS.items():
             st.download_button(
-                PART_NAMES[part],
-                (DATA_DIR / "templates" / template).read_bytes(),
-                template,
+                info.title,
+                (DATA_DIR / "templates" / info.template).read_bytes(),
+                info.template,
                 icon=":material/download:",
                 type="tertiary",
                 on_click="ignore",
@@ -159,7 +116,7 @@ def _first_steps() -> None:
 
 def _outcome(draft: Draft, uploads: Uploads, base: Study | None) -> None:
     troubled = [
-        PART_NAMES[part] for part in uploads.files if part not in draft.checks or draft.checks[part].problem
+        PARTS[part].title for part in uploads.files if part not in draft.checks or draft.checks[part].problem
     ]
     if uploads.osm and (
         uploads.osm.problem or any(draft.checks[part].problem for part in draft.from_extract)
@@ -188,7 +145,7 @@ def _methods(study: Study) -> None:
             else:
                 st.badge(f"{title} {_NEEDS[method]}", icon=":material/lock:", color="gray")
         if study.simulated:
-            still = ", ".join(PART_NAMES[part] for part in _FILES if part in study.simulated_parts)
+            still = ", ".join(PARTS[part].title for part in PARTS if part in study.simulated_parts)
             st.badge(f"Still simulated: {still}", icon=":material/science:", color="orange")
 
 

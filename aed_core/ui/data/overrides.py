@@ -14,9 +14,10 @@ from aed_core.inputs.reading.locate import FORM_ROLES
 from aed_core.inputs.values.categories import MOST_GROUPS, place_of
 from aed_core.inputs.values.dates import FIRST_YEAR
 from aed_core.inputs.values.site_kinds import kind_of
-from aed_core.inputs.values.vocabulary import PART_ROLES, ROLES
+from aed_core.inputs.values.vocabulary import ROLES
 from aed_core.kinds import KINDS
-from aed_core.study import PLACES, Part
+from aed_core.study import PLACES
+from aed_core.study_parts import PARTS, Part
 from aed_core.ui.controls import bound
 from aed_core.ui.data.uploads import Pending
 from aed_core.ui.text import escape_markdown
@@ -48,7 +49,7 @@ def answer(file: Pending, question: Question) -> None:
             for choice, meaning in question.choices.items():
                 shown = meaning or (choice.partition("=")[2] if option == "columns" else choice) or "None"
                 key = f"{file.id}_answer_{option}_{choice}"
-                st.button(escape_markdown(shown), key=key, on_click=file.answer, args=(option, choice))
+                st.button(escape_markdown(shown), key=key, on_click=file.answer, args=(question, choice))
     if option == "date_order":
         st.radio(
             "Which comes first?",
@@ -69,7 +70,7 @@ def answer(file: Pending, question: Question) -> None:
 
 def column_choices(part: Part, file: Pending, check: Check) -> None:
     names = {"": "None", **{name: name for name in check.table.names}}
-    roles = list(PART_ROLES[part])
+    roles = list(PARTS[part].roles)
     with st.container(horizontal=True, gap="xsmall"):
         if "postcode" in roles:
             form = file.options.locate_by or check.located_by or "degrees"
@@ -151,7 +152,7 @@ def reading_choices(part: Part, file: Pending) -> None:
                 _AUTOMATIC | DATE_ORDERS,
                 lambda order: file.choose(date_order=order),
             )
-        if "level" in PART_ROLES[part]:
+        if "level" in PARTS[part].roles:
             select(
                 "The ground floor is",
                 f"{file.id}_ground",

@@ -8,8 +8,8 @@ from aed_core.inputs.assembly.draft import Draft
 from aed_core.inputs.parts.points import lonlat_of
 from aed_core.outputs import colours
 from aed_core.outputs.ground import DEGREE_METRES, Array, bounding_box, lightened, outlines, unwrapped
-from aed_core.outputs.sentences import PART_NAMES
-from aed_core.study import Part, Study, xy
+from aed_core.study import Study, xy
+from aed_core.study_parts import PARTS, Part
 from aed_core.ui.map.basemap import OPENSTREETMAP
 from aed_core.ui.map.layers import Drawing, LegendEntry, Points, dots, layer
 from aed_core.ui.map.packing import lines, pack, world
@@ -47,11 +47,11 @@ def preview_map(draft: Draft, base: Study | None) -> None:
             table = pack(**lines(unwrapped(np.concatenate(shapes), near), [len(shape) for shape in shapes]))
             colour = colours.QUIET_INK if part == "zones" else colours.BUILDING
             drawn = layer("PathLayer", part, table, line=colour, min_pixels=0.8, group=part)
-            drawings.append(Drawing([drawn], [LegendEntry(PART_NAMES[part], "line", colour, part)]))
+            drawings.append(Drawing([drawn], [LegendEntry(PARTS[part].title, "line", colour, part)]))
     for part, colour in _COLOURS.items():
         if part in points:
             sample = unwrapped(points[part][:: len(points[part]) // _MOST_POINTS + 1], near)
-            label = PART_NAMES[part] + (" (a sample)" if len(sample) < len(points[part]) else "")
+            label = PARTS[part].title + (" (a sample)" if len(sample) < len(points[part]) else "")
             looks = (
                 {"min_pixels": 1.2, "metres": 6, "line": None} if len(sample) > 300 else {"min_pixels": 3.5}
             )

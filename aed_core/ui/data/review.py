@@ -15,8 +15,7 @@ from aed_core.inputs.reading.check import Check
 from aed_core.inputs.reading.osm_exports import OSM_CREDIT
 from aed_core.inputs.values.vocabulary import ROLES
 from aed_core.inputs.values.words import counted
-from aed_core.outputs.sentences import PART_NAMES
-from aed_core.study import Part
+from aed_core.study_parts import PARTS, Part
 from aed_core.ui.controls import bound
 from aed_core.ui.data.overrides import answer, column_choices, kind_choices, place_choices, reading_choices
 from aed_core.ui.data.row_picker import row_choices
@@ -33,7 +32,7 @@ def review(part: Part, file: Pending, check: Check | None) -> None:
     file.asked.add(asked)
     with st.container(border=True, key=f"review_{part}", gap="xsmall"):
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.markdown(f"**{PART_NAMES[part]}** · {escape_markdown(file.upload.name)}", width="content")
+            st.markdown(f"**{PARTS[part].title}** · {escape_markdown(file.upload.name)}", width="content")
             if check and not problem:
                 st.badge(f"{counted(check.rows, 'row')} usable", icon=":material/check:", color="green")
                 if skipped := len(check.skipped):
@@ -74,9 +73,11 @@ def review_extract(uploads: Uploads, osm: PendingExtract, draft: Draft) -> None:
             for part in draft.from_extract:
                 check = draft.checks[part]
                 if check.problem:
-                    st.error(f"{PART_NAMES[part]}: {escape_markdown(check.problem)}", icon=":material/error:")
+                    st.error(
+                        f"{PARTS[part].title}: {escape_markdown(check.problem)}", icon=":material/error:"
+                    )
                     continue
-                st.markdown(f"{PART_NAMES[part]} :green-badge[{check.rows:,} usable]")
+                st.markdown(f"{PARTS[part].title} :green-badge[{check.rows:,} usable]")
                 skips = [f"Skipped: {size:,} with {reason}" for reason, size in check.reasons.items()]
                 st.caption(
                     "  \n".join(map(escape_markdown, [*describe_facts(check), *skips, *check.warnings]))

@@ -10,9 +10,10 @@ from aed_core.errors import InputError
 from aed_core.inputs.assembly.draft import Draft, draft_study
 from aed_core.inputs.formats.table import Table
 from aed_core.inputs.formats.upload import Upload
-from aed_core.inputs.options import FileOptions, ReadOptions
+from aed_core.inputs.options import FileOptions, Question, ReadOptions
 from aed_core.inputs.osm.extract import OSM_PARTS, Extract, read_extract, read_part
-from aed_core.study import Part, Study
+from aed_core.study import Study
+from aed_core.study_parts import Part
 
 
 @dataclass
@@ -38,19 +39,13 @@ class Pending:
     def choose(self, **changes: Any) -> None:
         self.options = replace(self.options, **changes)
 
-    def answer(self, option: str, choice: str) -> None:
-        """Take one of a `Question`'s choices."""
-        if option == "columns":
-            role, _, name = choice.partition("=")
-            self.choose(columns={**self.options.columns, role: name})
-        elif option == "where":
-            values = tuple(line.partition("=")[2] for line in choice.split("\n"))
-            self.choose(where={**self.options.where, choice.partition("=")[0]: values})
-        elif option == "group_columns":
-            self.choose(group_columns=tuple(filter(None, choice.split(","))))
-        else:
-            change = self.reopen if hasattr(self.file_options, option) else self.choose
-            change(**{option: int(choice) if option in ("year", "header_row") else choice})
+    def answer(self, question: Question, choice: str) -> None:
+        """Take one of the question's choices. Earlier choices of other columns and filters stay."""
+        option, value = question.option, question.value_of(choice)
+        if isinstance(value, dict):
+            value = {**getattr(self.options, option), **value}
+        change = self.reopen if hasattr(self.file_options, option) else self.choose
+        change(**{option: value})
 
     def read(self) -> None:
         if self.table is None and self.problem is None:

@@ -1,0 +1,181 @@
+"""From the files that a user names to a stored study. `aed import` and `import_study` both go this way."""
+
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import fields
+from os import PathLike
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import pandas as pd
+
+from aed_core.errors import InputError
+from aed_core.inputs.assembly.draft import Draft, draft_study
+from aed_core.inputs.assembly.saving import save_import
+from aed_core.inputs.formats import read_frame
+from aed_core.inputs.formats.table import Table
+from aed_core.inputs.options import FileOptions, Question, ReadOptions
+from aed_core.inputs.osm.extract import Extract, read_extract, read_part
+from aed_core.inputs.values.words import listed
+from aed_core.storage.stored_studies import load_study, study_path
+from aed_core.study import Study
+from aed_core.study_parts import PARTS, Part
+
+Data: TypeAlias = str | PathLike[str] | pd.DataFrame
+
+
+class FileProblem(InputError):
+    """What is wrong with one file. `part` is None for an OpenStreetMap extract that could not be opened."""
+
+    def __init__(self, part: Part | None, file_name: str, cause: InputError) -> None:
+        super().__init__(f"{file_name}: {cause}")
+        self.part, self.cause = part, cause
+
+
+def import_study(
+    name: str,
+    *,
+    osm: str | PathLike[str] | None = None,
+    residents: int | None = None,
+    base: str | Study | None = None,
+    title: str = "",
+    replace: bool = False,
+    groups: Mapping[str, str] | None = None,
+    options: Mapping[str, Mapping[str, Any]] | None = None,
+    **parts: Data | None,
+) -> Study:
+    """Make a study from files or frames and store it, as `aed import` does.
+
+    Parameters
+    ----------
+    name
+        The name to store it under.
+    **parts
+        Any of `buildings`, `zones`, `population`, `arrests`, `existing`, `sites`, `streets` and `daytime`. Each is
+        a path, a DataFrame or a GeoDataFrame. Buildings or sites are needed, unless `osm` or `base` gives them.
+    osm
+        The path of an OpenStreetMap extract, for the parts that are not given otherwise.
+    residents
+        The total, for a place with no census.
+    base
+        A study or its name. It is copied, and only the given parts are replaced.
+    title
+        What pages and briefings call the study; by default its name.
+    replace
+        Whether to keep no copy of a study that already has this name.
+    groups
+        The residents' group for each of the arrests' groups, where their names differ.
+    options
+        By part, what overrides the guesses: `{"arrests": {"columns": {"date": "Called"}, "date_order": "dmy"}}`.
+        docs/data.md lists the keys.
+
+    Returns
+    -------
+    Study
+        The stored study. Skipped rows, and all else that `aed import` would note, are raised as warnings.
+
+    Raises
+    ------
+    InputError
+        If a part cannot be read, or can be read in more than one way. Nothing is then stored.
+    """
+    study_path(name)  # refuses a bad name before any reading
+    options = options or {}
+    if unknown := [part for part in (*parts, *options) if part not in PARTS]:
+        raise InputError(f"{listed(unknown)} is not a part of a study. Use {listed(PARTS, len(PARTS))}.")
+    given = {part: data for part in PARTS if (data := parts.get(part)) is not None}
+    file_options, read_options = {}, {}
+    for part in PARTS:
+        file_options[part], read_options[part] = _split_options(part, options.get(part, {}))
+    try:
+        tables, extract = open_files(given, file_options, Path(osm) if osm else None)
+        copied = load_study(base) if isinstance(base, str) else base
+        draft = draft_study(tables, read_options, copied, groups, extract, residents)
+        raise_first_problem(draft)
+    except FileProblem as problem:
+        raise InputError(f"{problem}{_how_to_answer(problem)}") from None
+    if draft.study is None:
+        raise InputError(
+            "A study needs buildings or sites with coordinates. Give one of them, or an `osm` extract or a "
+            "`base` study that has them."
+        )
+    save_import(draft.study, name, title, discard_old=replace)
+    for note in _notes(draft):
+        warnings.warn(note, stacklevel=2)
+    return load_study(name)
+
+
+def open_files(
+    files: Mapping[Part, Data],
+    options: Mapping[Part, FileOptions],
+    osm: Path | None,
+    announce: Callable[[str], None] = lambda file_name: None,
+) -> tuple[dict[Part, Table], Extract | None]:
+    """Each part's table, and the extract. `announce` is told the name of each part's file as it is opened."""
+    tables = {}
+    for part, data in files.items():
+        if isinstance(data, pd.DataFrame):
+            name = f"the table of {PARTS[part].title.lower()}"
+            with _blaming(part, name):
+                tables[part] = read_frame(data, name, options[part])
+        elif isinstance(data, str | PathLike):
+            path = Path(data)
+            announce(path.name)
+            with _blaming(part, path.name):
+                tables[part] = read_part(path, options[part])
+        else:
+            raise InputError(f"Give {part} as a path, a DataFrame or a GeoDataFrame.")
+    if osm is None:
+        return tables, None
+    with _blaming(None, osm.name):
+        return tables, read_extract(osm)
+
+
+def raise_first_problem(draft: Draft) -> None:
+    for part, check in draft.checks.items():
+        if check.problem:
+            raise FileProblem(part, check.table.file_name, check.problem)
+    if draft.problem:
+        raise draft.problem
+
+
+@contextmanager
+def _blaming(part: Part | None, file_name: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise FileProblem(part, file_name, error) from error
+
+
+def _split_options(part: Part, given: Mapping[str, Any]) -> tuple[FileOptions, ReadOptions]:
+    for_file = [field.name for field in fields(FileOptions) if field.name != "part"]
+    for_table = [field.name for field in fields(ReadOptions)]
+    if unknown := [key for key in given if key not in for_file + for_table]:
+        raise InputError(f"{listed(unknown)} is not an option. Use {listed(for_table + for_file, 30)}.")
+    reading = {key: given[key] for key in for_table if key in given}
+    if "where" in reading:  # one value need not be in a list
+        reading["where"] = {
+            column: tuple(map(str, values)) if isinstance(values, list | tuple | set) else (str(values),)
+            for column, values in reading["where"].items()
+        }
+    opening = {key: given[key] for key in for_file if key in given}
+    return FileOptions(part=part, **opening), ReadOptions(**reading)
+
+
+def _how_to_answer(problem: FileProblem) -> str:
+    question = problem.cause
+    if not isinstance(question, Question):
+        return ""
+    advice = f" Set options[{problem.part!r}][{question.option!r}]"
+    if not question.choices:
+        return f"{advice}."
+    answers = (repr(question.value_of(choice)) for choice in question.choices)
+    return f"{advice} to {' or '.join(answers)}."
+
+
+def _notes(draft: Draft) -> Iterator[str]:
+    for part, check in draft.checks.items():
+        yield from (f"{part}: Skipped {rows:,} with {reason}." for reason, rows in check.reasons.items())
+        yield from (f"{part}: {warning}" for warning in check.warnings)
+    yield from draft.warnings
