@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from aed_core.errors import InputError
+from aed_core.inputs.assembly.doubts import facility_notes, with_doubts_and_marks
 from aed_core.inputs.assembly.fit import check_fit, describe_far, far_from_streets
 from aed_core.inputs.assembly.workspace import Workspace
 from aed_core.inputs.parts.daytime import spread_daytime
@@ -38,7 +39,9 @@ def assemble(work: Workspace, chosen_groups: Mapping[str, str]) -> Study:
         draft.checks["streets"].facts["far_from_streets"] = far
     elif any(far.values()):
         draft.warnings.append(f"{describe_far(far)}.")
-    return replace(study, notes=_notes(work, study))
+    draft.warnings += facility_notes(study, draft.checks)
+    study = replace(study, notes=_notes(work, study))
+    return with_doubts_and_marks(study, draft.checks, work.base, work.replaced, draft.doubts)
 
 
 def _zones(work: Workspace) -> gpd.GeoDataFrame | None:

@@ -18,7 +18,7 @@ from aed_core.inputs.reading.check import Check
 from aed_core.inputs.reading.locate import Surroundings
 from aed_core.inputs.reading.osm_exports import OSM_CREDIT, is_from_osm
 from aed_core.inputs.values.crs import Area
-from aed_core.study import COUNTS_BY_ZONE, TABLES, Source, Study
+from aed_core.study import COUNTS_BY_ZONE, TABLES, Doubt, Source, Study
 from aed_core.study_parts import PARTS, Part
 
 PLACE_PARTS: tuple[Part, ...] = ("buildings", "sites")  # a study needs one of them
@@ -32,6 +32,7 @@ class Draft:
     study: Study | None = None
     problem: InputError | None = None
     warnings: list[str] = field(default_factory=list)  # about how the parts fit together
+    doubts: list[Doubt] = field(default_factory=list)  # likewise
     group_matches: dict[str, str] = field(default_factory=dict)  # the arrests' groups -> the residents'
     points: dict[Part, pd.DataFrame] = field(default_factory=dict)  # as read, in degrees
     zones: gpd.GeoDataFrame | None = None  # as read, in degrees
