@@ -15,8 +15,8 @@ from aed_core.inputs.options import (
     DECIMAL_MARKS,
     GROUND_FLOORS,
     LOCATION_FORMS,
+    Ambiguity,
     FileOptions,
-    Question,
     ReadOptions,
 )
 from aed_core.study_parts import PARTS, Part
@@ -147,7 +147,7 @@ def _flag(option: str) -> str:
 def with_flags_to_answer(problem: FileProblem, several_files: bool) -> InputError:
     """A file's problem, and if it is a question, the flags that would answer it."""
     question = problem.cause
-    if not isinstance(question, Question):
+    if not isinstance(question, Ambiguity):
         return problem
     options = _ANSWERS.get(question.option, [question.option])
     if not question.choices:

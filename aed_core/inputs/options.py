@@ -63,7 +63,7 @@ class ReadOptions:
                 raise InputError(f"{option} takes {' or '.join(map(repr, allowed))}, not {value!r}.")
 
 
-class Question(InputError):
+class Ambiguity(InputError):
     """The file can be read in more than one way; the option `option` settles which.
 
     `choices` are the likely answers, best first, spelled as after the option's flag: ROLE=COLUMN for

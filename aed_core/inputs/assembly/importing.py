@@ -15,7 +15,7 @@ from aed_core.inputs.assembly.draft import Draft, draft_study
 from aed_core.inputs.assembly.saving import save_import
 from aed_core.inputs.formats import read_frame
 from aed_core.inputs.formats.table import Table
-from aed_core.inputs.options import FileOptions, Question, ReadOptions
+from aed_core.inputs.options import Ambiguity, FileOptions, ReadOptions
 from aed_core.inputs.osm.extract import Extract, read_extract, read_part
 from aed_core.inputs.values.words import listed
 from aed_core.storage.stored_studies import load_study, study_path
@@ -165,7 +165,7 @@ def _split_options(part: Part, given: Mapping[str, Any]) -> tuple[FileOptions, R
 
 def _how_to_answer(problem: FileProblem) -> str:
     question = problem.cause
-    if not isinstance(question, Question):
+    if not isinstance(question, Ambiguity):
         return ""
     advice = f" Set options[{problem.part!r}][{question.option!r}]"
     if not question.choices:

@@ -8,7 +8,7 @@ import shapely
 from aed_core.errors import InputError
 from aed_core.inputs.assembly.residents import carry_residents_over, take_population
 from aed_core.inputs.assembly.workspace import PLACE_PARTS, Workspace
-from aed_core.inputs.options import Question
+from aed_core.inputs.options import Ambiguity
 from aed_core.inputs.osm.clipping import skip_outside
 from aed_core.inputs.osm.filling import lacking
 from aed_core.inputs.parts.daytime import read_daytime
@@ -82,7 +82,7 @@ def read_parts(work: Workspace) -> None:
 def _reread_with_places(work: Workspace) -> None:
     """Zones and buildings that could not be placed on their own get a second chance."""
     draft = work.draft
-    if "zones" in draft.checks and isinstance(draft.checks["zones"].problem, Question) and work.has_places:
+    if "zones" in draft.checks and isinstance(draft.checks["zones"].problem, Ambiguity) and work.has_places:
         _reread(work, "zones")
         if "buildings" in draft.from_extract:  # they can now be clipped to the zones
             _reread(work, "buildings")

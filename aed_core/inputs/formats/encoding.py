@@ -5,7 +5,7 @@ import re
 
 from charset_normalizer import from_bytes
 
-from aed_core.inputs.options import Question
+from aed_core.inputs.options import Ambiguity
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -41,7 +41,7 @@ def decode(data: bytes, encoding: str, details: list[str]) -> str:
         try:
             return data.decode(encoding).lstrip("\ufeff")
         except (LookupError, UnicodeError):
-            raise Question(
+            raise Ambiguity(
                 f"It is not text in the encoding '{encoding}'. Choose another.", "encoding"
             ) from None
     encoding = detect_encoding(data, details)

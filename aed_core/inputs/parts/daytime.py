@@ -6,7 +6,7 @@ import pandas as pd
 import shapely
 
 from aed_core.errors import InputError
-from aed_core.inputs.options import Question, ReadOptions
+from aed_core.inputs.options import Ambiguity, ReadOptions
 from aed_core.inputs.parts.points import skip_far_points
 from aed_core.inputs.parts.population.by_zone import match_zones
 from aed_core.inputs.parts.zones import repaired
@@ -17,7 +17,7 @@ from aed_core.inputs.reading.shapes import in_degrees, only, own_shapes, reproje
 from aed_core.inputs.values.crs import WGS84, bounds_of
 from aed_core.inputs.values.numbers import parse_counts
 from aed_core.inputs.values.vocabulary import ANY_COUNT, ROLES, ROW_IDS
-from aed_core.inputs.values.words import listed, plain, squash
+from aed_core.inputs.values.words import listed, normalise, squash
 from aed_core.kinds import HOUSE
 from aed_core.study import Study, xy
 
@@ -121,7 +121,7 @@ def _find_people(check: Check) -> None:
     unnamed = [name for name in numeric if not ROLES["people"].rules_out(name)]
     likely = headed or unnamed
     if len(likely) != 1:
-        raise Question(
+        raise Ambiguity(
             f"It is not clear which of its columns ({listed(likely or table.names, 12)}) counts the people. "
             "Choose the one with workers, visitors or boardings.",
             "columns",
@@ -130,5 +130,5 @@ def _find_people(check: Check) -> None:
     check.columns["people"] = likely[0]
     if not headed:
         check.warnings.append(
-            f"'{plain(likely[0])}' is its only column of numbers and was taken for the people."
+            f"'{normalise(likely[0])}' is its only column of numbers and was taken for the people."
         )

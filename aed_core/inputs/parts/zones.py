@@ -6,7 +6,7 @@ import pandas as pd
 import shapely
 
 from aed_core.errors import InputError
-from aed_core.inputs.options import Question, ReadOptions
+from aed_core.inputs.options import Ambiguity, ReadOptions
 from aed_core.inputs.parts.population.counts import list_counts
 from aed_core.inputs.parts.population.headings import sample_figures
 from aed_core.inputs.parts.population.residents import Residents, check_density, tally
@@ -16,7 +16,7 @@ from aed_core.inputs.reading.shapes import in_degrees, only, own_shapes
 from aed_core.inputs.values.categories import is_usual_group, parse_label
 from aed_core.inputs.values.crs import WGS84, Area, bounds_of, unwrapped
 from aed_core.inputs.values.vocabulary import ROLES, ROW_IDS
-from aed_core.inputs.values.words import counted, listed, plain, squash
+from aed_core.inputs.values.words import counted, listed, normalise, squash
 
 _LONGEST_NAME = 120
 _MEASUREMENT = r"-?\d*[.,]\d*[1-9]\d*([eE][-+]?\d+)?"
@@ -61,7 +61,7 @@ def _read_residents(check: Check, options: ReadOptions, zones: gpd.GeoDataFrame)
         return None
     try:
         residents = tally(check, counts, options, None).of_zones(zones.index)
-    except Question as doubt:  # the outlines still serve, with a population table
+    except Ambiguity as doubt:  # the outlines still serve, with a population table
         check.warnings.append(f"Its residents were left out. {doubt}")
         check.columns.pop("residents", None)
         return None
@@ -109,7 +109,7 @@ def _could_name(name: str, cells: pd.Series) -> bool:
     if cells.str.fullmatch(r"[-+]?[\d.,]+([eE][-+]?\d+)?").mean() < 0.9:
         return bool(cells.str.len().median() <= _LONGEST_NAME)
     says_so = (
-        bool({"name", "code", "cd", "id", "no", "number"} & set(plain(name).split()))
+        bool({"name", "code", "cd", "id", "no", "number"} & set(normalise(name).split()))
         or "name" in name.lower()
     )
     if cells.str.fullmatch(_MEASUREMENT).mean() > 0.3:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from aed_core.errors import InputError
 from aed_core.inputs.formats.table import Table
-from aed_core.inputs.values.words import plain
+from aed_core.inputs.values.words import normalise
 from aed_core.study import Doubt
 
 
@@ -82,7 +82,7 @@ class Check:
             "rows": self.rows,
             "skipped": len(self.table.cells) - self.rows,
             "skipped_reasons": self.reasons,
-            "columns": {role: plain(name) for role, name in self.columns.items()},
+            "columns": {role: normalise(name) for role, name in self.columns.items()},
             **({"located_by": self.located_by} if self.located_by else {}),
             **self.facts,
             "warnings": self.warnings,

@@ -15,7 +15,7 @@ from aed_core.inputs.values.levels import are_levels
 from aed_core.inputs.values.numbers import parse_counts
 from aed_core.inputs.values.site_kinds import are_kinds
 from aed_core.inputs.values.vocabulary import ANY_COUNT, HINTED, ROLES
-from aed_core.inputs.values.words import each_distinct, is_unknown, listed, plain, squash, yes_or_no
+from aed_core.inputs.values.words import each_distinct, is_unknown, listed, normalise, squash, yes_or_no
 from aed_core.study_parts import PARTS
 
 # Headings such as "location" or "AED" can mean several things, so the cells must agree.
@@ -75,7 +75,7 @@ def _times_of_day(check: Check, names: list[str], date: str | None) -> list[str]
         if fitting := [name for name in best if _may_be_times(table.sample(name))]:
             return fitting
         check.warnings.append(
-            f"{listed(map(plain, best))} does not spread over the day as times of day do, and was not used. "
+            f"{listed(map(normalise, best))} does not spread over the day as times of day do, and was not used. "
             "If it is the time of the arrest, choose it."
         )
         names = [name for name in names if name not in best]

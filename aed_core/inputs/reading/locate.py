@@ -13,7 +13,7 @@ from pyproj import CRS
 from aed_core.errors import InputError
 from aed_core.inputs.formats.gdal import CURVED_TEXT, straightened
 from aed_core.inputs.formats.markup import geojson_shape
-from aed_core.inputs.options import LOCATION_FORMS, Question, ReadOptions
+from aed_core.inputs.options import LOCATION_FORMS, Ambiguity, ReadOptions
 from aed_core.inputs.reading.check import Check
 from aed_core.inputs.values.crs import (
     WGS84,
@@ -29,7 +29,7 @@ from aed_core.inputs.values.numbers import parse_degrees, parse_numbers
 from aed_core.inputs.values.patterns import extract, matches
 from aed_core.inputs.values.postcodes import look_up, tidy_postcodes
 from aed_core.inputs.values.vocabulary import ROLES, ROW_IDS, is_elsewhere
-from aed_core.inputs.values.words import counted, is_total, listed, plain, squash
+from aed_core.inputs.values.words import counted, is_total, listed, normalise, squash
 
 FORM_ROLES = {
     "geometry": (),
@@ -146,7 +146,7 @@ def _complete_pairs(check: Check, options: ReadOptions) -> None:
             fitting = [name for name in beside if matches(check.table.sample(name), _DEGREES).mean() > 0.8]
             if len(fitting) == 1:
                 check.columns[other] = fitting[0]
-                check.warnings.append(f"'{plain(fitting[0])}' holds degrees and was used as the {other}.")
+                check.warnings.append(f"'{normalise(fitting[0])}' holds degrees and was used as the {other}.")
 
 
 def _find_degrees(check: Check, area: Area | None) -> None:
@@ -161,14 +161,16 @@ def _find_degrees(check: Check, area: Area | None) -> None:
     fits = _on_earth(as_lonlat) if area is None else area.holds(as_lonlat)
     orders = [order for order, fit in zip((pairs[0], pairs[0][::-1]), fits, strict=True) if fit]
     if len(orders) > 1 or (orders and len(pairs) > 1):
-        raise Question(
+        raise Ambiguity(
             "No column is headed as the latitude, but some hold degrees. Which is the latitude?",
             "columns",
             [f"latitude={name}" for name in dict.fromkeys(name for pair in pairs[:2] for name in pair)],
         )
     if orders:
         check.columns |= dict(zip(FORM_ROLES["degrees"], orders[0], strict=True))
-        check.warnings.append(f"{listed(map(plain, orders[0]))} hold degrees and were used as the location.")
+        check.warnings.append(
+            f"{listed(map(normalise, orders[0]))} hold degrees and were used as the location."
+        )
 
 
 def _has_bare_numbers(check: Check) -> bool:
@@ -190,7 +192,7 @@ def _easting_first(check: Check, points: Points, crs: CRS, area: Area | None) ->
     if len(orders) > 1 and check.located_by == "xy":
         middle = np.nanmedian(points, axis=0)
         landed = transform(np.array([middle[::-1], middle]), crs, WGS84)
-        raise Question(
+        raise Ambiguity(
             f"Which column is the easting (west to east)? The system '{crs.name}' calls it y, but many "
             "programs save it as x.",
             "columns",
@@ -216,14 +218,14 @@ def _choose_form(check: Check, options: ReadOptions) -> str:
     forms = possible_forms(check)
     if options.locate_by:
         if options.locate_by not in forms:
-            raise Question(
+            raise Ambiguity(
                 f"No column was found for locating by {LOCATION_FORMS[options.locate_by].lower()}. Choose "
                 "the column, or locate the rows another way.",
                 "columns",
             )
         return options.locate_by
     if not forms:
-        raise Question(
+        raise Ambiguity(
             f"No location was found among its columns ({listed(check.table.names, 12)}). Choose those with "
             "latitude and longitude, x and y, or a postcode.",
             "columns",
@@ -264,7 +266,7 @@ def _find_postcodes(check: Check, around: Surroundings) -> None:
         if (look_up(postcodes, around.buildings, []) >= 0).mean() > 0.5:
             check.columns["postcode"] = name
             check.warnings.append(
-                f"'{plain(name)}' holds the study's postcodes and was used as the location."
+                f"'{normalise(name)}' holds the study's postcodes and was used as the location."
             )
             return
 

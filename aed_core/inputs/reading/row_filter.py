@@ -8,7 +8,7 @@ import pandas as pd
 from aed_core.errors import InputError
 from aed_core.inputs.options import EVERY_VALUE
 from aed_core.inputs.reading.check import Check
-from aed_core.inputs.values.words import counted, each_distinct, listed, plain
+from aed_core.inputs.values.words import counted, each_distinct, listed, normalise
 
 MOST_VALUES = 2_000  # a column with more holds no categories
 _FEW_VALUES, _MOST_CHOICES = 30, 5
@@ -27,7 +27,7 @@ def keep_where(check: Check, where: Mapping[str, tuple[str, ...]]) -> None:
             raise InputError(
                 f"No row has {listed(values)} in '{name}'. {hint}; {EVERY_VALUE} stands for any text."
             )
-        check.skip(~wanted, f"another value in '{plain(name)}'")
+        check.skip(~wanted, f"another value in '{normalise(name)}'")
     check.require_rows()
 
 

@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import Any
 
 from aed_core.inputs.values.dates import month_number
-from aed_core.inputs.values.words import plain, split_camel_case, squash, word_file, word_set
+from aed_core.inputs.values.words import normalise, split_camel_case, squash, word_file, word_set
 
 OLDEST = 120
 MOST_GROUPS = 40
@@ -135,7 +135,9 @@ def group_key(text: str) -> str:
 
 def usual_word(name: str) -> str:
     """The first word of a name that is a well-known group; "" if there is none."""
-    return next((key for key in map(group_key, (name, *plain(name).split())) if key in _WORDS["groups"]), "")
+    return next(
+        (key for key in map(group_key, (name, *normalise(name).split())) if key in _WORDS["groups"]), ""
+    )
 
 
 def is_usual_group(name: str) -> bool:
@@ -163,7 +165,7 @@ def _spaced_words(text: str) -> str:
         (r"(?<=\d)(?=[^\W\d])|(?<=[^\W\d])(?=\d)", " "),
     ):
         text = re.sub(sign, word, text)
-    return plain(text)
+    return normalise(text)
 
 
 def _take_band(words: str, single_ages: bool) -> tuple[Band | None, str]:
@@ -182,5 +184,5 @@ def _take_band(words: str, single_ages: bool) -> tuple[Band | None, str]:
 
 
 def place_of(text: str) -> str:
-    words = plain(text)
+    words = normalise(text)
     return next((place for place, pattern in word_file("values")["places"] if re.search(pattern, words)), "")

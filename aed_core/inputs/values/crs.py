@@ -14,7 +14,7 @@ from pyproj.database import query_crs_info
 from pyproj.enums import PJType
 from pyproj.exceptions import ProjError
 
-from aed_core.inputs.options import Question
+from aed_core.inputs.options import Ambiguity
 
 Points = NDArray[np.float64]
 WGS84 = CRS.from_epsg(4326)
@@ -44,7 +44,7 @@ def declared_crs(text: str) -> CRS | None:
 def chosen_crs(text: str) -> CRS:
     crs = declared_crs(text)
     if crs is None:
-        raise Question(
+        raise Ambiguity(
             f"'{text[:60]}' is not a known coordinate system. Give a code such as EPSG:3414.", "crs"
         )
     return crs
@@ -55,7 +55,7 @@ def transform(points: Points, source: CRS | str, target: CRS | str) -> Points:
     try:
         transformer = Transformer.from_crs(source, target, always_xy=True)
     except ProjError:
-        raise Question("Its coordinate system cannot be converted. Give its EPSG code.", "crs") from None
+        raise Ambiguity("Its coordinate system cannot be converted. Give its EPSG code.", "crs") from None
     return np.column_stack(transformer.transform(points[:, 0], points[:, 1]))
 
 
@@ -225,7 +225,7 @@ def resolve_crs(
         return WGS84
     fitting = [] if area is None else infer_crs(points, area, either_order)
     if len(fitting) != 1:
-        raise Question(
+        raise Ambiguity(
             "Its coordinates are not degrees, and it does not say which coordinate system they are in "
             "(a shapefile says so in its .prj file). Give the system's code, such as EPSG:3414.",
             "crs",

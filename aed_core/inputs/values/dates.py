@@ -8,10 +8,10 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from aed_core.inputs.options import Question
+from aed_core.inputs.options import Ambiguity
 from aed_core.inputs.values.numbers import parse_numbers
 from aed_core.inputs.values.patterns import extract, matches, substitute, unify_width
-from aed_core.inputs.values.words import plain, word_file
+from aed_core.inputs.values.words import normalise, word_file
 
 FIRST_YEAR = 1950
 MINUTES_A_DAY = 24 * 60
@@ -111,7 +111,7 @@ def are_times_of_day(cells: pd.Series) -> bool:
 
 def month_number(text: str) -> int:
     """The month that a text names in words, or 0."""
-    words = re.findall(r"[^\W\d]{3,}", plain(text))
+    words = re.findall(r"[^\W\d]{3,}", normalise(text))
     return next(
         (month for word in words for month, start in enumerate(_WORDS["months"], 1) if re.match(start, word)),
         0,
@@ -200,7 +200,7 @@ def _day_month_order(
     if min(day_first, month_first) * 20 < max(day_first, month_first):
         return "dmy" if day_first > month_first else "mdy"
     if day_first:
-        raise Question(
+        raise Ambiguity(
             "Some of its dates have the day first and others the month. Say which order is right; the rows "
             "that do not fit it are then skipped.",
             "date_order",
@@ -208,7 +208,7 @@ def _day_month_order(
     if all(spellings[index].count(".") == 2 for index in doubtful):
         warnings.append("Dates with dots were read day first: 01.02.2024 is the 1st of February.")
         return "dmy"
-    raise Question(
+    raise Ambiguity(
         f"Its dates, as in row {rows[np.argmax(codes == doubtful[0])]}, could have the day or the month "
         "first: 01/02/2024 may be in February or in January. Say which comes first.",
         "date_order",

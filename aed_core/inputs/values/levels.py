@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from aed_core.inputs.values.words import each_distinct, pattern, plain, word_file
+from aed_core.inputs.values.words import each_distinct, normalise, pattern, word_file
 
 MOST_FLOORS = 200
 _FORMS = {form: pattern(text) for form, text in word_file("values")["levels"].items()}
@@ -36,7 +36,7 @@ def _read(text: str) -> tuple[str, float]:
         level = int(number[1])
         return "either" if level > 0 else "basement" if level else "ground", level
     for form, spelling in _FORMS.items():
-        if found := spelling.fullmatch(plain(text[:40])):
+        if found := spelling.fullmatch(normalise(text[:40])):
             if form == "ground":
                 return form, 0
             level = int(next(filter(None, found.groups()), 1))

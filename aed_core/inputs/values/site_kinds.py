@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from aed_core.inputs.values.words import each_distinct, pattern, plain, squash, word_file, word_set
+from aed_core.inputs.values.words import each_distinct, normalise, pattern, squash, word_file, word_set
 from aed_core.kinds import NOT_KNOWN, kind_called
 
 _WORDS = word_file("kinds")
@@ -15,7 +15,7 @@ _UNTOLD = word_set(_WORDS["untold"])
 
 
 def kind_of(text: str) -> str:
-    words = plain(text)
+    words = normalise(text)
     phrased = (kind for kind, phrase in _PHRASES.items() if phrase.search(words))
     return _kind_named(text) or next(phrased, NOT_KNOWN)
 

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
-from aed_core.inputs.values.words import plain, split_camel_case, squash, word_file, word_set
+from aed_core.inputs.values.words import normalise, split_camel_case, squash, word_file, word_set
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ def is_elsewhere(heading: str) -> bool:
 
 
 def _words(heading: str) -> set[str]:
-    return {*plain(heading).split(), *plain(split_camel_case(heading)).split()}
+    return {*normalise(heading).split(), *normalise(split_camel_case(heading)).split()}
 
 
 def _mentions(heading: str, wanted: str) -> bool:

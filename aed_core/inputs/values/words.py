@@ -32,14 +32,14 @@ _NOT_KNOWN = frozenset(_WORDS["not_known"])
 _YES, _NO = (re.compile(rf"(?:{'|'.join(_WORDS[answer])})\b") for answer in ("yes", "no"))
 
 
-def plain(text: str) -> str:
+def normalise(text: str) -> str:
     """Lower-case words without accents or punctuation, with single spaces between."""
     letters = _LATIN_ACCENTS.sub("", unicodedata.normalize("NFKD", text).casefold())
     return " ".join(re.findall(r"[^\W_]+", unicodedata.normalize("NFC", letters)))
 
 
 def squash(text: str) -> str:
-    return plain(text).replace(" ", "")
+    return normalise(text).replace(" ", "")
 
 
 def word_set(words: str) -> frozenset[str]:
@@ -51,7 +51,7 @@ def split_camel_case(text: str) -> str:
 
 
 def is_total(text: str) -> bool:
-    return bool(_TOTAL_LABEL.fullmatch(plain(text)))
+    return bool(_TOTAL_LABEL.fullmatch(normalise(text)))
 
 
 def is_unknown(text: str) -> bool:
@@ -62,7 +62,7 @@ def yes_or_no(text: str) -> float:
     """1 or 0, and NaN for any other answer."""
     if text in _WORDS["yes_signs"] or text in _WORDS["no_signs"]:
         return float(text in _WORDS["yes_signs"])
-    answer = "" if is_unknown(text) else plain(text)
+    answer = "" if is_unknown(text) else normalise(text)
     return 1.0 if _YES.match(answer) else 0.0 if _NO.match(answer) else np.nan
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 import streamlit as st
 
 from aed_core.inputs.formats.encoding import ENCODINGS
-from aed_core.inputs.options import DATE_ORDERS, DECIMAL_MARKS, GROUND_FLOORS, LOCATION_FORMS, Question
+from aed_core.inputs.options import DATE_ORDERS, DECIMAL_MARKS, GROUND_FLOORS, LOCATION_FORMS, Ambiguity
 from aed_core.inputs.reading.check import Check
 from aed_core.inputs.reading.locate import FORM_ROLES
 from aed_core.inputs.values.categories import MOST_GROUPS, place_of
@@ -41,7 +41,7 @@ def select(
     )
 
 
-def answer(file: Pending, question: Question) -> None:
+def answer(file: Pending, question: Ambiguity) -> None:
     """The likely answers to a reader's question, or the one control that settles it."""
     option = question.option
     if question.choices:

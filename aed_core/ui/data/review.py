@@ -9,7 +9,7 @@ import streamlit as st
 from aed_core.inputs.assembly.describe import describe_facts
 from aed_core.inputs.assembly.draft import Draft
 from aed_core.inputs.assembly.saving import skipped_rows_csv
-from aed_core.inputs.options import Question
+from aed_core.inputs.options import Ambiguity
 from aed_core.inputs.parts.population.estimated import MAX_RESIDENTS
 from aed_core.inputs.reading.check import Check
 from aed_core.inputs.reading.osm_exports import OSM_CREDIT
@@ -28,7 +28,7 @@ _PREVIEW_LETTERS = 40
 
 def review(part: Part, file: Pending, check: Check | None) -> None:
     problem = check.problem if check else file.problem
-    asked = problem.option if isinstance(problem, Question) else ""
+    asked = problem.option if isinstance(problem, Ambiguity) else ""
     file.asked.add(asked)
     with st.container(border=True, key=f"review_{part}", gap="xsmall"):
         with st.container(horizontal=True, vertical_alignment="center"):
@@ -40,7 +40,7 @@ def review(part: Part, file: Pending, check: Check | None) -> None:
         # Each part has a slot of its own: a fold that shifts when a message comes or goes would shut.
         findings, columns, rows, places = (st.container(gap="xsmall") for _ in range(4))
         with findings:
-            if isinstance(problem, Question):
+            if isinstance(problem, Ambiguity):
                 st.warning(escape_markdown(problem), icon=":material/help:")
                 answer(file, problem)
             elif problem:

@@ -10,7 +10,7 @@ from aed_core.errors import InputError
 from aed_core.inputs.assembly.draft import Draft, draft_study
 from aed_core.inputs.formats.table import Table
 from aed_core.inputs.formats.upload import Upload
-from aed_core.inputs.options import FileOptions, Question, ReadOptions
+from aed_core.inputs.options import Ambiguity, FileOptions, ReadOptions
 from aed_core.inputs.osm.extract import OSM_PARTS, Extract, read_extract, read_part
 from aed_core.study import Study
 from aed_core.study_parts import Part
@@ -39,7 +39,7 @@ class Pending:
     def choose(self, **changes: Any) -> None:
         self.options = replace(self.options, **changes)
 
-    def answer(self, question: Question, choice: str) -> None:
+    def answer(self, question: Ambiguity, choice: str) -> None:
         """Take one of the question's choices. Earlier choices of other columns and filters stay."""
         option, value = question.option, question.value_of(choice)
         if isinstance(value, dict):

@@ -3,7 +3,7 @@ import json
 import pytest
 
 from aed_core.errors import InputError
-from aed_core.inputs.options import Question
+from aed_core.inputs.options import Ambiguity
 
 POINTS = "lat,lon,{}\n1.301,103.801,{}\n1.302,103.813,{}\n"
 
@@ -15,7 +15,7 @@ def by_zone(study):
 def test_the_count_is_found_and_columns_are_never_added(facts):
     assert facts("daytime", POINTS.format("stop_id,boardings", "7,10", "8,n/a"))["people"] == 10
     assert "only column of numbers" in facts("daytime", POINTS.format("trabajadores", 1, 2))["warnings"][0]
-    with pytest.raises(Question) as question:
+    with pytest.raises(Ambiguity) as question:
         facts("daytime", POINTS.format("workers,visitors", "1,2", "3,4"))
     assert list(question.value.choices) == ["people=workers", "people=visitors"]
     with pytest.raises(InputError, match="counts nobody"):

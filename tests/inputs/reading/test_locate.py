@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from pyproj import Transformer
 
-from aed_core.inputs.options import Question
+from aed_core.inputs.options import Ambiguity
 from aed_core.inputs.values.crs import bounds_of
 
 CASES = Path(__file__).parents[2] / "cases"
@@ -32,7 +32,7 @@ def test_points_with_no_header(facts, draft):
     assert (found["rows"], found["bounds"]) == (8, [120.3, 22.7, 120.314, 22.714])
     assert facts("existing", "Hall,120.301,22.701\nGym,120.302,22.702\n")["bounds"][:2] == [120.301, 22.701]
     either_way = "Hall,24.941,60.171\nGym,24.942,60.172\n"
-    with pytest.raises(Question) as asked:
+    with pytest.raises(Ambiguity) as asked:
         facts("existing", either_way)
     assert list(asked.value.choices) == ["latitude=column 2", "latitude=column 3"]
     for evidence in ({"columns": {"latitude": "column 3"}}, {"base": around(draft, 24.94, 60.17)}):
@@ -40,7 +40,7 @@ def test_points_with_no_header(facts, draft):
 
 
 def test_northing_first_is_asked_about_when_both_orders_fit(facts):
-    with pytest.raises(Question) as asked:
+    with pytest.raises(Ambiguity) as asked:
         facts("buildings", NORTHING_FIRST, crs="EPSG:6677")
     assert list(asked.value.choices) == ["x=Y座標", "x=X座標"]
     for easting, corner in (("Y座標", [139.54, 35.65]), ("X座標", [139.405, 35.76])):
@@ -73,7 +73,7 @@ def test_web_mercator_is_preferred_to_its_rare_twin(facts, draft):
 
 def test_systems_that_fit_equally_well_are_offered(facts, draft):
     text = "easting,northing\n{},{}\n".format(*projected(32633, 13.4, 52.5))
-    with pytest.raises(Question) as asked:
+    with pytest.raises(Ambiguity) as asked:
         facts("existing", text, base=around(draft, 12, 51, 4))
     assert len(asked.value.choices) > 1
 

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from aed_core.inputs.options import Question
+from aed_core.inputs.options import Ambiguity
 from aed_core.inputs.values.dates import parse_dates, parse_times
 
 
@@ -56,7 +56,7 @@ def test_the_order_of_day_and_month_comes_from_evidence_or_is_asked():
     assert read("01/02/2019", "13/02/2019")["date"][0].month == 2
     assert read("01/02/2019", "02/13/2019")["date"][0].month == 1
     for cells in (["01/02/2019", "03/04/2019"], ["13/02/2019", "02/13/2019"]):
-        with pytest.raises(Question) as asked:
+        with pytest.raises(Ambiguity) as asked:
             read(*cells)
         assert asked.value.option == "date_order"
     assert read("01/02/2019", order="mdy")["date"][0].month == 1

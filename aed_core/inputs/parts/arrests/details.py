@@ -10,7 +10,7 @@ import pandas as pd
 
 from aed_core.demand.observed import observed, record_notes
 from aed_core.errors import InputError
-from aed_core.inputs.options import Question, ReadOptions
+from aed_core.inputs.options import Ambiguity, ReadOptions
 from aed_core.inputs.reading.check import Check
 from aed_core.inputs.values.categories import MOST_GROUPS, OLDEST, parse_label, place_of, tidy_group
 from aed_core.inputs.values.dates import FIRST_YEAR, month_number, parse_dates, parse_times
@@ -23,7 +23,7 @@ from aed_core.inputs.values.words import (
     is_total,
     is_unknown,
     listed,
-    plain,
+    normalise,
     squash,
     yes_or_no,
 )
@@ -103,7 +103,7 @@ def _read_when(check: Check, options: ReadOptions) -> pd.DataFrame:
     if not ({"date", "day"} & set(columns) or {"date", "year"} & set(options.columns) or options.year):
         _find_dates(check)
     if not {"date", "year"} & set(columns) and not options.year:
-        raise Question(
+        raise Ambiguity(
             f"No date or year was found among its columns ({listed(check.table.names, 12)}). Choose the "
             "column, or give the one year that all the arrests are from.",
             "year",
@@ -145,7 +145,9 @@ def _find_dates(check: Check) -> None:
             if check.columns.get("time") == name:
                 del check.columns["time"]
             else:
-                check.warnings.append(f"'{plain(name)}' holds dates and was taken for the day of the arrest.")
+                check.warnings.append(
+                    f"'{normalise(name)}' holds dates and was taken for the day of the arrest."
+                )
             check.columns["date"] = name
             return
 
@@ -163,7 +165,7 @@ def _joined_dates(check: Check) -> pd.Series:
 def _read_ages(check: Check) -> pd.Series:
     cells = check.cells("age")
     if "age_unit" in check.columns:
-        units = each_distinct(check.cells("age_unit"), lambda unit: _SHORT_UNITS.get(plain(unit)[:1], ""))
+        units = each_distinct(check.cells("age_unit"), lambda unit: _SHORT_UNITS.get(normalise(unit)[:1], ""))
         cells = cells.where((units == "") | (cells == ""), cells.str.removesuffix(".0") + units)
     ages = parse_numbers(cells)
     worded = cells[ages.isna() & (cells != "")]
@@ -175,7 +177,7 @@ def _read_ages(check: Check) -> pd.Series:
 
 
 def _age_in_words(text: str) -> float:
-    if infant := re.fullmatch(r"(\d+) ?(mo|we|wk|da|ho)[a-z]*", plain(text)):
+    if infant := re.fullmatch(r"(\d+) ?(mo|we|wk|da|ho)[a-z]*", normalise(text)):
         return int(infant[1]) * _YEARS_IN[infant[2]]
     band = parse_label(text, bare_age=True).band
     if band is None:
@@ -186,7 +188,7 @@ def _age_in_words(text: str) -> float:
 def _read_groups(check: Check) -> pd.Series:
     cells = check.cells("group").where(check.kept, "")
     if cells.nunique() > 5 * MOST_GROUPS or (groups := _one_spelling(cells)).nunique() > MOST_GROUPS:
-        raise Question(
+        raise Ambiguity(
             f"The column '{check.columns['group']}' has more than {MOST_GROUPS} different values, so it "
             "cannot hold groups. Choose another column for the group, or none.",
             "columns",
@@ -213,6 +215,6 @@ def _warn_unread(check: Check, role: str, values: pd.Series, expected: str) -> N
     cells = check.cells(role)[check.kept][values.isna() | (values == "")]
     if unread := int((~each_distinct(cells, is_unknown, bool)).sum()):
         check.warnings.append(
-            f"In {counted(unread, 'row')}, '{plain(check.columns[role])}' is not {expected}. Those "
+            f"In {counted(unread, 'row')}, '{normalise(check.columns[role])}' is not {expected}. Those "
             "arrests are kept, with that detail unknown."
         )

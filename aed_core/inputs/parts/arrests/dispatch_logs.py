@@ -6,7 +6,7 @@ import pandas as pd
 
 from aed_core.errors import InputError
 from aed_core.inputs.formats.table import MAX_ROWS
-from aed_core.inputs.options import EVERY_VALUE, Question, ReadOptions
+from aed_core.inputs.options import EVERY_VALUE, Ambiguity, ReadOptions
 from aed_core.inputs.reading.check import Check
 from aed_core.inputs.reading.row_filter import category_sizes, filtered_columns, keeping, keeping_each
 from aed_core.inputs.values.categories import place_of
@@ -16,8 +16,8 @@ from aed_core.inputs.values.words import (
     counted,
     each_distinct,
     is_unknown,
+    normalise,
     pattern,
-    plain,
     split_camel_case,
     squash,
     word_file,
@@ -84,7 +84,7 @@ def keep_arrests(check: Check, options: ReadOptions) -> None:
     heading = _words(calls.name)
     unproven = not (calls.others or _SAYS["heading"](heading) or _SAYS["flag"](heading))
     if not told and (says_nothing or unproven or (is_registry and left_out < 0.9)):
-        raise Question(
+        raise Ambiguity(
             f"By '{calls.name}', {1 - left_out:.0%} of its rows are cardiac arrests, and it is not clear that "
             "the others are not. Say which rows to keep.",
             "where",
@@ -94,13 +94,13 @@ def keep_arrests(check: Check, options: ReadOptions) -> None:
     check.skip(~check.table.cells[calls.name].isin(calls.arrests), _ANOTHER_CALL)
     _describe(check, calls.name)
     check.warnings.append(
-        f"By '{plain(calls.name)}', {check.rows:,} of {counted(calls.sizes.sum(), 'call')} were cardiac arrests. "
+        f"By '{normalise(calls.name)}', {check.rows:,} of {counted(calls.sizes.sum(), 'call')} were cardiac arrests. "
         "The others were left out."
     )
     for other in clear:
         if missed := (check.table.cells[other.name].isin(other.arrests) & before & ~check.kept).sum():
             check.warnings.append(
-                f"'{plain(other.name)}' has {missed:,} of those left out as arrests. To go by it, choose it as "
+                f"'{normalise(other.name)}' has {missed:,} of those left out as arrests. To go by it, choose it as "
                 "the type of call."
             )
 
@@ -119,11 +119,11 @@ def count_calls_once(check: Check, points: pd.DataFrame) -> None:
         check.skip(points.index.isin(calls.index[further]), "a further vehicle sent to the same call")
     for name in outcomes:
         void = each_distinct(
-            check.table.cells[name][check.kept], lambda text: bool(_SAYS["void"](plain(text))), bool
+            check.table.cells[name][check.kept], lambda text: bool(_SAYS["void"](normalise(text))), bool
         )
         if void.any():
             check.warnings.append(
-                f"'{plain(name)}' marks {void.sum():,} of the arrests as duplicate, cancelled or false calls. "
+                f"'{normalise(name)}' marks {void.sum():,} of the arrests as duplicate, cancelled or false calls. "
                 "They are kept unless you filter them out."
             )
 
@@ -146,7 +146,7 @@ def arrests_in_each_row(check: Check, options: ReadOptions, cases: pd.DataFrame)
 
 
 def _words(text: str) -> str:
-    return plain(split_camel_case(text))
+    return normalise(split_camel_case(text))
 
 
 def _calls_in(cells: pd.Series, name: str, told: bool) -> _Calls | None:
@@ -159,7 +159,7 @@ def _calls_in(cells: pd.Series, name: str, told: bool) -> _Calls | None:
         return None
     if _SAYS["flag"](heading) and {yes_or_no(value) for value in sizes.index} >= {0, 1}:
         return _Calls(name, sizes, [value for value in sizes.index if yes_or_no(value) == 1], [])
-    words = {value: plain(value) for value in sizes.index}
+    words = {value: normalise(value) for value in sizes.index}
     codes = [value for value in words if _SAYS["any_code"](words[value])]
     if sizes[codes].sum() > sizes.sum() / 2 and (headed or "code" in heading or "mpds" in heading):
         arrests = [value for value in codes if _SAYS["arrest_code"](words[value])]
@@ -195,10 +195,10 @@ def _is_mixed(calls: _Calls) -> bool:
     return calls.share(calls.others) >= 0.2 or len(calls.sizes) >= 3
 
 
-def _which_calls(check: Check, calls: _Calls) -> Question:
+def _which_calls(check: Check, calls: _Calls) -> Ambiguity:
     check.columns["call_type"] = calls.name
-    values = sorted(filter(None, calls.sizes.index), key=lambda value: not _SAYS["perhaps"](plain(value)))
-    return Question(
+    values = sorted(filter(None, calls.sizes.index), key=lambda value: not _SAYS["perhaps"](normalise(value)))
+    return Ambiguity(
         f"'{calls.name}' shows {counted(len(values), 'kind')} of call, and none is clearly a cardiac arrest. "
         "Say which to keep.",
         "where",
@@ -244,7 +244,7 @@ def _find_count(check: Check, has_days: bool, has_times: bool) -> None:
     if len(ranks) == 1:
         check.columns["count"] = next(iter(ranks))
     elif likely := sorted(ranks, key=ranks.__getitem__) or doubtful:
-        raise Question(
+        raise Ambiguity(
             "A row may stand for several arrests. Say which column counts them, if any does.",
             "columns",
             {f"count={name}": f"'{name}' counts them" for name in likely[:_MOST_CHOICES]}

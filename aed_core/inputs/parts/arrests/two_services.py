@@ -6,7 +6,7 @@ from scipy.spatial import KDTree
 
 from aed_core.demand.known_places import SAME_PLACE_METRES
 from aed_core.inputs.reading.check import Check
-from aed_core.inputs.values.words import counted, pattern, plain, split_camel_case, word_file
+from aed_core.inputs.values.words import counted, normalise, pattern, split_camel_case, word_file
 from aed_core.study import AREA
 
 _MINUTES_APART = 15
@@ -46,7 +46,7 @@ def count_services_once(check: Check, points: pd.DataFrame) -> None:
 
 
 def _services(check: Check) -> pd.Series | str:
-    names = [name for name in check.table.names if _NAMES_A_SERVICE(plain(split_camel_case(name)))]
+    names = [name for name in check.table.names if _NAMES_A_SERVICE(normalise(split_camel_case(name)))]
     return check.table.cells[names[0]] if names else ""
 
 

@@ -19,7 +19,7 @@ from aed_core.inputs.values.categories import (
     usual_word,
 )
 from aed_core.inputs.values.numbers import parse_counts, parse_numbers
-from aed_core.inputs.values.words import counted, each_distinct, is_total, listed, plain, squash
+from aed_core.inputs.values.words import counted, each_distinct, is_total, listed, normalise, squash
 
 FACETS = ["group", "band", "sex", "other", "part"]
 SUBTOTAL = "a total or subtotal"
@@ -223,5 +223,5 @@ def _warn_unread(check: Check, values: pd.DataFrame) -> None:
         row, column = np.argwhere(unread)[0]
         check.warnings.append(
             f"Not a count of people, and left out: {counted(unread.sum(), 'cell')}, the first in row "
-            f"{values.index[row]} under '{plain(values.columns[column])}'."
+            f"{values.index[row]} under '{normalise(values.columns[column])}'."
         )

@@ -7,7 +7,7 @@ from itertools import product
 import pandas as pd
 
 from aed_core.errors import InputError
-from aed_core.inputs.options import Question, ReadOptions
+from aed_core.inputs.options import Ambiguity, ReadOptions
 from aed_core.inputs.parts.population.age_bands import age_gaps, age_partition, band_code
 from aed_core.inputs.parts.population.sums import Branch, agree, parts_of_first
 from aed_core.inputs.reading.check import Check
@@ -22,7 +22,7 @@ from aed_core.inputs.values.categories import (
 )
 from aed_core.inputs.values.numbers import parse_counts
 from aed_core.inputs.values.vocabulary import ROW_IDS
-from aed_core.inputs.values.words import each_distinct, is_unknown, listed, plain, squash
+from aed_core.inputs.values.words import each_distinct, is_unknown, listed, normalise, squash
 
 Labels = dict[str, Label]  # by column
 _SAMPLE_ROWS, _SAMPLE_CELLS = 5_000, 300_000
@@ -173,7 +173,7 @@ def _find_total(check: Check, options: ReadOptions, labels: Labels, figures: pd.
 def _ask_if_exceeded(total: str, sexes: list[str], figures: pd.DataFrame) -> None:
     both = _added(figures[figures[total].notna()], sexes)
     if both.sum() > 1.1 * figures[total].sum() and not 97 < both.median() < 103:
-        raise Question(
+        raise Ambiguity(
             f"{listed(sexes)} add up to more than {listed([total])}, which may count households or only some "
             "residents. Which are the residents?",
             "columns",
@@ -306,7 +306,7 @@ def _is_code(check: Check, name: str, figures: pd.DataFrame) -> bool:
     """Counts have no leading zeros, and are not the same everywhere."""
     padded = check.table.cells[name].head(_SAMPLE_ROWS).str.match(r"0\d").any()
     return bool(
-        padded or plain(name).endswith(" code") or (len(figures) > 3 and figures[name].nunique() == 1)
+        padded or normalise(name).endswith(" code") or (len(figures) > 3 and figures[name].nunique() == 1)
     )
 
 
@@ -329,12 +329,12 @@ def _only_count(
     if len(sure) == 1 and "residents" not in options.columns:
         name = sure[0]
         check.warnings.append(
-            f"With no total to compare it with, '{plain(name)}' was taken to count residents."
+            f"With no total to compare it with, '{normalise(name)}' was taken to count residents."
         )
         return name
     likely.sort(key=lambda name: (name not in sure, -figures[name].sum()))
     offered = [name for name in likely if not labels[name].not_people] or likely[:1]
-    raise Question(
+    raise Ambiguity(
         "No column plainly counts all residents. Choose the one that does, or those that count them by "
         "group. If the table counts households or only some people, use another.",
         "columns",
@@ -342,7 +342,7 @@ def _only_count(
     )
 
 
-def _which_groups(check: Check, usual: list[str], unknown: list[str]) -> Question:
+def _which_groups(check: Check, usual: list[str], unknown: list[str]) -> Ambiguity:
     names = check.table.names
 
     def answer(columns: list[str]) -> str:
@@ -350,7 +350,7 @@ def _which_groups(check: Check, usual: list[str], unknown: list[str]) -> Questio
 
     others = [name for name in unknown if name not in usual]
     every = [name for name in names if name in usual or name in others]
-    return Question(
+    return Ambiguity(
         f"It has no total to check its groups against. Do {listed(others)} count residents too, like "
         f"{listed(usual, 3)}?",
         "group_columns",

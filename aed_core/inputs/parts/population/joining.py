@@ -7,12 +7,12 @@ from itertools import chain
 
 import pandas as pd
 
-from aed_core.inputs.options import Question
+from aed_core.inputs.options import Ambiguity
 from aed_core.inputs.parts.population.parts import recur
 from aed_core.inputs.reading.check import Check
 from aed_core.inputs.values.categories import parse_label
 from aed_core.inputs.values.vocabulary import ROLES
-from aed_core.inputs.values.words import each_distinct, listed, plain, squash
+from aed_core.inputs.values.words import each_distinct, listed, normalise, squash
 
 UNMATCHED, SHARED = -1, -2
 _MOST_COLUMNS, _MOST_CODE_PARTS = 20, 5
@@ -129,9 +129,9 @@ def _likely_columns(check: Check, numeric: set[str]) -> list[str]:
     """The columns that could name zones. First is the one that names the most places."""
     table = check.table
     scores: dict[str, tuple[bool, bool, int]] = {}
-    taken = set(map(plain, check.columns.values()))
+    taken = set(map(normalise, check.columns.values()))
     for name in table.names:
-        if plain(name).removesuffix(" code") in taken or len(scores) == _MOST_COLUMNS:
+        if normalise(name).removesuffix(" code") in taken or len(scores) == _MOST_COLUMNS:
             continue
         suggested = _suggested(name) and "!!" not in name
         if name in numeric and not suggested and _holds_figures(name):
@@ -146,7 +146,9 @@ def _likely_columns(check: Check, numeric: set[str]) -> list[str]:
                 len(values),
             )
     if not scores:
-        raise Question(f"No column of zones was found among {listed(table.names, 12)}. Choose it.", "columns")
+        raise Ambiguity(
+            f"No column of zones was found among {listed(table.names, 12)}. Choose it.", "columns"
+        )
     headed = [table.cells[name][check.kept] for name in scores if scores[name][1]]
     for name in scores:
         # A list of indicators may be longer than the list of zones.

@@ -2,12 +2,12 @@
 
 import pandas as pd
 
-from aed_core.inputs.options import EVERY_VALUE, Question, ReadOptions
+from aed_core.inputs.options import EVERY_VALUE, Ambiguity, ReadOptions
 from aed_core.inputs.reading.check import Check
 from aed_core.inputs.reading.row_filter import filtered_columns, keeping, keeping_each
 from aed_core.inputs.values.categories import parse_label, usual_word
 from aed_core.inputs.values.vocabulary import ROW_IDS
-from aed_core.inputs.values.words import listed, plain, squash
+from aed_core.inputs.values.words import listed, normalise, squash
 
 
 def require_parts(
@@ -43,7 +43,7 @@ def require_parts(
         if any(label.not_people for label in labels) or "other" not in (
             usual_word(label.name) for label in labels
         ):
-            raise Question(
+            raise Ambiguity(
                 f"Each zone has rows for {listed(cells.unique(), 4)} under '{name}', and no total. Add them up only "
                 "if every resident is in exactly one; if they are ethnic or other groups, choose that column as the "
                 "group. Otherwise say which counts all residents, or use another table.",
@@ -53,7 +53,7 @@ def require_parts(
             )
         # A list that ends in "Others" is meant to hold everyone once.
         check.warnings.append(
-            f"The counts were added up over '{plain(name)}'. If that column holds ethnic or other groups, "
+            f"The counts were added up over '{normalise(name)}'. If that column holds ethnic or other groups, "
             "choose it as the group."
         )
 

@@ -8,7 +8,7 @@ import pandas as pd
 import shapely
 
 from aed_core.errors import InputError
-from aed_core.inputs.options import Question, ReadOptions
+from aed_core.inputs.options import Ambiguity, ReadOptions
 from aed_core.inputs.parts.population.age_bands import ALL_AGES, age_gaps, age_partition
 from aed_core.inputs.parts.population.counts import FACETS
 from aed_core.inputs.parts.population.headings import pick_year
@@ -117,9 +117,9 @@ def check_density(check: Check, total: pd.Series, zones: gpd.GeoDataFrame, optio
         )
 
 
-def _is_it_everyone(check: Check, doubt: str) -> Question:
+def _is_it_everyone(check: Check, doubt: str) -> Ambiguity:
     column = check.columns.get("residents")
-    return Question(
+    return Ambiguity(
         f"{doubt} Choose the column that counts all residents, or use a table that has one.",
         "columns",
         {f"residents={column}": f"'{column}' does count all residents"} if column else {},

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from aed_core.inputs.options import Question, ReadOptions
+from aed_core.inputs.options import Ambiguity, ReadOptions
 from aed_core.inputs.reading.check import Check
 from aed_core.inputs.reading.row_filter import category_sizes, filtered_columns, keeping, keeping_each
 from aed_core.inputs.values.vocabulary import ROLES
@@ -11,8 +11,8 @@ from aed_core.inputs.values.words import (
     each_distinct,
     is_unknown,
     listed,
+    normalise,
     pattern,
-    plain,
     split_camel_case,
     word_file,
     yes_or_no,
@@ -37,7 +37,7 @@ def keep_usable_aeds(check: Check, options: ReadOptions) -> None:
         if gone.any():
             check.columns.setdefault("status", name)
             check.facts["not_in_service"] = check.facts.get("not_in_service", 0) + int(gone.sum())
-            check.skip(gone, f"an AED that '{plain(name)}' marks as absent, removed or out of service")
+            check.skip(gone, f"an AED that '{normalise(name)}' marks as absent, removed or out of service")
     for name in columns_for("access"):
         if "access" in options.columns or ROLES["access"].rank(name) is not None:
             private = _are_private(check.table.cells[name], name) & check.kept
@@ -48,13 +48,13 @@ def keep_usable_aeds(check: Check, options: ReadOptions) -> None:
 
 
 def _are_gone(check: Check, name: str, told: bool) -> pd.Series:
-    cells, heading = check.table.cells[name], plain(split_camel_case(name))
+    cells, heading = check.table.cells[name], normalise(split_camel_case(name))
     if _WORDS["gone_heading"].fullmatch(heading):
         # Such a column holds a yes, or the day on which it happened.
         return (each_distinct(cells, yes_or_no, float) == 1) | cells.str.match(r"\d+[-/.]\d+[-/.]\d+")
     sizes = category_sizes(cells)
     values = [] if sizes is None or ROLES["status"].rules_out(name) else list(sizes.index)
-    words = {value: plain(value) for value in values if value.count(" ") < _MOST_WORDS}
+    words = {value: normalise(value) for value in values if value.count(" ") < _MOST_WORDS}
     is_status = told or ROLES["status"].rank(name) is not None
     says_gone = _WORDS["gone"].match if is_status else _WORDS["gone"].fullmatch  # Broken Hill is a town
     gone = [value for value, text in words.items() if says_gone(text)]
@@ -86,7 +86,7 @@ def _ask_if_unclear(name: str, sizes: pd.Series, words: dict[str, str]) -> None:
         if len(unread) < len(said)
         else keeping_each(name, sizes[unread])
     )
-    raise Question(
+    raise Ambiguity(
         f"Does {listed(unread)} in '{name}' mean that an AED is in service? Say which to keep.",
         "where",
         choices | {keeping(name, *sizes.index): "Keep them all"},
@@ -94,13 +94,14 @@ def _ask_if_unclear(name: str, sizes: pd.Series, words: dict[str, str]) -> None:
 
 
 def _are_private(cells: pd.Series, name: str) -> pd.Series:
-    closed = 1 if _WORDS["private_heading"].search(plain(name)) else 0
+    closed = 1 if _WORDS["private_heading"].search(normalise(name)) else 0
     return each_distinct(
         cells,
         lambda text: (
             text.count(" ") < _MOST_WORDS
             and (
-                bool(_WORDS["private"].search(plain(text))) or (" " not in text and yes_or_no(text) == closed)
+                bool(_WORDS["private"].search(normalise(text)))
+                or (" " not in text and yes_or_no(text) == closed)
             )
         ),
         bool,

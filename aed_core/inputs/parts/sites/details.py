@@ -10,7 +10,7 @@ from aed_core.inputs.values.levels import MOST_FLOORS, parse_levels
 from aed_core.inputs.values.numbers import parse_counts, parse_numbers
 from aed_core.inputs.values.postcodes import tidy_postcodes
 from aed_core.inputs.values.site_kinds import OSM_KEYS, kind_of, kinds_of_tags
-from aed_core.inputs.values.words import counted, each_distinct, plain, squash
+from aed_core.inputs.values.words import counted, each_distinct, normalise, squash
 from aed_core.kinds import KINDS, NOT_KNOWN, require_kind
 
 _LONGEST_TEXT = 300
@@ -74,7 +74,7 @@ def _read_levels(check: Check, options: ReadOptions) -> pd.Series:
     levels, in_doubt = parse_levels(check.cells("level").where(check.kept, ""), ground_floor)
     if in_doubt:
         check.warnings.append(
-            f"'{plain(check.columns['level'])}' does not show whether floor 1 is the ground floor or the one "
+            f"'{normalise(check.columns['level'])}' does not show whether floor 1 is the ground floor or the one "
             f"above, so the floor of {counted(in_doubt, 'row')} is left unknown. Say which number the ground "
             "floor has."
         )

@@ -9,7 +9,14 @@ from aed_core.access.hours import count_hours
 from aed_core.inputs.options import ReadOptions
 from aed_core.inputs.reading.check import Check
 from aed_core.inputs.values.dates import parse_times
-from aed_core.inputs.values.words import each_distinct, listed, plain, split_camel_case, word_file, yes_or_no
+from aed_core.inputs.values.words import (
+    each_distinct,
+    listed,
+    normalise,
+    split_camel_case,
+    word_file,
+    yes_or_no,
+)
 
 _WORDS = word_file("values")["hours"]
 _DAYS = ("Mo", "Tu", "We", "Th", "Fr", "Sa", "Su")
@@ -78,11 +85,11 @@ def _tidy(text: str) -> str:
     """Databases export a list in braces."""
     if text.startswith("{") and text.endswith("}"):
         text = text[1:-1].replace('"', "")
-    return _ALWAYS if re.fullmatch(_WORDS["all_day"], plain(text[:20])) else text
+    return _ALWAYS if re.fullmatch(_WORDS["all_day"], normalise(text[:20])) else text
 
 
 def _days(text: str) -> str:
-    words = plain(text)
+    words = normalise(text)
     if re.fullmatch(_WORDS["every_day"], words):
         return ""
     if found := re.fullmatch(_WORDS["day_list"], text):
@@ -105,7 +112,7 @@ def _hours_by_day(check: Check) -> pd.Series | None:
     table = check.table
     columns: dict[str, str] = {}
     for name in table.names:
-        days = {_day_called(word) for word in plain(split_camel_case(name)).split()} - {""}
+        days = {_day_called(word) for word in normalise(split_camel_case(name)).split()} - {""}
         if len(days) == 1 and (table.sample(name).str.contains(_LIKE_HOURS).any() or columns):
             columns.setdefault(days.pop(), name)
     if len(columns) < 5:
@@ -114,7 +121,7 @@ def _hours_by_day(check: Check) -> pd.Series | None:
     check.warnings.append(f"The opening hours were joined from {len(columns)} columns, one for each day.")
 
     def rule(day: str, text: str) -> str:
-        is_closed = re.fullmatch(_WORDS["closed"], plain(text))
+        is_closed = re.fullmatch(_WORDS["closed"], normalise(text))
         return "" if is_closed else f"{day} {_tidy(text).replace(_ALWAYS, '00:00-24:00')}; "
 
     rules = [each_distinct(table.cells[name], partial(rule, day)) for day, name in columns.items()]

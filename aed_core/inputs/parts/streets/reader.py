@@ -21,7 +21,7 @@ from aed_core.inputs.reading.osm_exports import tag
 from aed_core.inputs.reading.shapes import in_degrees, only, own_shapes, reprojected
 from aed_core.inputs.values.crs import WGS84, bounds_of, metric_crs
 from aed_core.inputs.values.vocabulary import ROLES
-from aed_core.inputs.values.words import each_distinct, pattern, plain, squash, word_file
+from aed_core.inputs.values.words import each_distinct, normalise, pattern, squash, word_file
 
 MAX_LINES, MAX_VERTICES = 600_000, 6_000_000
 _WORDS = word_file("streets")
@@ -79,7 +79,7 @@ def _says(cells: pd.Series, meaning: str) -> pd.Series:
     """OSMnx lists the values of the ways that it merged into one line, and any of them can bar it."""
     fits = pattern(_WORDS[meaning]).fullmatch
     return each_distinct(
-        cells, lambda text: any(fits(plain(value)) for value in re.split("[,;]", text)), bool
+        cells, lambda text: any(fits(normalise(value)) for value in re.split("[,;]", text)), bool
     )
 
 

@@ -4,7 +4,7 @@ import pytest
 
 from aed_core import Scenario, make_plan
 from aed_core.errors import InputError
-from aed_core.inputs.options import Question
+from aed_core.inputs.options import Ambiguity
 
 CASES = Path(__file__).parents[3] / "cases"
 MIXED = (CASES / "dispatch_mixed.csv").read_bytes()
@@ -19,7 +19,7 @@ def log(when="date", **columns):
 
 
 def asked(facts, text):
-    with pytest.raises(Question) as question:
+    with pytest.raises(Ambiguity) as question:
         facts("arrests", text)
     return list(question.value.choices)
 

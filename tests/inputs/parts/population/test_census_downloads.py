@@ -9,7 +9,7 @@ import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 
-from aed_core.inputs.options import Question
+from aed_core.inputs.options import Ambiguity
 from aed_core.inputs.parts.population.age_bands import age_partition, band_code, band_ends
 from aed_core.inputs.parts.population.sums import subtotal_rows
 from tests.inputs.parts.population import census_forms as forms
@@ -118,7 +118,7 @@ def test_codes_are_read_in_lower_case_too(facts, form):
 
 
 def test_a_profile_in_unknown_words_is_asked_about(facts):
-    with pytest.raises(Question):
+    with pytest.raises(Ambiguity):
         facts("population", "Tieto,Kaupunki,Itä,Länsi\nVäkiluku,9100,2100,7000\nAsunnot,4200,900,3300\n")
 
 
@@ -134,7 +134,7 @@ def test_the_table_is_found_in_the_bureau_s_zip(facts):
 @pytest.mark.parametrize("table", ["B25001", "B01001A", "B19001"])
 def test_a_table_of_something_else_is_asked_about(facts, table):
     content = forms.acs_download(table, forms.b01001())
-    with pytest.raises(Question) as asked:
+    with pytest.raises(Ambiguity) as asked:
         facts("population", content)
     assert next(iter(asked.value.choices)) == f"residents={table}_001E Estimate!!Total:"
     assert facts("population", content, columns={"residents": f"{table}_001E"})["residents"] == TOTALS.sum()
@@ -142,21 +142,21 @@ def test_a_table_of_something_else_is_asked_about(facts, table):
 
 def test_columns_that_are_not_understood_are_never_added_up(facts):
     text = "alue,tunnus,asukkaat,autot\nA,017,5012,2100\nB,018,7340,3050\n"
-    with pytest.raises(Question) as asked:
+    with pytest.raises(Ambiguity) as asked:
         facts("population", text)
     assert list(asked.value.choices) == ["residents=asukkaat", "residents=autot"]
     assert facts("population", text, columns={"residents": "asukkaat"})["residents"] == 12_352
-    with pytest.raises(Question) as asked:
+    with pytest.raises(Ambiguity) as asked:
         facts("population", text := "zone,Chinese,Malay,cars\nA,70,30,9\n")
     assert list(asked.value.choices) == ["Chinese,Malay", "Chinese,Malay,cars"]
     assert facts("population", text, group_columns=("Chinese", "Malay"))["residents"] == 100
 
 
 def test_ages_that_leave_people_out_are_no_total(facts):
-    with pytest.raises(Question, match="from age 55"):
+    with pytest.raises(Ambiguity, match="from age 55"):
         facts("population", forms.abs_g04(last=55, total=False))
     adults = "zone,total,15-64,65+\nA,500,400,100\n"
-    with pytest.raises(Question, match="from age 0"):
+    with pytest.raises(Ambiguity, match="from age 0"):
         facts("population", adults)
     assert facts("population", adults, columns={"residents": "total"})["residents"] == 500
     assert facts("population", "zone,male,female,65+\nA,500,400,100\n")["ages"] == {"0": 800, "65": 100}
@@ -177,7 +177,7 @@ def test_residents_must_fit_the_land(joined, facts):
     crowd = "zone,pop\nAshgrove,{}\n"
     study = joined(crowd.format(900)).study
     assert "densest" in facts("population", crowd.format(90_000), base=study)["warnings"][0]
-    with pytest.raises(Question, match=r"on 0\.8 km²"):
+    with pytest.raises(Ambiguity, match=r"on 0\.8 km²"):
         joined(crowd.format(900_000))
     confirmed = facts("population", crowd.format(900_000), base=study, columns={"residents": "pop"})
     assert confirmed["residents"] == 900_000
@@ -205,7 +205,7 @@ def test_regions_are_found_in_a_long_table(facts):
 
 def test_a_total_below_its_men_and_women_is_asked_about(facts):
     text = "zone,total,males,females\nA,410,500,530\n"
-    with pytest.raises(Question) as asked:
+    with pytest.raises(Ambiguity) as asked:
         facts("population", text)
     assert list(asked.value.choices) == ["residents=", "residents=total"]
     assert facts("population", text, columns={"residents": ""})["residents"] == 1030

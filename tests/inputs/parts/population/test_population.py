@@ -4,7 +4,7 @@ import pytest
 import shapely
 
 from aed_core.errors import InputError
-from aed_core.inputs.options import Question
+from aed_core.inputs.options import Ambiguity
 from aed_core.inputs.values.categories import OLDEST, parse_label
 
 GROUPS = {"Chinese": [1500, 300], "Malay": [500, 700]}
@@ -108,7 +108,7 @@ def long_table(heading, *values):
 )
 def test_unknown_categories_are_added_up_only_when_the_user_says_so(facts, values):
     text = long_table("kind", *values)
-    with pytest.raises(Question) as asked:
+    with pytest.raises(Ambiguity) as asked:
         facts("population", text)
     assert list(asked.value.choices) == [f"kind={value}" for value in (*values, "*")]
     assert facts("population", text, where={"kind": values[:1]})["residents"] == 3

@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 from aed_core.access.hours import read_hours
-from aed_core.inputs.options import Question
+from aed_core.inputs.options import Ambiguity
 
 CASES = Path(__file__).parents[3] / "cases"
 
@@ -54,7 +54,7 @@ def test_only_what_is_said_of_the_device_counts(facts, heading, cells, rows):
 )
 def test_a_status_that_is_not_understood_is_asked_about(facts, cells, kept):
     text = listing({"status": cells})
-    with pytest.raises(Question) as asked:
+    with pytest.raises(Ambiguity) as asked:
         facts("existing", text)
     answers = [
         tuple(line.removeprefix("status=") for line in choice.split("\n")) for choice in asked.value.choices
