@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from importlib.metadata import version
 from typing import NoReturn
 
-from aed_core.commands import files, plans, serve, studies
+from aed_core.commands import files, plans, repeat_places, serve, studies
 from aed_core.errors import InputError
 
 
@@ -25,7 +25,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser = _Parser(prog="aed", description="Decide where public defibrillators (AEDs) go.")
     parser.add_argument("--version", action="version", version=f"aed {version('aed-planner')}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for module in (serve, studies, files, plans):
+    for module in (serve, studies, files, repeat_places, plans):
         module.register(commands)
     try:
         options = parser.parse_args(words)

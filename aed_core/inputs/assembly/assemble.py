@@ -9,7 +9,7 @@ import pandas as pd
 
 from aed_core.errors import InputError
 from aed_core.inputs.assembly.doubts import facility_notes, with_doubts_and_marks
-from aed_core.inputs.assembly.fit import check_fit, describe_far, far_from_streets
+from aed_core.inputs.assembly.fit import check_fit, describe_far, far_from_streets, too_many_arrests
 from aed_core.inputs.assembly.workspace import Workspace
 from aed_core.inputs.parts.daytime import spread_daytime
 from aed_core.inputs.parts.population.group_names import match_groups
@@ -34,6 +34,8 @@ def assemble(work: Workspace, chosen_groups: Mapping[str, str]) -> Study:
     if work.people_by_day is not None:
         study = with_tables(study, daytime=spread_daytime(work.people_by_day, study))
     draft.warnings += check_fit(study, work.base, work.replaced)
+    if {"arrests", "zones", "population"} & work.replaced:
+        draft.warnings += [doubt.text for doubt in too_many_arrests(study)]
     far = far_from_streets(study, work.replaced)
     if "streets" in draft.checks:
         draft.checks["streets"].facts["far_from_streets"] = far

@@ -6,7 +6,7 @@ from aed_core.errors import InputError
 from aed_core.inputs.parts.streets.joins import count_far
 from aed_core.inputs.values.crs import Area, scale_error
 from aed_core.inputs.values.words import counted, listed
-from aed_core.study import NO_ZONE, Study, xy
+from aed_core.study import NO_ZONE, Doubt, Study, xy
 from aed_core.study_parts import PARTS, Part
 
 FAR_FROM_STREETS_M = 100
@@ -45,8 +45,6 @@ def check_fit(study: Study, base: Study | None, new: set[str]) -> list[str]:
         warnings += _outside_zones(study, new)
         if {"buildings", "sites", "zones", "population"} & new:
             warnings += _where_residents_are(study)
-        if {"arrests", "zones", "population"} & new:
-            warnings += _too_many_arrests(study)
     return warnings
 
 
@@ -82,7 +80,7 @@ def _outside_zones(study: Study, new: set[str]) -> list[str]:
     ]
 
 
-def _too_many_arrests(study: Study) -> list[str]:
+def too_many_arrests(study: Study) -> list[Doubt]:
     """A log that names no types of call gives itself away by its size."""
     if study.arrests is None or not study.residents.sum():
         return []
@@ -90,10 +88,11 @@ def _too_many_arrests(study: Study) -> list[str]:
     rate = 100_000 * inside["year"].value_counts().max() / study.residents.sum()
     if len(inside) < _FEWEST_TO_JUDGE or rate <= _MOST_ARRESTS_PER_100_000:
         return []
-    return [
+    text = (
         f"One year has {rate:,.0f} arrests for every 100,000 residents, far more than cities see. If the file "
         "lists other calls too, choose the rows to keep; otherwise check the residents."
-    ]
+    )
+    return [Doubt("arrests", text, 1 - _MOST_ARRESTS_PER_100_000 / rate / 2)]  # half the limit is still high
 
 
 def _where_residents_are(study: Study) -> list[str]:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from aed_core.inputs.values.facilities import facility_of_category
 from aed_core.inputs.values.words import each_distinct, normalise, pattern, squash, word_file, word_set
 from aed_core.kinds import NOT_KNOWN, kind_called
 
@@ -25,7 +26,9 @@ def are_kinds(cells: pd.Series, may_be_names: bool) -> bool:
     whole = cells.map(lambda text: bool(_kind_named(text)) or squash(text) in _UNTOLD)
     if may_be_names:
         return bool(whole.mean() > 0.5)
-    return bool((whole | (cells.map(kind_of) != NOT_KNOWN)).mean() > 0.2)
+    return bool(
+        (whole | (cells.map(kind_of) != NOT_KNOWN) | (cells.map(facility_of_category) != "")).mean() > 0.2
+    )
 
 
 def kinds_of_tags(tags: Mapping[str, pd.Series] | pd.DataFrame, rows: pd.Index) -> pd.Series:

@@ -122,9 +122,10 @@ def count_calls_once(check: Check, points: pd.DataFrame) -> None:
             check.table.cells[name][check.kept], lambda text: bool(_SAYS["void"](normalise(text))), bool
         )
         if void.any():
-            check.warnings.append(
+            check.doubt(
                 f"'{normalise(name)}' marks {void.sum():,} of the arrests as duplicate, cancelled or false calls. "
-                "They are kept unless you filter them out."
+                "They are kept unless you filter them out on import.",
+                void.mean(),
             )
 
 

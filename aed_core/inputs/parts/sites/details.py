@@ -6,12 +6,14 @@ from aed_core.inputs.options import ReadOptions
 from aed_core.inputs.parts.sites.hours import describe_hours, read_hours
 from aed_core.inputs.reading.check import Check
 from aed_core.inputs.reading.osm_exports import is_from_osm, tag
+from aed_core.inputs.values.facilities import facilities_of_names, facility_of_category
 from aed_core.inputs.values.levels import MOST_FLOORS, parse_levels
 from aed_core.inputs.values.numbers import parse_counts, parse_numbers
 from aed_core.inputs.values.postcodes import tidy_postcodes
 from aed_core.inputs.values.site_kinds import OSM_KEYS, kind_of, kinds_of_tags
 from aed_core.inputs.values.words import counted, each_distinct, normalise, squash
-from aed_core.kinds import KINDS, NOT_KNOWN, require_kind
+from aed_core.kinds import KINDS, NOT_KNOWN, PUBLIC, require_kind
+from aed_core.study import FACILITIES
 
 _LONGEST_TEXT = 300
 
@@ -25,6 +27,7 @@ def read_sites(check: Check, options: ReadOptions) -> pd.DataFrame:
             "kind": _read_kinds(check, options),
         }
     )
+    sites["facility"] = _read_facilities(check, sites)
     if "dwellings" in check.columns:
         dwellings = parse_counts(check.cells("dwellings"), options.decimal, check.warnings)
         sites["dwellings"] = dwellings.where(dwellings >= 0)
@@ -43,6 +46,8 @@ def describe_sites(check: Check, sites: pd.DataFrame) -> None:
     if (sites["kind"] != NOT_KNOWN).any():
         sizes = sites["kind"].value_counts()
         check.facts["kinds"] = {kind: int(sizes[kind]) for kind in KINDS if kind in sizes}
+    if count := int((sites["facility"] != "").sum()):
+        check.facts["care_facilities"] = count
     if "dwellings" in sites:
         check.facts["dwellings"] = round(sites["dwellings"].sum())
     for role in ("dwellings", "floors"):
@@ -67,6 +72,20 @@ def _read_kinds(check: Check, options: ReadOptions) -> pd.Series:
     chosen = {squash(word): require_kind(kind or NOT_KNOWN) for word, kind in options.kinds.items()}
     told = each_distinct(cells, lambda text: chosen.get(squash(text), ""))
     return told.where(told != "", kinds)
+
+
+def _read_facilities(check: Check, sites: pd.DataFrame) -> pd.Series:
+    """By a row's category; failing that by its name, unless its kind says that it is something else."""
+    table = check.table
+    if "facility" in table.names and table.cells["facility"].isin(["", *FACILITIES]).all():
+        return table.cells["facility"]  # as an OpenStreetMap extract's buildings have it
+    categories = check.cells("kind")
+    if is_from_osm(table):
+        for key in ("amenity", "healthcare", "social_facility", "building"):
+            categories = categories + " " + tag(table, key)
+    found = each_distinct(categories, facility_of_category)
+    may_be_one = (found == "") & sites["kind"].isin([NOT_KNOWN, PUBLIC])
+    return found.mask(may_be_one, facilities_of_names(sites["label"]))
 
 
 def _read_levels(check: Check, options: ReadOptions) -> pd.Series:
