@@ -7,7 +7,7 @@ from aed_core.ui.overview import glance, sources, today_map
 with page("Overview") as study:
     with st.container(horizontal=True, vertical_alignment="center"):
         heading(study, study.title)
-        link("Plan", "**Plan where the next AEDs go**")
+        link("Plan", "**Plan where the next AEDs go**", buildable="true")
     glance(study)
     today_map(study)
     sources(study)

@@ -24,6 +24,8 @@ WHAT_IF_KINDS = ("group", "age", "zone")
 YEARS_AHEAD = (0, 5, 10, 15)
 MAX_AEDS = 20_000
 MAX_FACTOR = 100
+BUILDABLE_RULES = ("walk", "hours", "hosts")  # the options that `buildable` sets from the study's data
+BUILDABLE_TEST_MONTHS = 12
 # The risk method exactly as the paper has it.
 PAPER: dict[str, Any] = {
     "zone_weight": "per-resident",
@@ -72,6 +74,12 @@ def _check_fade_curve(rings: Rings) -> Rings:
     return Reach(rings).rings
 
 
+def _check_as_given(names: tuple[str, ...]) -> tuple[str, ...]:
+    if not set(names) <= set(BUILDABLE_RULES):
+        raise InputError(f"Choose among these for 'as_given': {', '.join(BUILDABLE_RULES)}.")
+    return tuple(name for name in BUILDABLE_RULES if name in names)
+
+
 def _check_hosts(names: tuple[str, ...]) -> tuple[str, ...]:
     """Full names in a fixed order, so that the same hosts make the same scenario."""
     hosts = {require_kind(name) for name in names}
@@ -94,11 +102,20 @@ class Scenario:
     """
 
     # fmt: off
+    buildable: bool = option(
+        False, "arrests",
+        "Ready to build: on foot, at hosts that the public can reach, with known opening hours, from every year")
+    as_given: tuple[str, ...] = option(
+        (), "arrests", f"with --buildable, leave these as they are given: {', '.join(BUILDABLE_RULES)}",
+        check=_check_as_given, metavar="RULE,...")
     years: tuple[int, int] | None = option(
         None, "arrests", "training years (default: all before the test year)",
         check=_check_years, per_study=True, metavar="2010-2015")
     test_year: int | None = option(
         None, "arrests", "the year to hold out (default: the latest)", per_study=True, metavar="Y")
+    test_months: int = option(
+        0, "arrests", "hold out this many of the latest observed months, in place of a year",
+        label="The number of months to hold out", limits=(0, 120))
     hold_out: bool = option(True, "arrests", "hold no year out", flag="--all-years")
     healthcare: bool = option(False, "arrests", "include arrests in healthcare facilities")
     skip_repeat_places: bool = option(
@@ -223,6 +240,14 @@ class Scenario:
         return "move" if self.move else "place"
 
     @property
+    def tested(self) -> Scenario:
+        """The resolved scenario whose plan is scored in this one's place. That is this one itself, unless its
+        plan is ready to build and so learns from every year: then the same rules, less the latest months."""
+        if not (self.buildable and self.hold_out) or self.test_year or self.test_months:
+            return self
+        return replace(self, test_months=BUILDABLE_TEST_MONTHS)
+
+    @property
     def looks_ahead(self) -> bool:
         return bool(self.years_ahead or self.what_if)
 
@@ -233,6 +258,8 @@ class Scenario:
     def _check_together(self) -> None:
         if set(self.pinned) & set(self.excluded):
             raise InputError("A site is both pinned and excluded. Take it off one of the two lists.")
+        if self.test_months and (self.test_year or not self.hold_out):
+            raise InputError("Hold out a year, the latest months or nothing, but only one of the three.")
         asks_how_many = self.target is not None or self.match_today
         if asks_how_many and (self.move or self.money is not None):
             raise InputError("A target cannot be combined with moves or a money budget. Ask one at a time.")

@@ -14,7 +14,7 @@ from aed_core.ui.settings.sidebar import settings
 
 with page("Curves") as study:
     heading(study, "What each further AED buys")
-    scenario = plain_placing(settings(study, method=False))
+    scenario = plain_placing(settings(study, method=False).tested)
     adding = replace(scenario, keep_existing=True)
     families = {
         "Added to today's": (

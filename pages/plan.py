@@ -3,7 +3,7 @@ import streamlit as st
 from aed_core.planning.evaluation import evaluate
 from aed_core.ui.frame import page
 from aed_core.ui.plan.details import detail_tabs
-from aed_core.ui.plan.headline import headline, show_cautions, status
+from aed_core.ui.plan.headline import headline, show_cautions, show_rules, status
 from aed_core.ui.plan.plan_map import plan_map
 from aed_core.ui.plan.question import ask_question
 from aed_core.ui.settings.sidebar import settings
@@ -17,6 +17,7 @@ with page("Plan") as study:
         scores = evaluate(study, found.plan)
         headline(study, found.plan, scores)
         status(study, found, scores)
+        show_rules(study, found.plan)
         plan_map(study, found.plan)
     show_cautions(study, found.plan)
     detail_tabs(study, scenario, found)

@@ -19,6 +19,7 @@ from tests.towns import town
 
 # As typed after the flag, and as the scenario then holds it.
 EXAMPLES = {
+    "as_given": ("hosts,walk", ("walk", "hosts")),
     "years": ("2018-2019", (2018, 2019)),
     "samples": ("2000", 2_000),
     "ratios": ("Beta=1.5,Alpha=1", (("Beta", 1.5), ("Alpha", 1.0))),

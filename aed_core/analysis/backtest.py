@@ -68,7 +68,9 @@ def backtest(
     for done, (year, method) in enumerate((year, method) for year in years for method in methods):
         if progress:
             progress(done / len(years) / len(methods), f"Planning {year} from the years before it")
-        asked = replace(scenario, method=method, years=(first, year - 1), test_year=year, hold_out=True)
+        asked = replace(
+            scenario, method=method, years=(first, year - 1), test_year=year, test_months=0, hold_out=True
+        )
         plans = (make_plan(study, replace(asked, aeds=aeds)) for aeds in budgets)
         pooled[method].append(
             np.array([held_out_chances(study, plan.scenario, plan.network) for plan in plans])

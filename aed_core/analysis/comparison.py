@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from aed_core.planning.evaluation import held_out_chances, score_on_foot
+from aed_core.demand.periods import has_learnt_from_test, held_out_period
+from aed_core.planning.evaluation import held_out_chances, score, street_rule
 from aed_core.planning.formulation import todays_network
 from aed_core.planning.plan import Plan
 from aed_core.planning.planner import demand_share
@@ -38,14 +39,14 @@ def compare(study: Study, yardstick: Scenario, plans: Mapping[str, Plan]) -> lis
 @cached
 def _entry(study: Study, yardstick: Scenario, name: str, plan: Plan | None) -> Entry:
     network = plan.network if plan else todays_network(study, yardstick)
-    years, test_year = plan.scenario.years if plan else None, yardstick.test_year
-    has_seen_it = years and test_year and years[0] <= test_year <= years[1]
-    chances = np.zeros(0) if has_seen_it else held_out_chances(study, yardstick, network)
-    walked, modelled = (
-        (None, None) if has_seen_it or yardstick.walk else score_on_foot(study, yardstick, network)
-    )
-    on_foot = walked.value if walked else modelled
-    return Entry(name, network, plan, demand_share(study, yardstick, network), chances, on_foot)
+    modelled, rule = demand_share(study, yardstick, network), yardstick.tested
+    if plan and has_learnt_from_test(study, plan.tested.scenario, rule):
+        return Entry(name, network, plan, modelled, np.zeros(0))
+    # Held-out arrests score a plan's twin; with none, the plan itself is scored on the modelled demand.
+    scored = plan.tested.network if plan and held_out_period(study, rule) else network
+    walking = street_rule(study, rule)
+    on_foot = None if walking is rule else score(study, walking, scored).share
+    return Entry(name, network, plan, modelled, held_out_chances(study, rule, scored), on_foot)
 
 
 def differences(first: pd.DataFrame, second: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:

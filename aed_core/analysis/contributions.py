@@ -23,7 +23,10 @@ FOR_A_PIN = "It fills a pinned site, and covers no more there"
 
 def added_per_year(study: Study, plan: Plan) -> float | None:
     """Arrests a year that the plan's sites cover beyond the AEDs that it keeps."""
-    whole, kept = (covered_per_year(study, plan.scenario, network) for network in (plan.network, plan.kept))
+    tested = plan.tested
+    whole, kept = (
+        covered_per_year(study, tested.scenario, network) for network in (tested.network, tested.kept)
+    )
     return None if whole is None or kept is None else max(whole - kept, 0.0)
 
 

@@ -42,7 +42,7 @@ def solved_point(study: Study, scenario: Scenario) -> Point:
 
 
 def curve_point(study: Study, plan: Plan) -> Point:
-    test = share_estimate(held_out_chances(study, plan.scenario, plan.network))
+    test = share_estimate(held_out_chances(study, plan.tested.scenario, plan.tested.network))
     return {
         "aeds": plan.scenario.aeds,
         "placed": len(plan.sites),

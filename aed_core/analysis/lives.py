@@ -8,7 +8,7 @@ import numpy as np
 from aed_core.access.chance import cover_chance
 from aed_core.demand.known_places import is_point, known_arrests
 from aed_core.errors import InputError
-from aed_core.planning.evaluation import Evaluation, share_estimate
+from aed_core.planning.evaluation import Evaluation, share_estimate, street_rule
 from aed_core.planning.formulation import reach_for, todays_network
 from aed_core.planning.plan import Plan
 from aed_core.scenario import Scenario
@@ -86,15 +86,16 @@ class Lives:
 def lives(
     study: Study, plan: Plan, scores: Evaluation, entered: LivesAssumptions | None = None
 ) -> Lives | None:
-    """All low ends together and all high ends together. None unless the plan covers more arrests than today."""
-    extra = scores.extra_per_year
+    """All low ends together and all high ends together. None unless the plan covers more arrests than today,
+    which is counted on foot wherever the study has streets."""
+    extra, gain = scores.street.extra_per_year, scores.street.gain
     if extra is None or extra <= 0:
         return None
-    assumed = lives_assumptions(study, plan.scenario, entered or LivesAssumptions())
+    assumed = lives_assumptions(study, street_rule(study, plan.scenario), entered or LivesAssumptions())
     use, shockable, survival, life, upkeep = (np.array(assumed[field.name][0]) for field in fields(_DEFAULTS))
     covered = np.full(2, extra)
-    if scores.gain and scores.base:
-        covered += (np.array([scores.gain.low, scores.gain.high]) - scores.gain.value) * scores.base.per_year
+    if gain and scores.base:
+        covered += (np.array([gain.low, gain.high]) - gain.value) * scores.base.per_year
     survivors = covered.clip(min=0) * use * shockable * survival / 100**3
     cost_each = None
     if plan.cost and survivors[1] > 0:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from aed_core.planning.planner import make_plan
+from aed_core.planning.planner import plan_without_twin
 from aed_core.scenario import Scenario
 from aed_core.study import Study
 from aed_core.support.cache import cached
@@ -28,6 +28,6 @@ def hosts_cost(study: Study, scenario: Scenario) -> HostsCost | None:
 
 @cached
 def _hosts_cost(study: Study, scenario: Scenario) -> HostsCost:
-    plans = make_plan(study, scenario), make_plan(study, replace(scenario, hosts=()))
+    plans = plan_without_twin(study, scenario), plan_without_twin(study, replace(scenario, hosts=()))
     share, unrestricted = (plan.proof.objective / plan.proof.total for plan in plans)
     return HostsCost(share, unrestricted, len(plans[0].sites), len(plans[1].sites))

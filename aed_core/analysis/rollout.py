@@ -1,6 +1,7 @@
 """The quick plan for every number of AEDs at once: the greedy order is nested, so each is a running total."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,13 @@ from aed_core.demand.model import demand_for
 from aed_core.demand.people import Array
 from aed_core.demand.yearly import yearly_points
 from aed_core.mclp.problem import ROUNDING
-from aed_core.planning.evaluation import Evaluation, covered_per_year, held_out_chances
+from aed_core.planning.evaluation import (
+    Evaluation,
+    covered_per_year,
+    held_out_chances,
+    street_rule,
+    todays_score,
+)
 from aed_core.planning.formulation import reach_for, sites_for, todays_network
 from aed_core.planning.plan import Plan
 from aed_core.planning.planner import ranking_for, todays_share
@@ -20,34 +27,33 @@ from aed_core.scenario import MAX_AEDS, Scenario, cached_through
 from aed_core.study import Study
 
 
+class Shares(NamedTuple):
+    """What a network covers. None does not apply."""
+
+    modelled: float
+    held_out: float | None
+    street: float  # on foot if the study has streets; of the held-out arrests if there are any
+
+
 @dataclass(frozen=True)
 class Standing:
-    """What a plan's headline says. Gains are over today's AEDs, and None does not apply."""
+    """What a plan's headline says."""
 
     bought: int
     moved: int
     in_all: int
     cost: float | None
-    train: float
-    train_gain: float
-    test: float | None
-    test_gain: float | None
-    on_foot: float | None  # of a plan made in straight lines: held out if there is a test, or else modelled
-    extra_per_year: float | None
+    planned: Shares
+    today: Shares
+    extra_per_year: float | None  # as measured on the street
 
 
 def standing_of(plan: Plan, scores: Evaluation) -> Standing:
+    street, is_tested = scores.street, scores.test is not None
+    planned = Shares(scores.train, scores.share if is_tested else None, street.share)
+    today = Shares(scores.today_train, scores.today_share if is_tested else None, street.today_share)
     return Standing(
-        plan.bought,
-        plan.moved,
-        len(plan.network),
-        plan.cost,
-        scores.train,
-        scores.train - scores.today_train,
-        scores.test.value if scores.test else None,
-        scores.gain.value if scores.gain else None,
-        None if plan.scenario.walk else scores.on_foot,
-        scores.extra_per_year,
+        plan.bought, plan.moved, len(plan.network), plan.cost, planned, today, street.extra_per_year
     )
 
 
@@ -59,26 +65,22 @@ class RollOut:
     sites: pd.DataFrame
     pins: int
     train: Array
-    train_gain: Array
     test: Array | None
-    test_gain: Array | None
-    on_foot: Array | None
+    street: Array
     extra_per_year: Array | None
+    today: Shares
 
     def at(self, aeds: int, aed_cost: float | None = None) -> Standing:
         placed = min(aeds, len(self.sites))  # no more would add anything
-
-        def read(totals: Array | None) -> float | None:
-            return None if totals is None else float(totals[placed])
-
+        held_out = None if self.test is None else float(self.test[placed])
         return Standing(
-            placed,
-            0,
-            len(self.kept) + placed,
-            None if aed_cost is None else placed * aed_cost,
-            float(self.train[placed]),
-            float(self.train_gain[placed]),
-            *map(read, (self.test, self.test_gain, self.on_foot, self.extra_per_year)),
+            bought=placed,
+            moved=0,
+            in_all=len(self.kept) + placed,
+            cost=None if aed_cost is None else placed * aed_cost,
+            planned=Shares(float(self.train[placed]), held_out, float(self.street[placed])),
+            today=self.today,
+            extra_per_year=None if self.extra_per_year is None else float(self.extra_per_year[placed]),
         )
 
     def aeds_for(self, share: float) -> int | None:
@@ -101,28 +103,37 @@ def roll_out(study: Study, scenario: Scenario) -> RollOut:
     """For a resolved scenario, whatever number or target it asks for."""
     sites, ranking = sites_for(study, scenario), ranking_for(study, scenario)
     whole, kept = ranking.solution(len(ranking.sites)), len(sites.existing)
-    network, reach = sites.table.iloc[whole.sites], reach_for(study, scenario)
-    demand, today = demand_for(study, scenario), todays_network(study, scenario)
+    network, demand = sites.table.iloc[whole.sites], demand_for(study, scenario)
     train = np.minimum(np.cumsum([0, *whole.gains])[kept:] / demand.total, 1)
+    today_train = todays_share(study, scenario)
+    if scenario.tested is not scenario:
+        twin = roll_out(study, scenario.tested)
+        size = np.minimum(
+            np.arange(len(train)), len(twin.sites)
+        )  # the twin may run out of useful sites first
+        test, extra = (
+            None if totals is None else totals[size] for totals in (twin.test, twin.extra_per_year)
+        )
+        street, today = twin.street[size], twin.today._replace(modelled=today_train)
+        return RollOut(network[:kept], network[kept:], len(sites.pinned), train, test, street, extra, today)
 
-    def covered(points: pd.DataFrame, by: Reach = reach) -> Array:
-        return running_totals(network, points, by)[kept:]
+    def covered(points: pd.DataFrame, rule: Scenario) -> Array:
+        return running_totals(network, points, reach_for(study, rule))[kept:]
 
-    arrests = held_out_arrests(study, scenario).assign(weight=1.0)
-    test = test_gain = on_foot = extra = None
+    arrests, walking = held_out_arrests(study, scenario).assign(weight=1.0), street_rule(study, scenario)
+    todays_aeds = todays_network(study, scenario)
+    test = today_test = extra = None
     if len(arrests):
-        count = covered(arrests)
-        test = count / len(arrests)
-        test_gain = (count - held_out_chances(study, scenario, today).sum()) / len(arrests)
-    if study.streets is not None and not scenario.walk:
+        test = covered(arrests, scenario) / len(arrests)
+        today_test = float(held_out_chances(study, scenario, todays_aeds).mean())
+    street = train if test is None else test
+    if walking is not scenario:
         points = arrests if len(arrests) else demand.points
-        on_foot = covered(points, reach_for(study, replace(scenario, walk=True))) / points["weight"].sum()
+        street = covered(points, walking) / points["weight"].sum()
     if (yearly := yearly_points(study, scenario)) is not None:
-        extra = covered(yearly) - (covered_per_year(study, scenario, today) or 0)
-    train_gain = train - todays_share(study, scenario)
-    return RollOut(
-        network[:kept], network[kept:], len(sites.pinned), train, train_gain, test, test_gain, on_foot, extra
-    )
+        extra = covered(yearly, walking) - (covered_per_year(study, walking, todays_aeds) or 0)
+    today = Shares(today_train, today_test, todays_score(study, walking))
+    return RollOut(network[:kept], network[kept:], len(sites.pinned), train, test, street, extra, today)
 
 
 def running_totals(network: pd.DataFrame, points: pd.DataFrame, reach: Reach) -> Array:

@@ -63,6 +63,7 @@ def register(commands: Commands) -> None:
 def _plan(options: argparse.Namespace) -> None:
     from aed_core.outputs import sentences
     from aed_core.outputs.assumptions import hosts_sentence
+    from aed_core.outputs.buildable import buildable_sentence, scoring_sentence
     from aed_core.outputs.cautions import cautions
     from aed_core.outputs.exports import FORMATS
     from aed_core.outputs.findings import decisions_account
@@ -87,6 +88,8 @@ def _plan(options: argparse.Namespace) -> None:
         )
         print(f"It covers {sentences.percent(scores.train)} of the modelled demand.")
     lines = [
+        scoring_sentence(study, plan.scenario) if plan.twin else "",
+        buildable_sentence(study, plan),
         f"Covered means {sentences.reach_phrase(study, plan.scenario)}.",
         sentences.walk_sentence(study, plan, scores),
         sentences.proof_sentence(study, plan),
@@ -104,8 +107,10 @@ def _print_labels(study: Study) -> None:
     from aed_core.inputs.reading.osm_exports import OSM_CREDIT
     from aed_core.outputs.sentences import simulated_notice
 
-    for line in filter(None, (simulated_notice(study), f"Map data {OSM_CREDIT}." * study.uses_openstreetmap)):
-        print(line)
+    if study.simulated:
+        print(simulated_notice(study))
+    if study.uses_openstreetmap:
+        print(f"Map data {OSM_CREDIT}.")
 
 
 def _visit_figures(visits: list[Decisions], plan: Plan) -> dict[str, Any]:
@@ -123,6 +128,7 @@ def _visit_figures(visits: list[Decisions], plan: Plan) -> dict[str, Any]:
 
 def _curve(options: argparse.Namespace) -> None:
     from aed_core.analysis.curves import curve, usual_budgets
+    from aed_core.outputs.buildable import scoring_sentence
     from aed_core.planning.resolve import resolve
     from aed_core.storage.stored_studies import load_study
 
@@ -142,6 +148,8 @@ def _curve(options: argparse.Namespace) -> None:
         print(f"{point['aeds']:>7,} {point['placed']:>7,} {point['train_coverage']:>9.1%} {test:>9} {gap:>7}")
     if points[0]["test_coverage"] is None:
         print("No year is held out, so these figures are modelled, not tested.")
+    elif scenario.tested is not scenario:
+        print(scoring_sentence(study, scenario))
     _print_labels(study)
 
 
@@ -181,8 +189,9 @@ def _backtest(options: argparse.Namespace) -> None:
     for at, aeds in enumerate(result.budgets):
         cells = (f"{percent(row[at].value)} ({interval(row[at])})" for row in scores.values())
         print(f"{aeds:>7,}  {''.join(f'{cell:<25}' for cell in cells)}{backtest_verdict(result, at)}")
-    flattered = FLATTERED * ("arrests" in study.simulated_parts)
-    print(*filter(None, (backtest_basis(study, result), flattered)), sep="\n")
+    print(backtest_basis(study, result))
+    if "arrests" in study.simulated_parts:
+        print(FLATTERED)
     _print_labels(study)
 
 

@@ -1,11 +1,14 @@
-"""The only door to a study's arrests for planning: training years on one side, the test year on the other."""
+"""The only door to a study's arrests for planning: training on one side, the test on the other."""
 
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from aed_core.demand.known_places import at_facility, is_point, known_arrests, mark_at, place_at
 from aed_core.demand.observed import observed
+from aed_core.demand.periods import periods
 from aed_core.demand.repeat_places import find_repeat_places
 from aed_core.scenario import Scenario, cached_through
 from aed_core.study import COLUMNS, Study
@@ -88,21 +91,19 @@ def substantial_years(study: Study) -> list[int]:
 
 
 def _training(study: Study, scenario: Scenario) -> pd.DataFrame:
-    return _between(study, scenario.years)
+    return _rows(study, periods(study, scenario).in_training)
 
 
 def _held_out(study: Study, scenario: Scenario) -> pd.DataFrame:
-    year = scenario.test_year
-    return _between(study, None if year is None else (year, year))
+    return _rows(study, periods(study, scenario).in_test)
 
 
-@cached
-def _between(study: Study, years: tuple[int, int] | None) -> pd.DataFrame:
+def _rows(study: Study, wanted: NDArray[np.bool_]) -> pd.DataFrame:
     """Indexed by their rows in the study."""
-    if study.arrests is None or years is None:
+    if not wanted.any():
         return _NO_ARRESTS
     arrests = known_arrests(study)
-    return arrests[arrests["year"].between(*years)]
+    return arrests[wanted[arrests.index]]
 
 
 def _counted(study: Study, scenario: Scenario, arrests: pd.DataFrame) -> pd.DataFrame:

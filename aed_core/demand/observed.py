@@ -32,6 +32,11 @@ class Observed:
         """Those with any observed month."""
         return (self.first_year + np.unique(np.flatnonzero(self.exposure) // 12)).tolist()
 
+    @property
+    def months(self) -> int:
+        """How many were observed, in whole or in part."""
+        return int(np.count_nonzero(self.latest(len(self.exposure)).exposure))
+
     def latest(self, months: int) -> "Observed":
         exposure = self.exposure.copy()
         if self.unfinished:
@@ -43,6 +48,25 @@ class Observed:
         """The yearly rate of these arrests in the observed months."""
         counts = _monthly_counts(arrests, self.first_year, len(self.exposure) // 12)
         return float(counts[self.exposure > 0].sum() / self.exposure.sum() * 12)
+
+    def before_and_within(self, arrests: pd.DataFrame) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+        """Which arrests surely came before the observed months, and which surely between the first and last.
+
+        An arrest with only a year is in neither if that year straddles an end.
+        """
+        first, last = np.flatnonzero(self.exposure)[[0, -1]]
+        month = _month_numbers(arrests, self.first_year)
+        january = (arrests["year"].to_numpy() - self.first_year) * 12
+        earliest = np.where(np.isnan(month), january, month)
+        latest = np.where(np.isnan(month), january + 11, month)
+        return latest < first, (earliest >= first) & (latest <= last)
+
+    @property
+    def short_period(self) -> str:
+        """From the first observed month to the last; a calendar year by its number."""
+        first, last = np.flatnonzero(self.exposure)[[0, -1]]
+        is_calendar_year = first % 12 == 0 and last == first + 11
+        return str(self.first_year + first // 12) if is_calendar_year else self.span(first, last)
 
     @property
     def period(self) -> str:

@@ -6,6 +6,7 @@ from aed_core.demand.homes import homes_basis
 from aed_core.demand.model import demand_for
 from aed_core.demand.risk import daytime_share
 from aed_core.inputs.values.words import counted
+from aed_core.outputs.buildable import scoring_sentence
 from aed_core.outputs.sentences import (
     ENTERED,
     arrests_word,
@@ -39,7 +40,7 @@ def assumptions(study: Study, scenario: Scenario) -> dict[str, str]:
             if scenario.samples
             else "no sampling"
         )
-        spread = f"spread {SPREADS[scenario.spread].lower()}, " * (homes_basis(study) == "buildings")
+        spread = f"spread {SPREADS[scenario.spread].lower()}, " if homes_basis(study) == "buildings" else ""
         said["Risk model"] = (
             f"Zones weighted by {ZONE_WEIGHTS[scenario.zone_weight].lower()}, {spread}{drawn}. "
             f"Group ratios: {groups}. Age rates: {ages}."
@@ -75,16 +76,14 @@ def assumptions(study: Study, scenario: Scenario) -> dict[str, str]:
             f"{len(scenario.out_of_service):,} of today's AEDs, left out of every figure."
         )
     if scenario.question == "move" or (scenario.question == "spend" and scenario.move_cost):
-        locked = len(locked_rows(study, scenario))
         said["Moves"] = (
             "AEDs are taken from where these data show the least need. Check each move: places with many "
             "visitors, or where an AED is required, may need theirs."
-        ) + f" Locked in place: {locked:,} ({', '.join(scenario.locked)})." * bool(scenario.locked)
-    said["Test"] = (
-        "No year is held out, so the plan has no independent score."
-        if scenario.test_year is None
-        else f"Scored on the {arrests_word(study)} of {scenario.test_year}, which the planning never saw."
-    )
+        )
+        if scenario.locked:
+            locked = len(locked_rows(study, scenario))
+            said["Moves"] += f" Locked in place: {locked:,} ({', '.join(scenario.locked)})."
+    said["Test"] = scoring_sentence(study, scenario)
     return {heading: text for heading, text in said.items() if text}
 
 
@@ -107,7 +106,7 @@ def homes_sentence(study: Study) -> str:
 
 def counted_where(study: Study) -> str:
     """For tables of residents."""
-    estimated = "are estimated from the buildings, and " * study.residents_estimated
+    estimated = "are estimated from the buildings, and " if study.residents_estimated else ""
     return f"Residents {estimated}are taken to live {_HOMES[homes_basis(study)]}."
 
 
@@ -185,8 +184,9 @@ def _method_sentence(study: Study, scenario: Scenario) -> str:
         sentence = f"{share:.0%} past arrests and {1 - share:.0%} demographic risk, {chosen}."
     if scenario.years:
         care = "included" if scenario.healthcare else "left out where they are marked"
+        less = f", less the latest {scenario.test_months} observed months" if scenario.test_months else ""
         sentence += (
-            f" Trained on the {arrests_word(study)} of {year_span(scenario.years)}; "
+            f" Trained on the {arrests_word(study)} of {year_span(scenario.years)}{less}; "
             f"those in healthcare facilities are {care}."
         )
     return sentence

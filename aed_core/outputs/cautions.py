@@ -48,7 +48,7 @@ def _estimated_residents(study: Study, plan: Plan) -> str:
 
 
 def _few_held_out(study: Study, plan: Plan) -> str:
-    count = len(held_out_arrests(study, plan.scenario))
+    count = len(held_out_arrests(study, plan.tested.scenario))
     if not 0 < count < _FEW_ARRESTS:
         return ""
     return f"The score rests on only {counted(count, 'held-out arrest')}: quote its interval with it."
@@ -80,8 +80,8 @@ def _worse_on_foot(study: Study, plan: Plan) -> str:
     """An AED that looks spare in a straight line may be the only one on its side of a wall."""
     if study.streets is None or plan.scenario.walk or not plan.moved:
         return ""
-    scores = evaluate(study, plan)
-    if scores.on_foot is None or scores.walk_today is None or scores.on_foot >= scores.walk_today - 1e-9:
+    street = evaluate(study, plan).street
+    if street.share >= street.today_share - 1e-9:
         return ""
     return "On foot, these moves cover less than today's AEDs do. Plan on foot before moving any."
 

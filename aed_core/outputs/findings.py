@@ -5,7 +5,7 @@ import math
 from aed_core.analysis.backtest import Backtest
 from aed_core.analysis.lives import Lives
 from aed_core.inputs.values.words import counted
-from aed_core.outputs.sentences import arrests_word, joined, untested, year_span
+from aed_core.outputs.sentences import arrests_word, joined, untested, way_of_measuring, year_span
 from aed_core.planning.evaluation import Evaluation
 from aed_core.planning.plan import Plan
 from aed_core.planning.site_visits import Decisions
@@ -19,14 +19,14 @@ FLATTERED = (
 
 
 def lives_sentence(study: Study, plan: Plan, scores: Evaluation, lives: Lives | None) -> str:
+    way = way_of_measuring(scores.street)
     if scores.extra_per_year is None:
         return "Survivors cannot be estimated without arrest records."
     if lives is None:
-        return (
-            "This plan covers no more arrests than are covered today, so no further survivors can be claimed."
-        )
+        return f"This plan covers no more arrests {way} than are covered today, so no further survivors can be claimed."
     low, high = (_roughly(end) for end in lives.survivors)
-    basis = f"On these assumptions{' and simulated data' * study.simulated}"
+    basis = "On these assumptions and simulated data" if study.simulated else "On these assumptions"
+    basis += f", measuring {way}"
     said = f"{basis}, the plan might mean {low} to {high} further survivors a year{untested(scores)}."
     if lives.cost_each:
         least, most = lives.cost_each

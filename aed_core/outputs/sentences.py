@@ -6,11 +6,12 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from aed_core.access.reach import FETCHING_SPEED
+from aed_core.demand.periods import held_out_period
 from aed_core.demand.rates import FEW_ARRESTS
 from aed_core.demand.risk import zone_risk
 from aed_core.demand.yearly import counted_what_ifs
 from aed_core.inputs.values.words import counted
-from aed_core.planning.evaluation import Estimate, Evaluation
+from aed_core.planning.evaluation import Estimate, Evaluation, Score
 from aed_core.planning.formulation import reach_for
 from aed_core.planning.plan import Plan
 from aed_core.scenario import Scenario
@@ -71,6 +72,10 @@ def yearly(arrests: float) -> str:
     return f"{arrests:,.{0 if abs(arrests) >= 10 else 1}f}"
 
 
+def way_of_measuring(score: Score) -> str:
+    return "on foot" if score.on_foot else "in straight lines"
+
+
 def untested(scores: Evaluation) -> str:
     """What follows every figure that has no held-out year behind it."""
     return "" if scores.test else f" ({UNTESTED})"
@@ -81,11 +86,11 @@ def yearly_basis(study: Study, plan: Plan, scores: Evaluation) -> str:
     if scores.base is None:
         return "Yearly figures need arrest records."
     share = (
-        f"the share of the held-out arrests of {plan.scenario.test_year} that is covered"
+        f"the share of the held-out arrests of {held_out_period(study, plan.scenario)} that is covered"
         if scores.test
         else f"the share that is covered in the model ({UNTESTED}: it usually runs high, most of all on past arrests)"
     )
-    ahead = " Each zone's arrests are scaled by the change in its risk." * plan.scenario.looks_ahead
+    ahead = " Each zone's arrests are scaled by the change in its risk." if plan.scenario.looks_ahead else ""
     if counted_what_ifs(plan.scenario) != plan.scenario.what_if:
         ahead += " A rise in an excluded zone is not counted as a gain."
     return (
@@ -96,26 +101,29 @@ def yearly_basis(study: Study, plan: Plan, scores: Evaluation) -> str:
 
 def sites_total_sentence(study: Study, plan: Plan, scores: Evaluation, total: float) -> str:
     """What the sites' yearly figures add up to."""
-    beyond = " beyond the AEDs that stay" * (len(plan.kept) > 0)
-    covered = f"{yearly(total)} {arrests_word(study)} covered a year"
+    beyond = " beyond the AEDs that stay" if len(plan.kept) else ""
+    covered = f"{yearly(total)} {arrests_word(study)} covered a year {way_of_measuring(scores)}"
     said = f"The sites' figures add up to {covered}{beyond}{untested(scores)}."
     if scores.extra_per_year is not None and (lost := total - scores.extra_per_year) >= 0.05:
-        whose = (
-            "The AEDs that move"
-            if plan.scenario.keep_existing
-            else "Today's AEDs, which this plan does without,"
-        )
-        said += f" {whose} cover {yearly(lost)}{' more' * plan.scenario.keep_existing} now."
+        if plan.scenario.keep_existing:
+            said += f" The AEDs that move cover {yearly(lost)} more now."
+        else:
+            said += f" Today's AEDs, which this plan does without, cover {yearly(lost)} now."
     return f"{said} The total is shared out as the model expects, so no one site's figure is tested."
 
 
 def cost_sentence(study: Study, plan: Plan, scores: Evaluation) -> str:
     assert plan.cost is not None
     said = f"It costs {money(plan.cost)} before upkeep"
-    if (each := scores.cost_per_extra_arrest(plan.cost)) is not None:
-        noise = ", a gain that is within noise" * bool(scores.gain and scores.gain.within_noise)
-        arrest = arrests_word(study).removesuffix("s")
-        said += f": {money(each)} for each additional {arrest} covered every year{noise}{untested(scores)}"
+    street = scores.street
+    if (each := street.cost_per_extra_arrest(plan.cost)) is not None:
+        noise = ", a gain that is within noise" if street.gain and street.gain.within_noise else ""
+        arrest, way = arrests_word(study).removesuffix("s"), way_of_measuring(street)
+        said += (
+            f": {money(each)} for each additional {arrest} covered every year {way}{noise}{untested(scores)}"
+        )
+    elif street.extra_per_year is not None and plan.cost:
+        said += f", and covers no more {arrests_word(study)} than today {way_of_measuring(street)}"
     if plan.money_left and plan.scenario.money:
         said += f". That leaves {money(plan.money_left)} of the {money(plan.scenario.money)} unspent"
     return f"{said}."
@@ -123,23 +131,26 @@ def cost_sentence(study: Study, plan: Plan, scores: Evaluation) -> str:
 
 def walk_sentence(study: Study, plan: Plan, scores: Evaluation) -> str:
     """What a plan made in straight lines covers on foot; empty if that is not known, or is its own measure."""
-    if plan.scenario.walk or (scores.walk_test is None and scores.walk_train is None):
+    street = scores.street
+    if plan.scenario.walk or not street.on_foot:
         return ""
-    if scores.walk_test:
-        covers = (
-            f"{percent(scores.walk_test.value)} of the {arrests_word(study)} of {plan.scenario.test_year}"
-        )
-    else:
-        covers = f"{percent(scores.walk_train or 0)} of the demand{untested(scores)}"
-    today = "" if study.existing is None else f", against {percent(scores.walk_today or 0)} with today's"
+    today = "" if study.existing is None else f", against {percent(street.today_share)} with today's"
+    covers = f"{percent(street.share)} of the {scored_on(study, plan.scenario, street)}{untested(scores)}"
     return (
         f"Those are straight lines. On foot, along the mapped streets, the same AEDs cover {covers}{today}."
     )
 
 
+def scored_on(study: Study, scenario: Scenario, score: Score) -> str:
+    """What a score is a share of, such as "arrests of 2016"."""
+    if score.test is None:
+        return "simulated demand" if study.simulated else "demand"
+    return f"{arrests_word(study)} of {held_out_period(study, scenario)}"
+
+
 def there_and_back(metres: float) -> str:
     minutes, seconds = divmod(5 * round(2 * metres / FETCHING_SPEED / 5), 60)
-    time = " ".join(filter(None, (f"{minutes} min" * bool(minutes), f"{seconds} s" * bool(seconds))))
+    time = " ".join(f"{count} {unit}" for count, unit in ((minutes, "min"), (seconds, "s")) if count)
     return f"{metres:g} m is about {time or '0 s'} there and back, at an assumed {FETCHING_SPEED:g} m/s."
 
 
@@ -150,26 +161,25 @@ def action(plan: Plan) -> str:
     if plan.sites.empty and plan.scenario.question == "move":
         return f"Move none of today's {counted(len(plan.kept), 'AED')}, since no allowed move adds coverage"
     if plan.moved:
-        moves = f"{plan.moved:,} of today's {len(plan.kept) + plan.moved:,}"
-        return (
-            f"Add {counted(plan.bought, 'AED')} and move {moves}"
-            if plan.bought
-            else f"Move {moves} AED{'s' * (len(plan.kept) + plan.moved > 1)}"
-        )
+        today = len(plan.kept) + plan.moved
+        if plan.bought:
+            return f"Add {counted(plan.bought, 'AED')} and move {plan.moved:,} of today's {today:,}"
+        return f"Move {plan.moved:,} of today's {counted(today, 'AED')}"
     return f"Add {counted(plan.bought, 'AED')} to today's {len(plan.kept):,}"
 
 
 def recommendation(study: Study, plan: Plan, scores: Evaluation) -> str:
-    if scores.test is None or scores.today_test is None:
-        demand = f"{'simulated ' * study.simulated}demand"
-        result = f"covers {percent(scores.train)} of the {demand}{untested(scores)}"
-        today = scores.today_train
+    if scores.test is None:
+        demand = scored_on(study, plan.scenario, scores)
+        result = f"that covers {percent(scores.share)} of the {demand}{untested(scores)}"
     else:
-        year = plan.scenario.test_year
-        result = f"would have covered {percent(scores.test.value)} of the {arrests_word(study)} in {year}"
-        today = scores.today_test.value
-    against = "" if study.existing is None else f", against {percent(today)} with today's AEDs"
-    return f"{action(plan)}: that {result}{against}."
+        subject = "these rules" if plan.twin else "that"
+        period = held_out_period(study, plan.scenario)
+        result = (
+            f"{subject} would have covered {percent(scores.share)} of the {arrests_word(study)} in {period}"
+        )
+    against = "" if study.existing is None else f", against {percent(scores.today_share)} with today's AEDs"
+    return f"{action(plan)}: {result}{against}."
 
 
 def proof_sentence(study: Study, plan: Plan) -> str:
@@ -193,7 +203,7 @@ def proof_sentence(study: Study, plan: Plan) -> str:
         if proof.at_least == len(plan.sites):
             return f"Proven optimal{given}: no fewer {aeds} cover {target} {demand}."
         return f"{stopped}Proven{given}: no plan covers {target} {demand} with fewer than {proof.at_least:,} {aeds}."
-    additions = f"{counted(scenario.aeds, 'new AED')} and " * bool(scenario.aeds)
+    additions = f"{counted(scenario.aeds, 'new AED')} and " if scenario.aeds else ""
     rivals = {
         "place": f"no plan with {counted(scenario.aeds, 'new AED' if scenario.keep_existing else 'AED')}",
         "move": f"no plan with {additions}{counted(scenario.move, 'move')}",
@@ -241,8 +251,8 @@ def _conditions(scenario: Scenario) -> str:
     return f", given {joined(limits)}" if limits else ""
 
 
-def joined(words: Sequence[str]) -> str:
-    return " and ".join(filter(None, (", ".join(words[:-1]), words[-1])))
+def joined(words: Sequence[str], last: str = "and") -> str:
+    return f" {last} ".join(filter(None, (", ".join(words[:-1]), words[-1])))
 
 
 def _rounded(share: float, towards: Callable[[float], int]) -> str:
@@ -266,8 +276,10 @@ def difference_sentence(first: str, second: str, difference: Estimate) -> str:
 def reach_phrase(study: Study, scenario: Scenario) -> str:
     reach = reach_for(study, scenario)
     aed = "an open AED" if scenario.hours else "an AED"
-    how = " on foot" * scenario.walk + ", floors included" * scenario.floors
-    return f"{aed} {'fetched from up to' if scenario.fade else 'within'} {reach.radius:g} m{how}"
+    phrase = f"{aed} {'fetched from up to' if scenario.fade else 'within'} {reach.radius:g} m"
+    if scenario.walk:
+        phrase += " on foot"
+    return f"{phrase}, floors included" if scenario.floors else phrase
 
 
 def risk_origins(study: Study, scenario: Scenario) -> tuple[str, str]:

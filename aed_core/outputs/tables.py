@@ -10,9 +10,12 @@ from aed_core.analysis.contributions import added_per_year, move_reasons, sites_
 from aed_core.analysis.restrictions import hosts_cost
 from aed_core.demand.arrests import held_out_arrests
 from aed_core.demand.model import demand_for
+from aed_core.demand.periods import held_out_period
 from aed_core.demand.risk import daytime_share
 from aed_core.inputs.reading.osm_exports import OSM_CREDIT
+from aed_core.kinds import CORNER
 from aed_core.outputs.assumptions import assumptions, hosts_sentence
+from aed_core.outputs.buildable import buildable_sentence
 from aed_core.outputs.cautions import cautions
 from aed_core.outputs.sentences import (
     UNTESTED,
@@ -73,7 +76,7 @@ def site_table(study: Study, plan: Plan) -> pd.DataFrame:
         table["from_address"] = sites["from_label"].fillna("")
         table["from_latitude"], table["from_longitude"] = origins[:, 1], origins[:, 0]
     # Later columns come last, so that a program that reads by position goes on working.
-    basis = "held-out total, shared out" if len(held_out_arrests(study, plan.scenario)) else UNTESTED
+    basis = "held-out total, shared out" if len(held_out_arrests(study, plan.tested.scenario)) else UNTESTED
     table = table.assign(data="simulated" if study.simulated else "real", kind=sites["kind"], basis=basis)
     if moved.any():
         table["from_reason"] = move_reasons(study, plan)
@@ -88,6 +91,7 @@ def about_plan(study: Study, plan: Plan) -> dict[str, str]:
         "Data": simulated_notice(study)
         or ("Real, with estimated residents" if study.residents_estimated else "Real"),
         "Plan": action(plan),
+        "Rules": buildable_sentence(study, plan),
         "Result": f"{recommendation(study, plan, scores)} {walk_sentence(study, plan, scores)}".strip(),
         "Solver": f"{EFFORTS[plan.scenario.effort]} effort. {proof_sentence(study, plan)}",
         "Cautions": " ".join(cautions(study, plan)),
@@ -133,6 +137,7 @@ def plan_figures(study: Study, plan: Plan, scores: Evaluation) -> dict[str, Any]
         return None if estimate is None else [estimate.low, estimate.high]
 
     proof, hosts = asdict(plan.proof), hosts_cost(study, plan.scenario)
+    walked = scores.street if scores.street.on_foot else None
     return {
         "study": study.name,
         "method": plan.scenario.method,
@@ -157,6 +162,10 @@ def plan_figures(study: Study, plan: Plan, scores: Evaluation) -> dict[str, Any]
         "tested": scores.test is not None,
         "walk_test_coverage": value(scores.walk_test),
         "walk_train_coverage": scores.walk_train,
+        "walk_extra_arrests_per_year": walked and walked.extra_per_year,
+        "walk_cost_per_extra_arrest": walked and walked.cost_per_extra_arrest(plan.cost),
+        "test_period": held_out_period(study, plan.scenario) or None,
+        "outdoor_cabinets": int((plan.sites["kind"] == CORNER).sum()),
         "arrests_per_year": scores.arrests_per_year,
         "arrests_per_year_period": scores.base.period if scores.base else None,
         "sites_arrests_per_year": added_per_year(study, plan),

@@ -13,7 +13,7 @@ from aed_core.errors import InputError
 from aed_core.planning.formulation import reach_for, todays_network
 from aed_core.planning.plan import Plan
 from aed_core.planning.planner import demand_share, todays_share
-from aed_core.scenario import Scenario
+from aed_core.scenario import Scenario, cached_through
 from aed_core.study import Study
 from aed_core.support.cache import cached
 
@@ -34,41 +34,47 @@ class Estimate:
 
 
 @dataclass(frozen=True)
-class Evaluation:
-    """A plan beside today's network. The estimates are None without held-out arrests."""
+class Score:
+    """A plan beside today's AEDs, under one way of measuring. The estimates are None without held-out arrests."""
 
-    train: float
-    today_train: float
+    on_foot: bool
+    share: float  # of the held-out arrests if there are any, or else of the modelled demand
+    today_share: float
     test: Estimate | None
     today_test: Estimate | None
     gain: Estimate | None
-    test_arrests: int
-    base: Base | None
-    covered_per_year: float | None  # by the held-out year if there is one, or else as modelled
-    today_per_year: float | None
-    walk_test: Estimate | None = None  # on foot, where the study has streets
-    walk_train: float | None = None  # only for a plan made on foot, or with no held-out arrests
-    walk_today: float | None = None  # today's AEDs on foot, on the held-out arrests if there are any
-
-    @property
-    def on_foot(self) -> float | None:
-        """The share covered on foot: of the held-out arrests if there are any, or else as modelled."""
-        return self.walk_test.value if self.walk_test else self.walk_train
-
-    @property
-    def arrests_per_year(self) -> float | None:
-        return self.base.per_year if self.base else None
-
-    @property
-    def extra_per_year(self) -> float | None:
-        """Arrests a year covered beyond today's."""
-        covered, today = self.covered_per_year, self.today_per_year
-        return None if covered is None or today is None else covered - today
+    extra_per_year: float | None  # arrests covered beyond today's; None if the study has no arrests
 
     def cost_per_extra_arrest(self, cost: float | None) -> float | None:
         """The outlay for each additional arrest covered every year; None if none is."""
         extra = self.extra_per_year
         return cost / extra if cost is not None and extra is not None and extra > 0 else None
+
+
+@dataclass(frozen=True)
+class Evaluation(Score):
+    """A plan's score under its own rules, and all else that is known of how well it does."""
+
+    train: float
+    today_train: float
+    test_arrests: int
+    base: Base | None
+    street: Score  # on foot wherever the study has streets: what costs and lives rest on
+
+    @property
+    def walk_test(self) -> Estimate | None:
+        return self.street.test if self.street.on_foot else None
+
+    @property
+    def walk_train(self) -> float | None:
+        """The modelled share on foot: only for a plan made on foot, or with no held-out arrests."""
+        if self.on_foot:
+            return self.train
+        return self.street.share if self.street.on_foot and self.test is None else None
+
+    @property
+    def arrests_per_year(self) -> float | None:
+        return self.base.per_year if self.base else None
 
 
 def evaluate(study: Study, plan: Plan) -> Evaluation:
@@ -86,6 +92,7 @@ def evaluate(study: Study, plan: Plan) -> Evaluation:
     Evaluation
         Shares from 0 to 1. `train` and `today_train` are of the modelled demand. `test`, `today_test`, `gain`
         and `walk_test` are of the `test_arrests` held-out arrests; each has `value`, `low` and `high`, or is None.
+        For a plan that is ready to build, those are the figures of its twin, which never saw these arrests.
 
     Raises
     ------
@@ -94,52 +101,62 @@ def evaluate(study: Study, plan: Plan) -> Evaluation:
     """
     if plan.study_digest != study.digest:
         raise InputError("This plan was made for other data. Plan again on the study as it is now.")
-    return _scores(study, plan)
+    return _evaluation(study, plan)
 
 
 @cached  # several parts of one page ask
-def _scores(study: Study, plan: Plan) -> Evaluation:
-    scenario = plan.scenario
-    planned = held_out_chances(study, scenario, plan.network)
-    today = _todays_chances(study, scenario.through("reach"))
-    train, test = plan.modelled_share, share_estimate(planned)
-    walk_test, walk_train = (test, train) if scenario.walk else score_on_foot(study, scenario, plan.network)
+def _evaluation(study: Study, plan: Plan) -> Evaluation:
+    scenario, network = plan.tested.scenario, plan.tested.network
+    own = score(study, scenario, network, plan.modelled_share)
+    street = (
+        own
+        if street_rule(study, scenario) is scenario
+        else score(study, street_rule(study, scenario), network)
+    )
     return Evaluation(
-        train=train,
-        today_train=todays_share(study, scenario),
-        test=test,
-        today_test=share_estimate(today),
-        gain=paired_estimate(planned, today),
-        test_arrests=len(planned),
+        **vars(own),
+        train=plan.modelled_share,
+        today_train=todays_share(study, plan.scenario),
+        test_arrests=len(held_out_arrests(study, scenario)),
         base=yearly_base(study, scenario),
-        covered_per_year=covered_per_year(study, scenario, plan.network, planned),
-        today_per_year=covered_per_year(study, scenario, todays_network(study, scenario), today),
-        walk_test=walk_test,
-        walk_train=walk_train,
-        walk_today=None if study.streets is None else _today_on_foot(study, scenario.through("reach")),
+        street=street,
     )
 
 
-def score_on_foot(
-    study: Study, scenario: Scenario, network: pd.DataFrame
-) -> tuple[Estimate | None, float | None]:
-    """The held-out share, or with no such arrests the modelled one; neither without streets."""
-    if study.streets is None:
-        return None, None
-    walking = replace(scenario, walk=True)
-    test = share_estimate(held_out_chances(study, walking, network))
-    return test, None if test else demand_share(study, walking, network)
+def street_rule(study: Study, scenario: Scenario) -> Scenario:
+    """The same choices measured on foot, if the study has streets."""
+    return scenario if scenario.walk or study.streets is None else replace(scenario, walk=True)
 
 
-@cached
+def score(study: Study, scenario: Scenario, network: pd.DataFrame, modelled: float | None = None) -> Score:
+    """Score any network. Its `modelled` share, if that is at hand, saves working it out."""
+    chances, today = held_out_chances(study, scenario, network), _todays_chances(study, scenario)
+    if len(chances):
+        share = float(chances.mean())
+    else:
+        share = demand_share(study, scenario, network) if modelled is None else modelled
+    covered = covered_per_year(study, scenario, network, chances)
+    covered_today = covered_per_year(study, scenario, todays_network(study, scenario), today)
+    return Score(
+        on_foot=scenario.walk,
+        share=share,
+        today_share=todays_score(study, scenario),
+        test=share_estimate(chances),
+        today_test=share_estimate(today),
+        gain=paired_estimate(chances, today),
+        extra_per_year=None if covered is None or covered_today is None else covered - covered_today,
+    )
+
+
+def todays_score(study: Study, scenario: Scenario) -> float:
+    """The share that today's AEDs cover: of the held-out arrests if there are any, or else as modelled."""
+    chances = _todays_chances(study, scenario)
+    return float(chances.mean()) if len(chances) else todays_share(study, scenario)
+
+
+@cached_through("reach")
 def _todays_chances(study: Study, scenario: Scenario) -> NDArray[np.float64]:
     return held_out_chances(study, scenario, todays_network(study, scenario))
-
-
-def _today_on_foot(study: Study, scenario: Scenario) -> float:
-    walking = replace(scenario, walk=True)
-    chances = _todays_chances(study, walking)
-    return float(chances.mean()) if len(chances) else todays_share(study, walking)
 
 
 def covered_per_year(
@@ -154,7 +171,7 @@ def covered_per_year(
 
 
 def held_out_chances(study: Study, scenario: Scenario, network: pd.DataFrame) -> NDArray[np.float64]:
-    """For each arrest of the test year, the chance that the network covers it."""
+    """For each held-out arrest, the chance that the network covers it."""
     return cover_chance(network, held_out_arrests(study, scenario), reach_for(study, scenario))
 
 

@@ -49,6 +49,13 @@ class Plan:
     seconds: float
     # Only for a saved plan whose demand is now modelled otherwise: the share that each AED of the network adds.
     recount: NDArray[np.float64] | None = None
+    # Only for a plan that is ready to build: the plan of `scenario.tested`, which never saw the latest months.
+    twin: "Plan | None" = None
+
+    @property
+    def tested(self) -> "Plan":
+        """The plan whose score on held-out arrests is quoted for this one."""
+        return self.twin or self
 
     @property
     def modelled_share(self) -> float:

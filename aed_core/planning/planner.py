@@ -1,6 +1,7 @@
 """From a study and a scenario to a plan."""
 
 import time
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ from aed_core.errors import InputError
 from aed_core.planning.formulation import Sites, instance_for, reach_for, sites_for, todays_network
 from aed_core.planning.plan import SITE_COLUMNS, Plan, Proof
 from aed_core.planning.resolve import resolve
-from aed_core.scenario import MAX_AEDS, Scenario, cached_through
+from aed_core.scenario import MAX_AEDS, Scenario, cached_through, limits_of
 from aed_core.study import Study, xy
 from aed_core.support.workers import Progress
 
@@ -44,8 +45,28 @@ def make_plan(study: Study, scenario: Scenario, progress: Progress | None = None
     InputError
         If the study lacks something that the scenario needs.
     """
-    started = time.perf_counter()
     scenario = resolve(study, scenario)
+    if scenario.tested is scenario:
+        return plan_without_twin(study, scenario, progress)
+    # The plan and its twin share the time limit and the progress bar.
+    limit = scenario.time_limit and max(scenario.time_limit / 2, limits_of("time_limit")[0])
+    plan = plan_without_twin(study, replace(scenario, time_limit=limit), _half_of(progress, 0.0, ""))
+    asked = replace(scenario.tested, time_limit=limit)
+    if scenario.question not in ("move", "spend"):  # it is as large as the plan, whatever set that size
+        asked = replace(asked, aeds=len(plan.sites), target=None, match_today=False)
+    twin = plan_without_twin(study, asked, _half_of(progress, 0.5, "Testing the rules: "))
+    return replace(plan, scenario=scenario, twin=twin, seconds=plan.seconds + twin.seconds)
+
+
+def _half_of(progress: Progress | None, start: float, lead: str) -> Progress | None:
+    if progress is None:
+        return None
+    return lambda share, doing: progress(start + share / 2, lead + doing)
+
+
+def plan_without_twin(study: Study, scenario: Scenario, progress: Progress | None = None) -> Plan:
+    """The plan of a resolved scenario, for callers that want no held-out score of it."""
+    started = time.perf_counter()
     sites, total = sites_for(study, scenario), demand_for(study, scenario).total
     at_least = reached = None
     if scenario.question == "place" and scenario.effort == "quick":

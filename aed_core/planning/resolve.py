@@ -3,10 +3,12 @@
 from dataclasses import replace
 from typing import Any
 
-from aed_core.demand.arrests import substantial_years
+from aed_core.demand.arrests import substantial_years, training_arrests
+from aed_core.demand.periods import observed_months
 from aed_core.errors import InputError
+from aed_core.planning.buildable import buildable_rules
 from aed_core.planning.candidates import candidates_in_play, host_kinds, lock_matches
-from aed_core.scenario import METHODS, Scenario
+from aed_core.scenario import BUILDABLE_RULES, METHODS, Scenario
 from aed_core.study import Study
 
 _NEEDS = {
@@ -17,7 +19,8 @@ _NEEDS = {
 
 
 def resolve(study: Study, scenario: Scenario) -> Scenario:
-    """The scenario with its method and years spelt out. Resolving twice changes nothing."""
+    """The scenario with its method, years and rules spelt out. Resolving twice changes nothing."""
+    scenario = _with_buildable_rules(study, scenario)
     method = _method(study, scenario)
     moves = bool(scenario.move) or (scenario.money is not None and scenario.move_cost is not None)
     resolved = replace(
@@ -47,6 +50,18 @@ def what_if_names(study: Study) -> dict[str, list[str]]:
     }
 
 
+def _with_buildable_rules(study: Study, scenario: Scenario) -> Scenario:
+    """A rule that the scenario sets itself, or lists in `as_given`, is left alone."""
+    if not scenario.buildable:
+        return replace(scenario, as_given=())
+    open_rules = [
+        name for name in BUILDABLE_RULES if name not in scenario.as_given and not getattr(scenario, name)
+    ]
+    return replace(
+        scenario, as_given=BUILDABLE_RULES, **{name: buildable_rules(study)[name] for name in open_rules}
+    )
+
+
 def _method(study: Study, scenario: Scenario) -> str:
     if not study.methods:
         raise InputError(
@@ -69,6 +84,8 @@ def _years(study: Study, scenario: Scenario, needs_history: bool) -> dict[str, A
     )
     if years and not any(years[0] <= year <= years[1] for year in known):
         raise InputError(f"There are no arrests in {years[0]} to {years[1]}. {on_record} Change the years.")
+    if scenario.test_months or (scenario.buildable and test_year is None):
+        return _years_with_test_months(study, scenario, needs_history)
     if test_year is not None:
         if test_year not in known:
             raise InputError(f"There are no arrests in {test_year} to test on. {on_record} Change the year.")
@@ -90,6 +107,21 @@ def _years(study: Study, scenario: Scenario, needs_history: bool) -> dict[str, A
             "or name the training years."
         )
     return {"years": years, "test_year": test_year, "hold_out": test_year is not None}
+
+
+def _years_with_test_months(study: Study, scenario: Scenario, needs_history: bool) -> dict[str, Any]:
+    """Every year, unless some are named. The latest months are held out of this plan, or of its twin."""
+    years = scenario.years or ((study.years[0], study.years[-1]) if study.years else None)
+    tested = replace(scenario, years=years).tested
+    can_test = bool(tested.test_months and study.years)
+    if can_test and needs_history:
+        can_test = observed_months(study) > tested.test_months and not training_arrests(study, tested).empty
+    if scenario.test_months and not can_test:
+        raise InputError(
+            f"The study has no arrests to learn from before its latest {scenario.test_months} observed months. "
+            "Hold out fewer months, or add earlier records."
+        )
+    return {"years": years, "hold_out": can_test}
 
 
 def _check_distance(study: Study, scenario: Scenario) -> None:

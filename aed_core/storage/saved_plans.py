@@ -25,7 +25,7 @@ from aed_core.support.cache import cached
 from aed_core.support.paths import NameTaken, home, replacing
 
 FORMAT = "aed-plan"
-VERSION = 2
+VERSION = 3
 MAX_NAME = 80
 _KEPT = {
     "x": "float64",
@@ -69,11 +69,7 @@ def save_plan(study: Study, name: str, plan: Plan) -> None:
         "study_digest": plan.study_digest,
         "simulated": study.simulated,
         "crs": study.crs,
-        "scenario": plan.scenario.to_dict(),
-        "proof": asdict(plan.proof),
-        "seconds": plan.seconds,
-        "sites": _columns(plan.sites, _SITES),
-        "kept": _columns(plan.kept, _KEPT),
+        **_plan_record(plan),
     }
     try:
         with replacing(_path(study, name), overwrite=False) as draft:
@@ -114,6 +110,30 @@ def _path(study: Study, name: str) -> Path:
     return _folder(study) / f"{hashlib.sha256(name.casefold().encode()).hexdigest()[:16]}.json"
 
 
+def _plan_record(plan: Plan) -> dict[str, Any]:
+    return {
+        "scenario": plan.scenario.to_dict(),
+        "proof": asdict(plan.proof),
+        "seconds": plan.seconds,
+        "sites": _columns(plan.sites, _SITES),
+        "kept": _columns(plan.kept, _KEPT),
+        "twin": plan.twin and _plan_record(plan.twin),
+    }
+
+
+def _plan_from(study: Study, record: dict[str, Any]) -> Plan:
+    """Versions 1 and 2 have no twin."""
+    return Plan(
+        Scenario.from_dict(record["scenario"]),
+        record["study_digest"],
+        _table(study, record, "sites", _SITES),
+        _table(study, record, "kept", _KEPT),
+        Proof(**record["proof"]),
+        record["seconds"],
+        twin=_plan_from(study, record | record["twin"]) if record.get("twin") else None,
+    )
+
+
 def _columns(table: pd.DataFrame, kinds: dict[str, str]) -> dict[str, list[Any]]:
     return {name: table[name].astype(object).where(table[name].notna(), None).tolist() for name in kinds}
 
@@ -135,11 +155,7 @@ def _opened(study: Study, path: Path, content: bytes) -> SavedPlan:
             raise ValueError("another format")
         if record["version"] == 1:
             _upgrade_from_1(record)
-        sites, kept = (
-            _table(study, record, part, kinds) for part, kinds in (("sites", _SITES), ("kept", _KEPT))
-        )
-        scenario, proof = Scenario.from_dict(record["scenario"]), Proof(**record["proof"])
-        plan = Plan(scenario, record["study_digest"], sites, kept, proof, record["seconds"])
+        plan = _plan_from(study, record)
         if record["version"] == 1 and plan.study_digest == study.digest:
             plan = _recounted(study, plan)
         return SavedPlan(str(record["name"]), str(record["saved_at"]), bool(record["simulated"]), plan)

@@ -12,7 +12,7 @@ from aed_core.demand.risk import zone_risk
 from aed_core.errors import InputError
 from aed_core.options import MAX_LIST, link_text
 from aed_core.planning.resolve import resolve
-from aed_core.scenario import OPTIONS, Scenario
+from aed_core.scenario import BUILDABLE_RULES, OPTIONS, Scenario
 from aed_core.study import Study
 from aed_core.ui.streamlit_internals import is_history_navigation
 
@@ -55,13 +55,29 @@ def follow_history() -> None:
         st.session_state["choices"] = _from_url(st.query_params.to_dict())
 
 
+def follow_link(page: str) -> None:
+    """A link from another page may ask for Ready to build. Links change no other choice of a visit."""
+    has_arrived = st.session_state.get("page", page) != page
+    st.session_state["page"] = page
+    if has_arrived and st.query_params.get("buildable") == "true" and not chosen().get("buildable"):
+        choose(buildable=True)
+
+
 def choose(**changes: Any) -> None:
     """Set choices; None gives one back to its default."""
     choices = chosen()
     for name, value in changes.items():
         choices.pop(name, None)  # the latest goes last, so it is the one dropped if it does not fit
-        if value is not None and (name in _QUESTION_FIELDS or value != _DEFAULTS[name]):
+        # These start from what the study or the rules suggest, so even the scenario's default is a choice.
+        is_suggested = name in _QUESTION_FIELDS or (name in BUILDABLE_RULES and choices.get("buildable"))
+        if value is not None and (is_suggested or value != _DEFAULTS[name]):
             choices[name] = value
+
+
+def choose_rules(buildable: bool) -> None:
+    """Switch to Ready to build or to the paper's rules, whole."""
+    parts = (*BUILDABLE_RULES, "as_given", "years", "test_year", "test_months", "hold_out")
+    choose(buildable=buildable, **dict.fromkeys(parts))
 
 
 def switch_study(name: str) -> None:
@@ -164,6 +180,7 @@ def _scenario(study: Study, choices: Mapping[str, Any]) -> Scenario:
     }
     fields = {name: choices[name] for name in choices.keys() & OPTIONS.keys() - set(_QUESTION_FIELDS)}
     fields["keep_existing"] = question in ("add", "move", "spend")
+    fields["as_given"] = (*fields.get("as_given", ()), *(name for name in BUILDABLE_RULES if name in fields))
     fields["match_today"] = question == "match"
     fields |= {name: choices.get(name, starting[name]) for name in QUESTIONS[question].uses}
     if question == "spend":

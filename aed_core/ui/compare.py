@@ -4,6 +4,7 @@ import pandas as pd
 import streamlit as st
 
 from aed_core.analysis.comparison import FIRST_COMPARED, Entry, differences
+from aed_core.demand.periods import held_out_period
 from aed_core.errors import InputError
 from aed_core.outputs.colours import AMBER, NEW_AED, TODAYS_AED
 from aed_core.outputs.sentences import (
@@ -76,11 +77,12 @@ def figures(study: Study, yardstick: Scenario, entries: list[Entry]) -> None:
         .astype(dict.fromkeys(("test", "on_foot", "cost"), float))
         .dropna(axis="columns", how="all")
     )
+    period = held_out_period(study, yardstick)
     titles = {
         "name": "Plan",
         "method": "Method",
         "aeds": "AEDs",
-        "test": f"{yardstick.test_year} arrests covered",
+        "test": f"{yardstick.test_year} arrests covered" if yardstick.test_year else "Arrests covered",
         "interval": "95% interval",
         "gain": "Against today",
         "on_foot": "On foot" if "test" in table else "Modelled, on foot",
@@ -95,15 +97,17 @@ def figures(study: Study, yardstick: Scenario, entries: list[Entry]) -> None:
         counts=[name for name in ("aeds", "cost") if name in table],
         alt="The plans' figures",
     )
-    unscored = yardstick.test_year and any(not len(entry.chances) for entry in entries)
-    st.caption(
-        f"All are scored by the sidebar's rule: {reach_phrase(study, yardstick)}."
-        + (
-            f" A plan that learnt from the {arrests_word(study)} of {yardstick.test_year} gets no score on them."
-            if unscored
-            else ""
+    arrests = f"the {arrests_word(study)} of {period}"
+    notes = [f"All are scored by the sidebar's rule: {reach_phrase(study, yardstick)}."]
+    if period:
+        notes.append(f"The test is on {arrests}.")
+    if period and any(entry.plan and entry.plan.twin for entry in entries):
+        notes.append(
+            "A plan that is ready to build has the score of its rules, planned without the latest 12 months."
         )
-    )
+    if period and any(not len(entry.chances) for entry in entries):
+        notes.append(f"A plan that learnt from {arrests} gets no score on them.")
+    st.caption(" ".join(notes))
 
 
 def head_to_head(study: Study, entries: list[Entry]) -> None:

@@ -44,6 +44,7 @@ def page(name: str) -> Iterator[Study]:
     navigation = st.container(key="navigation", horizontal=True, gap="xxsmall")
     navigation.html(frame_script(), unsafe_allow_javascript=True)
     choices.follow_history()
+    choices.follow_link(name)
     study = _open_study()
     choices.fit_to(study)
     enter_view((name, study.digest))
@@ -77,9 +78,9 @@ def page(name: str) -> Iterator[Study]:
     warm_up(study)
 
 
-def link(page_name: str, label: str) -> None:
+def link(page_name: str, label: str, **parameters: str) -> None:
     script, icon = PAGES[page_name]
-    st.page_link(script, label=label, icon=f":material/{icon}:", query_params=choices.as_url())
+    st.page_link(script, label=label, icon=f":material/{icon}:", query_params=choices.as_url() | parameters)
 
 
 def heading(study: Study, title: str) -> None:

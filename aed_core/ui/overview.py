@@ -4,6 +4,7 @@ import pandas as pd
 import streamlit as st
 
 from aed_core.analysis.equity import aeds_per_thousand, equity
+from aed_core.demand.periods import held_out_period
 from aed_core.outputs.assumptions import homes_sentence
 from aed_core.outputs.colours import COOL, NEW_AED, WARM
 from aed_core.outputs.sentences import (
@@ -43,13 +44,14 @@ def glance(study: Study) -> None:
         if source
         else "Add the AED list on the Data page.",
     )
-    scenario = current_scenario(study) if study.methods and study.existing is not None else None
+    scenario = current_scenario(study).tested if study.methods and study.existing is not None else None
     today = scenario and share_estimate(held_out_chances(study, scenario, todays_network(study, scenario)))
     if scenario and today:
         covered.metric(
-            f"{scenario.test_year} arrests they cover",
+            f"{scenario.test_year} arrests they cover" if scenario.test_year else "Arrests they cover",
             percent(today.value),
-            help=f"The {arrests_word(study)} with {reach_phrase(study, scenario)}. 95% interval: {interval(today)}.",
+            help=f"The {arrests_word(study)} of {held_out_period(study, scenario)} with "
+            f"{reach_phrase(study, scenario)}. 95% interval: {interval(today)}.",
         )
     else:
         covered.metric(

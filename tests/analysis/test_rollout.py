@@ -1,4 +1,4 @@
-from dataclasses import asdict, replace
+from dataclasses import replace
 
 import pytest
 
@@ -9,6 +9,7 @@ from aed_core.ui.plan.figures import readings
 from tests.towns import street_town
 
 OPTIONS = {
+    "ready to build": {"buildable": True, "keep_existing": True, "aed_cost": 900},
     "from scratch": {},
     "past arrests, soon used up": {"method": "historical", "keep_existing": True, "aed_cost": 1_500},
     "pins and kept AEDs": {"keep_existing": True, "pinned": (7, 3, 90), "out_of_service": (2,)},
@@ -28,7 +29,8 @@ def study():
 def assert_same(study, scenario, previewed):
     plan = make_plan(study, scenario)
     planned = standing_of(plan, evaluate(study, plan))
-    assert asdict(previewed) == pytest.approx(asdict(planned), abs=1e-9)
+    for name, value in vars(planned).items():
+        assert getattr(previewed, name) == pytest.approx(value, abs=1e-9), name
     assert readings(study, scenario, previewed) == readings(study, scenario, planned)
     return plan
 
@@ -57,5 +59,6 @@ def test_a_study_with_no_arrests_and_no_aeds_has_only_the_modelled_figures():
     study = replace(street_town(buildings=60), arrests=None, existing=None)
     scenario = resolve(study, Scenario(effort="quick", aeds=5))
     standing = roll_out(study, scenario).at(5)
-    assert standing.test is standing.extra_per_year is None and 0 < standing.on_foot < standing.train
+    assert standing.planned.held_out is standing.extra_per_year is None
+    assert 0 < standing.planned.street < standing.planned.modelled
     assert_same(study, scenario, standing)

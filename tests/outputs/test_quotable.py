@@ -11,8 +11,10 @@ from aed_core import InputError, Scenario, evaluate, load_study, make_plan, site
 from aed_core.analysis.lives import LivesAssumptions, lives
 from aed_core.cli import main
 from aed_core.outputs.briefing import briefing
-from aed_core.outputs.sentences import cost_sentence, proof_sentence, recommendation
+from aed_core.outputs.sentences import cost_sentence, money, proof_sentence, recommendation
 from aed_core.outputs.tables import about_plan, plan_figures
+from aed_core.planning.evaluation import covered_per_year
+from aed_core.planning.formulation import todays_network
 from aed_core.scenario import PAPER
 from tests.towns import at, street_town, strips, study_of, town, town_tables, within
 
@@ -33,7 +35,8 @@ def test_the_sites_add_up_to_the_headline_or_to_a_stated_total(choices):
     assert site_table(study, plan)["arrests_per_year"].sum() == pytest.approx(scores.extra_per_year, abs=0.01)
     plan, scores = planned(study, aeds=20, **choices)
     total = site_table(study, plan)["arrests_per_year"].sum()
-    assert total == pytest.approx(scores.extra_per_year + scores.today_per_year, abs=0.01)
+    today = covered_per_year(study, plan.scenario, todays_network(study))
+    assert total == pytest.approx(scores.extra_per_year + today, abs=0.01)
     assert f"add up to {total:,.0f} arrests" in about_plan(study, plan)["Arrests a year"]
 
 
@@ -122,12 +125,14 @@ def test_lives_use_the_registrys_own_rate_and_claim_nothing_within_noise():
     study = study_of(**{**tables, "arrests": arrests})
     plan, scores = planned(study, aeds=1, keep_existing=True, aed_cost=1_000, method="historical")
     rate = arrests["aed_used"][within(study.existing, arrests).any(axis=0)].mean()
-    noisy = replace(scores, gain=replace(scores.gain, low=-0.01), covered_per_year=scores.today_per_year + 1)
+    noisy = replace(
+        scores, street=replace(scores.street, gain=replace(scores.gain, low=-0.01), extra_per_year=1.0)
+    )
     found = lives(study, plan, noisy)
     (low, high), origin = found.assumed["use"]
     assert low < rate * 100 < high and f"own rate: {rate:.1%}" in origin
     assert found.survivors[0] == 0 and math.isinf(found.cost_each[1])
-    assert lives(study, plan, replace(scores, covered_per_year=scores.today_per_year)) is None
+    assert lives(study, plan, replace(scores, street=replace(scores.street, extra_per_year=0))) is None
 
 
 def test_300_of_virginia_beachs_junctions_claim_little_and_its_rate_is_the_last_twelve_months(
@@ -146,3 +151,20 @@ def test_300_of_virginia_beachs_junctions_claim_little_and_its_rate_is_the_last_
     _, scores = planned(load_study("vb"), aeds=200)
     dates = pd.read_csv(folder / "arrests.csv")["date"]
     assert scores.train < 0.15 and scores.arrests_per_year == pytest.approx((dates >= "2018-07").sum())
+
+
+def test_costs_and_lives_are_on_foot_and_the_older_keys_stay_in_straight_lines():
+    study = street_town(buildings=120)
+    plan, scores = planned(study, aeds=15, keep_existing=True, aed_cost=1_000)
+    # The same AEDs, as if they had been planned on foot.
+    walked = evaluate(study, replace(plan, scenario=replace(plan.scenario, walk=True)))
+    assert 0 < walked.extra_per_year < scores.extra_per_year
+    page, figures = briefing(study, plan), plan_figures(study, plan, scores)
+    assert (
+        f"{money(15_000 / walked.extra_per_year)} for each additional arrest covered every year on foot"
+        in page
+    )
+    assert money(15_000 / scores.extra_per_year) + " for each" not in page and "measuring on foot" in page
+    assert lives(study, plan, scores).survivors == lives(study, plan, walked).survivors
+    assert figures["cost_per_extra_arrest"] == 15_000 / scores.extra_per_year
+    assert figures["walk_cost_per_extra_arrest"] == 15_000 / walked.extra_per_year

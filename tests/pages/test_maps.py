@@ -125,7 +125,9 @@ def test_figures_with_no_held_out_year_say_so(visit):
     marked = {
         figure["name"] for figure, reading in tiles if "modelled, not tested" in figure["label"] + reading[1]
     }
-    assert marked == {"on-foot", "modelled", "yearly"}
+    assert marked == {"adds", "yearly"}
+    labels = {figure["name"]: figure["label"] for figure in headline["figures"]}
+    assert labels["on-foot"].startswith("Modelled") and labels["modelled"].startswith("Modelled")
 
 
 def test_a_search_frames_a_zone_or_opens_a_site_or_says_that_it_found_nothing(visit):

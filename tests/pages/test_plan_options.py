@@ -5,10 +5,11 @@ import re
 import pytest
 
 from aed_core import Scenario, evaluate, make_plan
-from aed_core.outputs.sentences import percent
+from aed_core.outputs.sentences import percent, points
 from aed_core.scenario import METHODS
 from aed_core.storage.saved_plans import save_plan
 from aed_core.storage.stored_studies import save_study
+from tests.pages.reading import figures
 from tests.towns import street_town
 
 
@@ -92,7 +93,9 @@ def test_compare_and_curves_say_what_straight_line_plans_cover_on_foot(study, vi
     plan, scores = walked(20)
     save_plan(study, "Twenty", plan)
     table = visit("pages/compare.py", study="town").main.dataframe[0].value
-    assert table["on_foot"].tolist() == pytest.approx([100 * scores.walk_today, 100 * scores.walk_test.value])
+    assert table["on_foot"].tolist() == pytest.approx(
+        [100 * scores.street.today_share, 100 * scores.walk_test.value]
+    )
     assert table["on_foot"].iat[1] < table["test"].iat[1]
     assert "on_foot" not in visit("pages/compare.py", study="town", walk="true").main.dataframe[0].value
     aeds, name, *shares = re.search(
@@ -102,3 +105,25 @@ def test_compare_and_curves_say_what_straight_line_plans_cover_on_foot(study, vi
     _, scores = walked(int(aeds), next(method for method, title in METHODS.items() if title == name))
     assert shares == [percent(scores.test.value), percent(scores.walk_test.value)]
     assert "straight lines" not in said(visit("pages/curves.py", study="town", walk="true"))
+
+
+def test_ready_to_build_is_one_choice_whose_parts_can_be_changed(study, visit):
+    def link(app):
+        return {
+            name: value[0] if isinstance(value, list) else value for name, value in app.query_params.items()
+        }
+
+    asked = Scenario(buildable=True, aeds=10, keep_existing=True, effort="quick")
+    app = visit("pages/plan.py", study="town", effort="quick", aeds=10)
+    assert "Ready to build:" not in said(app)
+    labelled(app.radio, "Rules").set_value(True).run()
+    street = evaluate(study, make_plan(study, asked)).street
+    assert figures(app)["Coverage added, on foot"] == points(street.gain.value)
+    assert "Ready to build: on foot, at sites that the public can reach and street corners" in said(app)
+    assert "by the same rules planned without them" in said(app)
+
+    labelled(app.radio, "Distance is measured").set_value(False).run()
+    assert "Ready to build: in straight lines" in said(app) and link(app)["walk"] == "false"
+    assert figures(visit("pages/plan.py", **link(app))) == figures(app)
+    labelled(app.radio, "Rules").set_value(False).run()
+    assert not {"buildable", "walk"} & set(link(app))

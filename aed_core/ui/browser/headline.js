@@ -21,12 +21,12 @@ class Headline {
     this.redraw();
   }
 
-  tile({ name, label, explain, action, aside = "" }) {
+  tile({ name, label, explain, action }) {
     return element(
       "div",
       { class: "aed-figure" },
       element("div", { class: "aed-label" }, element("span", {}, label), helpIcon(label, explain)),
-      element("div", { class: "aed-value", "data-figure": name, "data-aside": aside }),
+      element("div", { class: "aed-value", "data-figure": name }),
       action
         ? element("button", { type: "button", class: "aed-link", onclick: () => this.send({ name }) }, action)
         : element("div", { class: "aed-remark" }),

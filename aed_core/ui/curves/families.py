@@ -7,6 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from aed_core.analysis import curves
+from aed_core.demand.periods import held_out_period
 from aed_core.outputs.sentences import arrests_word, percent
 from aed_core.planning.evaluation import evaluate, held_out_chances
 from aed_core.planning.formulation import todays_network
@@ -44,7 +45,11 @@ def curve_family(study: Study, scenario: Scenario, family: dict[str, Scenario], 
     table = table.assign(
         coverage=table["test_coverage" if tested else "train_coverage"], solver=table["effort"]
     )
-    called = f"{arrests_word(study).capitalize()} of {scenario.test_year}" if tested else "Modelled demand"
+    called = (
+        f"{arrests_word(study).capitalize()} of {held_out_period(study, scenario)}"
+        if tested
+        else "Modelled demand"
+    )
     marks = _marks(study, scenario, table, tested)
     with chart_slot:
         chart = charts.coverage_curves(
@@ -72,8 +77,10 @@ def paper_tables(study: Study, scenario: Scenario) -> None:
     year = st.column_config.NumberColumn(format="%d")
     st.dataframe(by_year, alt="Arrests by year", column_config={**counts, "_index": year})
     windows = curves.window_family(study, scenario)
-    if scenario.test_year and windows:
-        st.markdown(f"**Arrests of {scenario.test_year} at an address that had one in the training years**")
+    if held_out_period(study, scenario) and windows:
+        st.markdown(
+            f"**Arrests of {held_out_period(study, scenario)} at an address that had one in the training years**"
+        )
         rows = [(name, curves.similarity(study, window)) for name, window in windows.items()]
         table = pd.DataFrame(rows, columns=["years", "same"]).astype({"same": float})
         show_table(table, {"years": "Training years", "same": "At a known address"}, shares=("same",))
@@ -122,9 +129,7 @@ def _marks(study: Study, scenario: Scenario, table: pd.DataFrame, tested: bool) 
         comparable = tested and {history, risk} <= set(wide)
         if comparable and (at := curves.crossover(list(wide.index), wide[history], wide[risk])):
             about = float(f"{at:.2g}")
-            sentence = (
-                f"In {scenario.test_year}, {risk.lower()} overtakes past arrests near {about:,.0f} AEDs."
-            )
+            sentence = f"In {held_out_period(study, scenario)}, {risk.lower()} overtakes past arrests near {about:,.0f} AEDs."
             room = _LABEL_WIDTH * wide.index[-1]
             crowded = any(label == "Crossover" and abs(at - aeds) < room for aeds, _, label, _ in marks)
             marks.append(
@@ -177,14 +182,14 @@ def _walked_example(study: Study, table: pd.DataFrame, family: dict[str, Scenari
     st.caption(
         escape_markdown(
             f"These curves measure in straight lines. With {aeds:,} AEDs, the quick plan of “{name}” covers "
-            f"{percent(straight)} that way, and {percent(scores.on_foot or 0)} on foot. "
+            f"{percent(straight)} that way, and {percent(scores.street.share)} on foot. "
             "For curves along the streets, choose On foot in the settings."
         )
     )
 
 
 def _open_plan(member: Scenario, aeds: int) -> None:
-    left_as_chosen = ("effort", "time_limit", "aed_cost", "move_cost")
+    left_as_chosen = ("effort", "time_limit", "aed_cost", "move_cost", "test_months", "as_given")
     choose(**{name: value for name, value in member.to_dict().items() if name not in left_as_chosen})
     choose(
         question="add" if member.keep_existing else "fresh",

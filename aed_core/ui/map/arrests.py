@@ -3,10 +3,10 @@
 import os
 
 import numpy as np
-import pandas as pd
 import shapely
 
 from aed_core.demand.arrests import held_out_arrests
+from aed_core.demand.periods import held_out_period
 from aed_core.outputs import colours
 from aed_core.outputs.colours import faded
 from aed_core.outputs.ground import Array, lonlat
@@ -41,8 +41,8 @@ def cells(places: Array) -> tuple[Array, np.ndarray, int]:
 
 def arrests_drawing(study: Study, scenario: Scenario) -> Drawing:
     """Those of the held-out year, on request. They are the same for every plan, so two plans give none away."""
-    arrests: pd.DataFrame = held_out_arrests(study, scenario)
-    label = f"{arrests_word(study).capitalize()} of {scenario.test_year}"
+    arrests, period = held_out_arrests(study, scenario.tested), held_out_period(study, scenario)
+    label = f"{arrests_word(study).capitalize()} of {period}"
     if not must_blur(study):
         return dots(
             "arrests", points(study, arrests), label, colours.ARREST, on=False, metres=9, max_pixels=4
@@ -58,7 +58,7 @@ def arrests_drawing(study: Study, scenario: Scenario) -> Drawing:
     style = {
         "shades": [faded(colours.ARREST, opacity) for opacity in _OPACITIES],
         "line": faded(colours.ARREST, 0.6),
-        "tips": pack(f"{count:,} arrests in {scenario.test_year}" for count in counts),
+        "tips": pack(f"{count:,} arrests in {period}" for count in counts),
     }
     explain = (
         f"Squares of {side:,} m that hold at least {FEWEST_IN_A_CELL}, darker for more. "

@@ -1,4 +1,4 @@
-"""The headline figures in words, spelt one way for the plan and for every stop of the slider."""
+"""The headline figures in words, written one way for the plan and for every stop of the slider."""
 
 from typing import Any
 
@@ -8,33 +8,44 @@ from aed_core.scenario import Scenario
 from aed_core.study import Study
 
 Reading = tuple[str, str, str]  # the figure, the remark under it, and that remark's tone
+_SHOWS_AS_NO_CHANGE = 0.0005
 
 
 def frame(study: Study, scenario: Scenario, standing: Standing) -> dict[str, Any]:
     """All that the headline and the map need in order to show one plan."""
-    share = standing.train if standing.test is None else standing.test
+    share = standing.planned.modelled if standing.planned.held_out is None else standing.planned.held_out
     shown = list(readings(study, scenario, standing).values())
     return {"aeds": standing.bought, "share": round(share, 3), "readings": shown}
 
 
 def readings(study: Study, scenario: Scenario, standing: Standing) -> dict[str, Reading]:
-    def against_today(share: float, gain: float) -> Reading:
-        if study.existing is None:
-            return percent(share), "", ""
-        tone = "" if abs(gain) < 0.0005 else "up" if gain > 0 else "down"
-        return percent(share), f"{points(round(gain, 9))} vs today", tone
+    """By name. The first is the one to quote, and the others stand behind it."""
+    planned, today = standing.planned, standing.today
 
-    found = {"aeds": _size(study, scenario, standing)}
-    if standing.test is None or standing.test_gain is None:
-        found["covered"] = ("Not tested", "no year is held out", "")
-    else:
-        found["covered"] = against_today(standing.test, standing.test_gain)
-    if standing.on_foot is not None:
-        found["on-foot"] = (percent(standing.on_foot), "", "")
-    found["modelled"] = against_today(standing.train, standing.train_gain)
+    def beside_today(share: float, todays: float) -> Reading:
+        return percent(share), "" if study.existing is None else f"today {percent(todays)}", ""
+
+    found = {"adds": _gain(study, standing), "aeds": _size(study, scenario, standing)}
     if standing.extra_per_year is not None:
         found["yearly"] = _yearly(study, standing, standing.extra_per_year)
+    if planned.held_out is None or today.held_out is None:
+        found["covered"] = ("Not tested", "none held out", "")
+    else:
+        found["covered"] = beside_today(planned.held_out, today.held_out)
+    if study.streets is not None and not scenario.walk:
+        found["on-foot"] = (percent(planned.street), "", "")
+    found["modelled"] = beside_today(planned.modelled, today.modelled)
     return found
+
+
+def _gain(study: Study, standing: Standing) -> Reading:
+    before, after = standing.today.street, standing.planned.street
+    gain = round(after - before, 9)
+    remarks = [] if study.existing is None else [f"from {percent(before)} to {percent(after)}"]
+    tone = "down" if gain <= -_SHOWS_AS_NO_CHANGE else ""
+    if standing.planned.held_out is None:
+        remarks, tone = [*remarks, UNTESTED], "untested"
+    return percent(after) if study.existing is None else points(gain), "; ".join(remarks), tone
 
 
 def _size(study: Study, scenario: Scenario, standing: Standing) -> Reading:
@@ -48,10 +59,9 @@ def _size(study: Study, scenario: Scenario, standing: Standing) -> Reading:
 
 def _yearly(study: Study, standing: Standing, extra: float) -> Reading:
     extra = round(extra, 9) + 0.0  # sums in another order must not show as -0.0
-    figure = "+" * (study.existing is not None and extra >= 0) + yearly(extra)
-    each = (
-        f"costs {money(standing.cost / extra)} per arrest" if standing.cost is not None and extra > 0 else ""
-    )
-    if standing.test is None:
-        return figure, f"{each}; {UNTESTED}" if each else UNTESTED, "untested"
-    return figure, each, ""
+    sign = "+" if study.existing is not None and extra >= 0 else ""
+    is_priced = standing.cost is not None and extra > 0
+    remark = f"costs {money((standing.cost or 0) / extra)} each" if is_priced else ""
+    if standing.planned.held_out is None:
+        return sign + yearly(extra), f"{remark}; {UNTESTED}" if remark else UNTESTED, "untested"
+    return sign + yearly(extra), remark, ""

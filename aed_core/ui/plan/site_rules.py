@@ -17,6 +17,7 @@ from aed_core.ui.controls import bound
 from aed_core.ui.plan.site_panel import aed_name, select_site, site_name
 from aed_core.ui.text import escape_markdown
 
+_CORNER_LABEL = "Street corner (outdoor cabinet, always open)"
 _MOST_LISTED = 100
 _MOST_FOUND = 8
 
@@ -30,7 +31,7 @@ def new_site_rules(study: Study, scenario: Scenario) -> None:
             scenario,
             [kind for kind in KINDS if kind in (*kinds, *scenario.hosts)],
             placeholder="Any building" if study.sites is None else "Any listed site",
-            format_func=lambda kind: kind.capitalize() + " (outdoor cabinet, always open)" * (kind == CORNER),
+            format_func=lambda kind: _CORNER_LABEL if kind == CORNER else kind.capitalize(),
             help="New AEDs go only to these kinds of site. Pinned sites stay, whatever their kind.",
         )
         if scenario.hosts:
@@ -88,11 +89,11 @@ def todays_aed_rules(study: Study, scenario: Scenario) -> None:
     _marked("Out of service", "out_of_service", scenario, partial(aed_name, study))
 
 
-def _choose_many(label: str, name: str, scenario: Scenario, options: list, **look: object) -> None:
+def _choose_many(label: str, name: str, scenario: Scenario, options: list, **appearance: object) -> None:
     tied = bound(
         name, list(getattr(scenario, name)), store=lambda left: choose(**{name: tuple(left)}), among=options
     )
-    st.multiselect(label, **look, **tied)  # type: ignore[call-overload]
+    st.multiselect(label, **appearance, **tied)  # type: ignore[call-overload]
 
 
 def _marked(label: str, name: str, scenario: Scenario, called: Callable[[int], str]) -> None:

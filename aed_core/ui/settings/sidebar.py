@@ -7,13 +7,15 @@ import streamlit as st
 
 from aed_core.access.reach import UNKNOWN_HOURS, Reach
 from aed_core.analysis.curves import SAMPLE_PRESETS
+from aed_core.demand.arrests import unsettled_places
 from aed_core.demand.model import demand_for
+from aed_core.demand.periods import observed_months
 from aed_core.outputs.assumptions import fade_origin
 from aed_core.outputs.sentences import there_and_back
 from aed_core.planning.formulation import reach_for
-from aed_core.scenario import EFFORTS, METHODS, Scenario, limits_of
+from aed_core.scenario import BUILDABLE_TEST_MONTHS, EFFORTS, METHODS, Scenario, limits_of
 from aed_core.study import Study
-from aed_core.ui.choices import MAX_SECONDS, choose, current_scenario
+from aed_core.ui.choices import MAX_SECONDS, choose, choose_rules, current_scenario
 from aed_core.ui.controls import bound, pick, switch, table_editor
 from aed_core.ui.settings.risk_model import future_settings, risk_model_settings
 
@@ -21,6 +23,10 @@ _METHOD_CAPTIONS = {
     "historical": "Where arrests have happened",
     "risk": "Where people at risk live",
     "hybrid": "A blend of the two",
+}
+_RULES = {
+    True: ("Ready to build", "On foot, at sites open to the public"),
+    False: ("The paper's rules", "Straight lines, any building"),
 }
 _SAMPLE_SIZES = (0, 1_000, *SAMPLE_PRESETS, 1_000_000)
 _TIME_LIMITS = (5, 15, 30, 60, 120, 300, MAX_SECONDS)
@@ -30,6 +36,7 @@ def settings(study: Study, *, method: bool = True) -> Scenario:
     """Draw the sidebar and return the scenario that it shows. Pages that show all methods hide that choice."""
     scenario = current_scenario(study)
     with st.sidebar:
+        _rules(scenario)
         if method:
             st.radio(
                 "Method",
@@ -38,9 +45,6 @@ def settings(study: Study, *, method: bool = True) -> Scenario:
                 help="How the places of future arrests are predicted. The Method page explains each.",
                 **bound("method", scenario.method, among=study.methods),
             )
-        _training_years(study, scenario)
-        if method and scenario.method == "risk":
-            sample_size(scenario)
         st.slider(
             "Coverage radius",
             25,
@@ -52,7 +56,7 @@ def settings(study: Study, *, method: bool = True) -> Scenario:
             "With fading coverage, the curve takes its place.",
             **bound("radius", round(scenario.radius)),
         )
-        _way_of_measuring(study, scenario)
+        st.caption(there_and_back(reach_for(study, scenario).radius))
         folds = {"Distance and opening hours": _reach_settings, "Expert settings": _expert_settings}
         if "risk" in study.methods:
             folds = {"Risk model": risk_model_settings, "Age and the future": future_settings, **folds}
@@ -64,6 +68,17 @@ def settings(study: Study, *, method: bool = True) -> Scenario:
     return scenario
 
 
+def _rules(scenario: Scenario) -> None:
+    st.radio(
+        "Rules",
+        format_func=lambda buildable: _RULES[buildable][0],
+        captions=[caption for _, caption in _RULES.values()],
+        help="Ready to build uses what the study has: walks along its streets, sites that the public can reach, "
+        "street corners and opening hours. It learns from every year. Each part can be changed in its fold.",
+        **bound("buildable", scenario.buildable, store=choose_rules, among=_RULES),
+    )
+
+
 def _way_of_measuring(study: Study, scenario: Scenario) -> None:
     if study.streets is not None:
         st.radio(
@@ -73,10 +88,9 @@ def _way_of_measuring(study: Study, scenario: Scenario) -> None:
             help="In a straight line, as the paper does, or on foot along the study's streets.",
             **bound("walk", scenario.walk, among=(False, True)),
         )
-    st.caption(there_and_back(reach_for(study, scenario).radius))
 
 
-def sample_size(scenario: Scenario) -> None:
+def _sample_size(scenario: Scenario) -> None:
     sizes = {
         size: f"{size:,}" if size else "No sampling" for size in sorted({*_SAMPLE_SIZES, scenario.samples})
     }
@@ -107,7 +121,33 @@ def _training_years(study: Study, scenario: Scenario) -> None:
         )
 
 
+def _held_out(study: Study, scenario: Scenario) -> None:
+    testable = study.years if scenario.method == "risk" else study.years[1:]
+    years = {*testable, scenario.test_year} - {None}
+    # Each entry is the scenario's test year and test months.
+    tests: dict[Any, str] = {(year, 0): str(year) for year in sorted(filter(None, years), reverse=True)}
+    current = (scenario.test_year, scenario.tested.test_months)
+    for months in {BUILDABLE_TEST_MONTHS, current[1]} - {0}:
+        if months == current[1] or observed_months(study) > months:
+            tests = {(None, months): f"The latest {months} months", **tests}
+    tests[None, 0] = "None: learn from all years"
+
+    def store(test: tuple[int | None, int]) -> None:
+        year, months = test
+        by_twin = scenario.buildable and months == BUILDABLE_TEST_MONTHS
+        choose(
+            years=None, test_year=year, test_months=0 if by_twin else months, hold_out=bool(year or months)
+        )
+
+    explain = (
+        "The plan is scored on these arrests, and never sees them. Ready to build learns from the latest 12 months "
+        "too, and takes its score from the same rules planned without them."
+    )
+    pick("Held out for scoring", "test_year", current, tests, explain, store=store)
+
+
 def _reach_settings(study: Study, scenario: Scenario) -> None:
+    _way_of_measuring(study, scenario)
     switch(
         "Coverage fades with distance",
         "fade",
@@ -164,24 +204,21 @@ def _reach_settings(study: Study, scenario: Scenario) -> None:
 
 def _expert_settings(study: Study, scenario: Scenario) -> None:
     if study.years:
-        testable = study.years if scenario.method == "risk" else study.years[1:]
-        years: dict[Any, str] = {
-            year: str(year) for year in sorted({*testable, scenario.test_year or 0} - {0})[::-1]
-        }
-        pick(
-            "Year held out for scoring",
-            "test_year",
-            scenario.test_year or 0,
-            {**years, 0: "None: learn from all years"},
-            "The plan never sees this year. For a real purchase, learn from all years; then there is no score.",
-            store=lambda year: choose(years=None, test_year=year or None, hold_out=bool(year)),
-        )
+        _training_years(study, scenario)
+        _held_out(study, scenario)
         explain = (
             "Hospitals and nursing homes have their own equipment, so their arrests are left out by default."
         )
         switch("Include healthcare facilities", "healthcare", scenario.healthcare, explain)
+        if scenario.skip_repeat_places or len(unsettled_places(study, scenario)):
+            explain = (
+                "Places with far more arrests than their residents explain, such as care homes, leave both "
+                "training and scoring. Say what each one is on the Data page."
+            )
+            switch("Leave out repeat places", "skip_repeat_places", scenario.skip_repeat_places, explain)
+    if scenario.method != "historical":
+        _sample_size(scenario)
     if scenario.method == "hybrid":
-        sample_size(scenario)
         share = demand_for(study, scenario).history_share
         switch(
             "Set the blend myself",

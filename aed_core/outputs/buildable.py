@@ -1,0 +1,72 @@
+"""What "Ready to build" chose for a plan, and how that plan was tested. All plain text."""
+
+from aed_core.demand.periods import held_out_period
+from aed_core.inputs.values.words import counted
+from aed_core.kinds import CORNER, HOUSE, NOT_KNOWN
+from aed_core.outputs.sentences import arrests_word, joined
+from aed_core.planning.buildable import OPEN_TO_THE_PUBLIC, buildable_rules, has_own_sites
+from aed_core.planning.plan import Plan
+from aed_core.scenario import Scenario
+from aed_core.study import Study
+
+
+def buildable_sentence(study: Study, plan: Plan) -> str:
+    """The rules in force, what the data did not allow, and the cabinets. Empty under the paper's rules."""
+    scenario = plan.scenario
+    if not scenario.buildable:
+        return ""
+    chosen = ["on foot" if scenario.walk else "in straight lines", _where(study, scenario)]
+    if scenario.hours:
+        chosen.append("counting known opening hours")
+    text = f"Ready to build: {', '.join(chosen)}."
+    if missing := _missing_data(study):
+        text += f" For lack of data it could not {joined(missing, 'or')}."
+    cabinets = int((plan.sites["kind"] == CORNER).sum())
+    need = "needs" if cabinets == 1 else "need"
+    return f"{text} {cabinets:,} of the {counted(len(plan.sites), 'site')} {need} an outdoor cabinet."
+
+
+def scoring_sentence(study: Study, scenario: Scenario) -> str:
+    """How the held-out figure of a resolved scenario's plan comes about."""
+    period, arrests = held_out_period(study, scenario), arrests_word(study)
+    if not period:
+        return "No arrests are held out, so the plan has no independent score."
+    if scenario.tested is scenario:
+        return f"Scored on the {arrests} of {period}, which the planning never saw."
+    assert scenario.years is not None
+    is_all = scenario.years == (study.years[0], study.years[-1])
+    text = (
+        f"The plan learns from {'every year' if is_all else 'the chosen years'}. Its figure is that of the same "
+        f"rules, planned without the {arrests} of {period} and scored on them."
+    )
+    if scenario.pinned:
+        text += " Pinned sites are in both plans, so pins taken from an earlier list may flatter the figure."
+    return text
+
+
+def _where(study: Study, scenario: Scenario) -> str:
+    indoors = [kind for kind in scenario.hosts if kind != CORNER]
+    if scenario.hosts and not indoors:
+        return "at street corners"
+    if indoors and set(indoors) <= set(OPEN_TO_THE_PUBLIC) and not has_own_sites(study):
+        places = "sites that the public can reach"
+    elif scenario.hosts not in ((), buildable_rules(study)["hosts"]):
+        places = "the chosen kinds of site"
+    elif has_own_sites(study):
+        places = "the study's own sites"
+    else:
+        places = "any building but known houses" if scenario.hosts else "any building"
+    return f"at {places} and street corners" if CORNER in scenario.hosts else f"at {places}"
+
+
+def _missing_data(study: Study) -> list[str]:
+    rules, missing = buildable_rules(study), []
+    if not rules["walk"]:
+        missing.append("follow streets and use their corners")
+    if not has_own_sites(study) and study.candidates["kind"].isin([HOUSE, NOT_KNOWN]).all():
+        missing.append("tell which buildings the public can enter")
+    if not rules["hours"]:
+        missing.append("count opening hours")
+    if not study.years:
+        missing.append("test the plan on arrests")
+    return missing

@@ -1,0 +1,174 @@
+"""Ready to build: the rules that it picks, and the twin that tests a plan made from every year."""
+
+import json
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from aed_core import InputError, Scenario, evaluate, make_plan, site_table
+from aed_core.analysis.comparison import compare
+from aed_core.analysis.curves import curve
+from aed_core.cli import main
+from aed_core.demand.arrests import held_out_arrests, training_arrests
+from aed_core.demand.periods import held_out_period
+from aed_core.outputs.briefing import briefing
+from aed_core.outputs.buildable import buildable_sentence
+from aed_core.outputs.tables import about_plan
+from aed_core.planning.resolve import resolve
+from aed_core.storage.saved_plans import save_plan, saved_plans
+from aed_core.storage.stored_studies import save_study
+from tests.towns import at, grid_streets, street_town, study_of, town, town_tables, within
+
+READY = Scenario(buildable=True, effort="quick", aeds=12, keep_existing=True)
+CUT = pd.Timestamp("2019-07-01")
+PERIOD = "July 2019 to June 2020"
+
+
+def tables_to_june():
+    """The registry stops in the middle of a year, as most do. No hours, so that coverage is plain distance."""
+    tables = town_tables(arrests=900)
+    arrests = tables["arrests"].assign(place="home")
+    hourless = {part: tables[part].drop(columns="hours") for part in ("buildings", "existing")}
+    return {**tables, **hourless, "arrests": arrests[arrests["date"] < "2020-07-01"]}
+
+
+@pytest.fixture(scope="module")
+def study():
+    return study_of(**tables_to_june())
+
+
+@pytest.mark.parametrize(
+    ("kinds", "parts", "hosts", "said"),
+    [
+        (
+            ["house", "public building", "not known"],
+            {},
+            ("public building",),
+            "sites that the public can reach",
+        ),
+        (
+            ["house", "not known"],
+            {"streets": grid_streets()},
+            ("street corner",),
+            "on foot, at street corners",
+        ),
+        (["house", "not known"], {}, ("not known",), "any building but known houses"),
+        (["not known"], {}, (), "could not follow streets and use their corners, tell which buildings"),
+        (
+            ["house"],
+            {"streets": grid_streets(), "sites": at([[50, 50], [900, 50]], kind=["not known", "house"])},
+            ("street corner", "not known"),
+            "the study's own sites and street corners",
+        ),
+    ],
+)
+def test_it_uses_what_the_study_has_and_says_so(kinds, parts, hosts, said):
+    tables = tables_to_june()
+    tables["buildings"]["kind"] = np.resize(kinds, 400)
+    study = study_of(**tables, **parts)
+    plan = make_plan(study, READY)
+    assert (plan.scenario.hosts, plan.scenario.walk, plan.scenario.hours) == (
+        hosts,
+        "streets" in parts,
+        False,
+    )
+    assert resolve(study, plan.scenario) == plan.scenario
+    assert "house" not in set(plan.sites["kind"])
+    cabinets, sentence = (plan.sites["kind"] == "street corner").sum(), buildable_sentence(study, plan)
+    assert (
+        said in sentence and "count opening hours." in sentence and f" {cabinets} of the 12 sites" in sentence
+    )
+
+
+def test_each_rule_can_be_changed_and_the_papers_rules_are_untouched():
+    study = street_town(buildings=60)
+    whole = resolve(study, READY)
+    assert (whole.walk, whole.hours, whole.hosts) == (
+        True,
+        True,
+        ("block of flats", "public building", "street corner"),
+    )
+    own = resolve(study, replace(READY, hosts=["house"], as_given=["walk"]))
+    assert (own.walk, own.hours, own.hosts) == (False, True, ("house",))
+    paper = resolve(study, replace(READY, buildable=False))
+    assert (paper.walk, paper.hours, paper.hosts, paper.test_year) == (False, False, (), 2020)
+    assert paper.tested is paper and make_plan(study, paper).twin is None
+
+
+@pytest.mark.parametrize(
+    "question",
+    [
+        {},
+        {"effort": "standard"},
+        {"move": 3},
+        {"aeds": 0, "money": 9_000, "aed_cost": 1_000, "move_cost": 300},
+    ],
+)
+def test_the_plan_learns_from_every_year_and_the_figure_from_none_of_the_latest_months(study, question):
+    asked, tables = replace(READY, **question), tables_to_june()
+    plan, is_late = make_plan(study, asked), tables["arrests"]["date"] >= CUT
+    every_year = replace(asked, buildable=False, hold_out=False)
+    assert plan.sites["site"].tolist() == make_plan(study, every_year).sites["site"].tolist()
+    # A study that never held those months at all gives the network that is scored.
+    earlier = make_plan(study_of(**{**tables, "arrests": tables["arrests"][~is_late]}), every_year)
+    assert set(earlier.sites["site"]) != set(plan.sites["site"])
+    scores, late = evaluate(study, plan), tables["arrests"][is_late]
+    assert scores.test_arrests == len(late)
+    assert scores.test.value == pytest.approx(within(earlier.network, late).any(axis=0).mean())
+    assert scores.today_test.value == pytest.approx(within(study.existing, late).any(axis=0).mean())
+
+
+@pytest.mark.parametrize("question", [{"target": 50}, {"match_today": True, "keep_existing": False}])
+def test_a_target_is_tested_at_the_size_that_it_comes_to(study, question):
+    plan = make_plan(study, replace(READY, aeds=0, **question))
+    assert plan.twin.bought == plan.bought > 0
+
+
+def test_an_arrest_with_only_a_year_is_left_out_where_it_could_be_on_either_side():
+    tables = tables_to_june()
+    bare = at([[5, 5]] * 3, year=[2018, 2019, 2020], age=1)
+    study = study_of(**{**tables, "arrests": pd.concat([tables["arrests"], bare])})
+    tested = resolve(study, READY).tested
+    learnt, scored = training_arrests(study, tested), held_out_arrests(study, tested)
+    assert learnt.loc[learnt["age"] == 1, "year"].tolist() == [2018] and not (scored["age"] == 1).any()
+    assert learnt["date"].max() < CUT <= scored["date"].min()
+
+
+def test_with_only_twelve_months_it_plans_and_says_that_it_is_not_tested():
+    tables = tables_to_june()
+    study = study_of(**{**tables, "arrests": tables["arrests"][tables["arrests"]["date"] >= CUT]})
+    plan = make_plan(study, READY)
+    assert plan.twin is None and evaluate(study, plan).test is None and plan.bought == 12
+    with pytest.raises(InputError, match="Hold out fewer months"):
+        resolve(study, Scenario(test_months=12))
+    assert held_out_period(town(), resolve(town(), READY)) == "2020"
+
+
+def test_every_output_quotes_the_twins_figure_and_says_so(study, home, capsys):
+    plan = make_plan(study, READY)
+    share = evaluate(study, plan).test.value
+    in_sample = within(plan.network, held_out_arrests(study, plan.twin.scenario)).any(axis=0).mean()
+    assert share < in_sample
+
+    save_study(study)
+    save_plan(study, "Ready", plan)
+    reopened = saved_plans(study)[0][0].plan
+    assert compare(study, plan.scenario, {"Ready": reopened})[1].chances.mean() == share
+    assert curve(study, plan.scenario, [12])[0]["test_coverage"] == share
+    command = ["plan", "town", "--buildable", "--aeds", "12", "--keep-existing", "--effort", "quick"]
+    main([*command, "--json"])
+    printed = json.loads(capsys.readouterr().out)
+    assert (printed["test_coverage"], printed["test_period"], printed["tested"]) == (share, PERIOD, True)
+    assert site_table(study, plan)["arrests_per_year"].sum() == pytest.approx(
+        printed["extra_arrests_per_year"], abs=0.01
+    )
+    main(command)
+    for text in (capsys.readouterr().out, " ".join(about_plan(study, plan).values()), briefing(study, plan)):
+        assert f"{share:.1%}" in text and f"planned without the arrests of {PERIOD}" in text
+
+
+def test_compare_gives_no_score_to_a_plan_that_saw_some_of_the_months(study):
+    by_year = make_plan(study, replace(READY, buildable=False))  # learns up to December 2019
+    assert not len(compare(study, resolve(study, READY), {"By year": by_year})[1].chances)
