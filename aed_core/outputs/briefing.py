@@ -13,6 +13,7 @@ from aed_core.analysis.lives import FACTORS, LivesAssumptions, lives
 from aed_core.demand.model import demand_for
 from aed_core.inputs.reading.osm_exports import OSM_CREDIT
 from aed_core.outputs import assumptions, colours, findings, sentences
+from aed_core.outputs.buildable import buildable_sentence, scoring_sentence
 from aed_core.outputs.cautions import cautions
 from aed_core.outputs.figures import curve_figure, map_figure
 from aed_core.outputs.links import split_links
@@ -48,6 +49,8 @@ def briefing(
         finds=findings,
         split_links=split_links,
         cautions=cautions(study, plan),
+        rules=buildable_sentence(study, plan),
+        scoring=scoring_sentence(study, plan.scenario),
         visits=visits,
         lives=lives(study, plan, scores, assumed),
         factors=FACTORS,

@@ -167,6 +167,7 @@ def test_every_output_quotes_the_twins_figure_and_says_so(study, home, capsys):
     main(command)
     for text in (capsys.readouterr().out, " ".join(about_plan(study, plan).values()), briefing(study, plan)):
         assert f"{share:.1%}" in text and f"planned without the arrests of {PERIOD}" in text
+        assert "an outdoor cabinet" in text
 
 
 def test_compare_gives_no_score_to_a_plan_that_saw_some_of_the_months(study):

@@ -129,7 +129,8 @@ def _marks(study: Study, scenario: Scenario, table: pd.DataFrame, tested: bool) 
         comparable = tested and {history, risk} <= set(wide)
         if comparable and (at := curves.crossover(list(wide.index), wide[history], wide[risk])):
             about = float(f"{at:.2g}")
-            sentence = f"In {held_out_period(study, scenario)}, {risk.lower()} overtakes past arrests near {about:,.0f} AEDs."
+            period = held_out_period(study, scenario)
+            sentence = f"In {period}, {risk.lower()} overtakes past arrests near {about:,.0f} AEDs."
             room = _LABEL_WIDTH * wide.index[-1]
             crowded = any(label == "Crossover" and abs(at - aeds) < room for aeds, _, label, _ in marks)
             marks.append(
