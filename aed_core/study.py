@@ -30,6 +30,7 @@ HOSPITAL, NURSING_HOME, CLINIC = FACILITIES = ("hospital", "nursing home", "clin
 # what keeps names and ID numbers out of a study. Each table is also a field of `Study`; building, storing and
 # copying it follow from here. The order of tables and of columns is part of the digest.
 _TEXT, _NUMBER = ("str", ""), ("float64", np.nan)
+_FLAG = ("bool", False)
 _POINT = {"x": _NUMBER, "y": _NUMBER}
 _SITE = {**_POINT, "label": _TEXT, "postcode": _TEXT, "hours": _TEXT}
 _KIND = ("str", NOT_KNOWN)  # one of kinds.KINDS
@@ -52,12 +53,17 @@ COLUMNS: dict[str, dict[str, tuple[str, Any]]] = {
         "month": _NUMBER,  # 1 to 12, only where the day is not known
         "precision": _TEXT,  # how closely it was located; see AREA
     },
-    "existing": _HOST,
+    "existing": {**_HOST, "beyond": _FLAG},  # across the boundary: it covers, but cannot be moved
     "sites": {**_HOST, "facility": _FACILITY},
     "daytime": {**_POINT, "people": _NUMBER},  # workers, visitors or boardings
     "marks": {**_POINT, "mark": _TEXT},  # one of MARKS
     "zones": {"name": _TEXT, "code": _TEXT, "residents": _NUMBER},
-    "streets": {"name": _TEXT},
+    "streets": {
+        "name": _TEXT,
+        "off_ground": _FLAG,  # a tunnel or a bridge, which nobody joins from beside it
+        "beyond": _FLAG,  # outside the town: it can be walked, but its corners are no sites
+        "square": ("int64", 0),  # the lines that outline one square share a number
+    },
 }
 TABLES = tuple(COLUMNS)
 LOCATED = tuple(name for name in TABLES if "x" in COLUMNS[name])  # these also have `zone`
@@ -68,7 +74,17 @@ COUNTS_BY_ZONE = (
 )  # a row for each zone, and a column for each of the place's own categories
 # Columns that the first format lacked. They are blank in a file without them, and left out of the digest while
 # blank, so that an older study keeps the digest that its saved plans hold.
-LATER_COLUMNS = ("kind", "floors", "level", "month", "precision", "facility")
+LATER_COLUMNS = (
+    "off_ground",
+    "beyond",
+    "square",
+    "kind",
+    "floors",
+    "level",
+    "month",
+    "precision",
+    "facility",
+)
 
 # Cities have 15 to 50 residents for each building or street junction, and two to five in a dwelling.
 _TOO_THIN, _THIN, _MOST_RESIDENTS_PER_DWELLING = 200, 80, 20

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
-from aed_core.access.streets import street_graph
+from aed_core.access.streets import ACROSS_A_SQUARE, street_graph
 from aed_core.kinds import CORNER
 from aed_core.study import Study, xy, zone_of
 
@@ -15,15 +15,14 @@ def street_corners(study: Study) -> pd.DataFrame:
     """One site for each junction, labelled with its streets or the nearest address. Pins rely on the order."""
     assert study.streets is not None
     graph = street_graph(study)
-    degree = np.diff(graph.starts)
     name_of_line, names = pd.factorize(study.streets["name"].where(study.streets["name"] != ""), sort=True)
-    arms = pd.DataFrame(
-        {
-            "vertex": np.repeat(np.arange(len(degree)), degree),
-            "name": name_of_line[graph.line[graph.segment_to]],
-        }
-    )
-    junctions = np.flatnonzero(degree >= 3)
+    is_street = graph.line != ACROSS_A_SQUARE
+    line, vertex = np.repeat(graph.line[is_street], 2), graph.ends[is_street].ravel()
+    arms = pd.DataFrame({"vertex": vertex, "name": name_of_line[line]})
+    degree = np.bincount(vertex, minlength=len(graph.vertices))
+    # A junction in a tunnel, on a bridge or in the next town is no place for a cabinet.
+    is_elsewhere = (study.streets["off_ground"] | study.streets["beyond"]).to_numpy()
+    junctions = np.intersect1d(np.flatnonzero(degree >= 3), vertex[~is_elsewhere[line]])
     named = arms[(arms["name"] >= 0) & (degree[arms["vertex"]] >= 3)].groupby("vertex")["name"]
     corners = named.agg(first="min", last="max").reindex(junctions, fill_value=-1)
     corners[["x", "y"]] = graph.vertices[junctions]
@@ -40,7 +39,8 @@ def street_corners(study: Study) -> pd.DataFrame:
 def _label(street: str, other_street: str, address: str) -> str:
     if street != other_street:
         return f"Corner of {street} and {other_street}"
-    return "Corner" + f" on {street}" * (street not in address) + f" near {address}" * bool(address)
+    label = "Corner" if street in address else f"Corner on {street}"
+    return f"{label} near {address}" if address else label
 
 
 def _nearest_addresses(study: Study, corners: pd.DataFrame) -> np.ndarray:

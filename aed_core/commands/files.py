@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -21,6 +22,8 @@ if TYPE_CHECKING:
     from aed_core.inputs.assembly.draft import Draft
     from aed_core.inputs.reading.check import Check
 
+_SLOW_EXTRACT_BYTES = 5_000_000  # a smaller one is read in a few seconds
+
 
 def register(commands: Commands) -> None:
     importer = commands.add_parser("import", help="make a study from your own files")
@@ -33,6 +36,7 @@ def register(commands: Commands) -> None:
         metavar="FILE",
         help="an OpenStreetMap extract, for every part not given otherwise",
     )
+    importer.add_argument("--town", default="", metavar="NAME", help="take only this town from the extract")
     importer.add_argument("--residents", type=int, metavar="N", help="the total, where there is no census")
     importer.add_argument("--base", metavar="STUDY", help="copy this study and replace only the parts given")
     importer.add_argument("--title", default="", help="the name shown in pages and briefings")
@@ -44,7 +48,7 @@ def register(commands: Commands) -> None:
     checker.add_argument(
         "--study", dest="base", metavar="STUDY", help="look up postcodes and zones in this study"
     )
-    checker.set_defaults(run=_check, osm=None, residents=None)
+    checker.set_defaults(run=_check, osm=None, town="", residents=None)
     for parser in (importer, checker):
         parser.add_argument(
             "--group",
@@ -123,7 +127,7 @@ def _check(options: argparse.Namespace) -> None:
 
 def _draft(paths: dict[Part, Path], options: argparse.Namespace) -> Draft:
     from aed_core.inputs.assembly.draft import draft_study
-    from aed_core.inputs.assembly.importing import FileProblem, open_files, raise_first_problem
+    from aed_core.inputs.assembly.importing import FileProblem, open_extract, open_files, raise_first_problem
     from aed_core.inputs.assembly.saving import skipped_rows_csv
     from aed_core.inputs.osm.extract import OSM_PARTS
     from aed_core.storage.stored_studies import load_study
@@ -141,8 +145,16 @@ def _draft(paths: dict[Part, Path], options: argparse.Namespace) -> Draft:
         if len(files) > 1:
             print_progress(f"Reading {file_name}")
 
+    def report(share: float, doing: str) -> None:
+        if options.osm.is_file() and options.osm.stat().st_size >= _SLOW_EXTRACT_BYTES:
+            print_progress(f"{share:4.0%} {doing}")
+
     try:
-        tables, extract = open_files(paths, opening, options.osm, announce)
+        tables = open_files(paths, opening, announce)
+        for_zones = reading
+        with suppress(InputError):  # a filter may be meant for the extract, which is not open yet
+            for_zones = assign_filters(reading, tables, options.where)
+        extract = open_extract(options.osm, options.town, tables, for_zones, base, report)
         reading = assign_filters(reading, (extract.tables if extract else {}) | tables, options.where)
         draft = draft_study(tables, reading, base, pairs(options.group, "group"), extract, options.residents)
         if options.skipped and draft.checks:

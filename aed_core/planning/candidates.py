@@ -67,6 +67,8 @@ def lock_matches(study: Study, text: str) -> NDArray[np.bool_]:
 
 
 def locked_rows(study: Study, scenario: Scenario) -> NDArray[np.int64]:
-    """The rows of today's AEDs that may not move."""
+    """The rows of today's AEDs that may not move: those locked, and those of the next town."""
     matches = [lock_matches(study, text) for text in scenario.locked]
+    if study.existing is not None:
+        matches.append(study.existing["beyond"].to_numpy())
     return np.setdiff1d(np.flatnonzero(np.any(matches, axis=0)), scenario.out_of_service).astype(np.int64)

@@ -1,4 +1,4 @@
-"""Asking OpenStreetMap's services for a town's bounds (Nominatim) and for an area's map (Overpass)."""
+"""Asking OpenStreetMap's services for a town's boundary (Nominatim) and for an area's map (Overpass)."""
 
 import json
 import math
@@ -6,47 +6,32 @@ import os
 import re
 import threading
 import time
-from dataclasses import dataclass
 from functools import lru_cache, partial
+from typing import Any
 from xml.parsers import expat
+
+import shapely
+from shapely.errors import ShapelyError
+from shapely.geometry import shape
 
 from aed_core.errors import InputError
 from aed_core.studies import web
+from aed_core.studies.osm_tags import WANTED_LINES, WANTED_OUTLINES, WANTED_POINTS
+from aed_core.studies.towns import KM_IN_A_DEGREE, Bounds, Town, with_margin
 from aed_core.support.workers import Progress
-
-Bounds = tuple[float, float, float, float]  # west, south, east, north, in degrees
 
 CREDIT = "© OpenStreetMap contributors (ODbL) https://www.openstreetmap.org/copyright"
 MAX_AREA_KM2 = 400
+LARGEST_SQUARE_KM = 19  # which, with its margin, is within that area
 MAX_AREA_BYTES = 200_000_000  # within the limit on a file to import
 _NOMINATIM = "https://nominatim.openstreetmap.org/search"
 _OVERPASS = "https://overpass-api.de/api/interpreter"
 _LONGEST_NAME = 200
-_KM_IN_A_DEGREE = 111.2
+_MOST_SEARCH_BYTES = 20_000_000  # the answer holds each town's boundary
 _QUERY_SECONDS = 180
-_WANTED = (
-    "way[building]",
-    "relation[building][type=multipolygon]",
-    "way[highway]",
-    "node[emergency=defibrillator]",
-    "node[place][name]",
-    "way[landuse]",
-    "way[amenity]",
-    "node[amenity]",
-    "node[office]",
-    "node[tourism]",
-    "node[shop]",
-    "node[railway=station]",
-    "node[public_transport=station]",
-)
+_TOO_MANY_REQUESTS, _OVERLOADED = 429, 504  # Overpass answers 504 when it has no room for a query
 _USE_AN_EXTRACT = "import an extract of the area (an .osm.pbf file) instead"
 _SMALLER = "Choose a smaller area"
-
-
-@dataclass(frozen=True)
-class Town:
-    label: str
-    bounds: Bounds
 
 
 class _Turns:
@@ -61,7 +46,7 @@ class _Turns:
         with self._lock:
             wait = self._free_at - time.monotonic()
             if wait > self.rest_when_busy:  # the service asked for a long pause
-                raise web.Busy("")
+                raise web.Busy(_TOO_MANY_REQUESTS, "")
             time.sleep(max(wait, 0))
             rest = self.rest
             try:
@@ -73,7 +58,7 @@ class _Turns:
                 self._free_at = time.monotonic() + rest
 
 
-# Nominatim allows one request a second. Overpass asks for one at a time, and for 30 s of rest after a 429.
+# Nominatim allows one request a second. Overpass asks for one at a time, and for 30 s of rest when it is busy.
 _nominatim, _overpass = _Turns(1, 30), _Turns(0, 30)
 
 
@@ -100,7 +85,18 @@ def area_km2(bounds: Bounds) -> float:
     """A box whose west lies east of its east runs across 180 degrees."""
     west, south, east, north = bounds
     width = (east - west + 360 * (east < west)) * math.cos(math.radians((south + north) / 2))
-    return width * (north - south) * _KM_IN_A_DEGREE**2
+    return width * (north - south) * KM_IN_A_DEGREE**2
+
+
+def bounds_around(town: Town) -> Bounds:
+    """What to fetch for a town."""
+    west, south, east, north = with_margin(town.outline).bounds
+    return max(west, -180), south, min(east, 180), north
+
+
+def must_be_cut(town: Town) -> bool:
+    """Whether only a square of it can be fetched. A city's boundary may take in much sea, or a far island."""
+    return town.boundary is None or area_km2(with_margin(town.boundary).bounds) > MAX_AREA_KM2
 
 
 def fetch_area(bounds: Bounds, progress: Progress | None = None) -> bytes:
@@ -113,6 +109,7 @@ def fetch_area(bounds: Bounds, progress: Progress | None = None) -> bytes:
         form={"data": _query(bounds)},
         most_bytes=MAX_AREA_BYTES,
         silence=_QUERY_SECONDS + 30,
+        busy=(_TOO_MANY_REQUESTS, _OVERLOADED),
         # The answer's size is not known beforehand, so the bar only nears its end.
         on_bytes=lambda size: report(0.1 + 0.8 * size / (size + 2e7), f"Received {size / 1e6:.0f} MB"),
     )
@@ -136,21 +133,32 @@ def fetch_area(bounds: Bounds, progress: Progress | None = None) -> bytes:
     return content
 
 
-@lru_cache(maxsize=256)  # Nominatim's rules forbid asking the same thing again and again
+@lru_cache(maxsize=64)  # Nominatim's rules forbid asking the same thing again and again
 def _search(url: str, name: str) -> tuple[Town, ...]:
-    query = {"q": name, "format": "jsonv2", "featureType": "settlement", "limit": "8"}
-    body = _nominatim.take(partial(web.fetch, url, query=query, most_bytes=1_000_000))
+    query = {"q": name, "format": "jsonv2", "featureType": "settlement", "limit": "8", "polygon_geojson": "1"}
+    body = _nominatim.take(partial(web.fetch, url, query=query, most_bytes=_MOST_SEARCH_BYTES))
     try:
         places = json.loads(body)
         if not isinstance(places, list):
             raise TypeError("not a list of places")
-        towns = []
-        for place in places:
-            south, north, west, east = map(float, place["boundingbox"])
-            towns.append(Town(str(place["display_name"]), (west, south, east, north)))
-    except (ValueError, KeyError, TypeError) as error:
+        towns = [_town_of(place) for place in places]
+    except (ValueError, KeyError, TypeError, AttributeError, IndexError, ShapelyError) as error:
         raise web.Failure("gave an answer that could not be understood") from error
     return tuple(dict.fromkeys(towns))
+
+
+def _town_of(place: dict[str, Any]) -> Town:
+    label, kind = str(place["display_name"]), str(place.get("addresstype", "")).replace("_", " ")
+    south, north, west, east = map(float, place["boundingbox"])
+    drawn = shape(place["geojson"]) if "geojson" in place else shapely.box(west, south, east, north)
+    centre = (float(place["lon"]), float(place["lat"])) if "lon" in place else drawn.centroid.coords[0]
+    # The box that comes with a node is a fixed size, and says nothing about the town.
+    if place.get("osm_type") == "node" or not drawn.area:
+        return Town.at_point(label, centre, kind)
+    boundary = shapely.make_valid(drawn, method="structure")
+    if not shapely.intersects_xy(boundary, *centre):
+        centre = boundary.representative_point().coords[0]
+    return Town(label, centre, boundary, kind)
 
 
 def _require_modest(bounds: Bounds) -> None:
@@ -166,9 +174,19 @@ def _require_modest(bounds: Bounds) -> None:
 
 def _query(bounds: Bounds) -> str:
     west, south, east, north = bounds
-    wanted = "".join(f"{kind}({south:.6f},{west:.6f},{north:.6f},{east:.6f});" for kind in _WANTED)
+    selectors = [
+        *(f"node{_selector(tag)}" for tag in WANTED_POINTS),
+        *(f"way{_selector(tag)}" for tag in dict.fromkeys(WANTED_LINES + WANTED_OUTLINES)),
+        *(f"relation{_selector(tag)}[type=multipolygon]" for tag in WANTED_OUTLINES),
+    ]
+    wanted = "".join(f"{selector}({south:.6f},{west:.6f},{north:.6f},{east:.6f});" for selector in selectors)
     # `>` adds the ways and nodes that these are made of. One `out` sorts them all by type and id, as GDAL needs.
     return f"[out:xml][timeout:{_QUERY_SECONDS}];({wanted});(._;>;);out body;"
+
+
+def _selector(tag: str) -> str:
+    key, equals, value = tag.partition("=")
+    return f'["{key}"{equals}{value}]' if ":" in key else f"[{tag}]"
 
 
 def _require_whole(content: bytes) -> None:

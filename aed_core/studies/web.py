@@ -1,7 +1,7 @@
 """One request to a web service, with a limit on its size and a cause in words for each way that it fails."""
 
 import json
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 
 import requests
@@ -32,8 +32,10 @@ class TooLarge(Failure):
 
 
 class Busy(Failure):
-    def __init__(self, retry_after: str) -> None:
-        super().__init__("is getting too many requests (HTTP 429)")
+    remedy = "Try again in a few minutes"
+
+    def __init__(self, status: int, retry_after: str) -> None:
+        super().__init__(f"is getting too many requests (HTTP {status})")
         self.wait = float(retry_after) if retry_after.isdecimal() else 0.0
 
 
@@ -42,6 +44,7 @@ def fetch(
     *,
     most_bytes: int,
     silence: float = 30,
+    busy: Collection[int] = (requests.codes.too_many_requests,),
     query: Mapping[str, str] | None = None,
     form: Mapping[str, str] | None = None,
     on_bytes: Callable[[int], None] = lambda received: None,
@@ -66,8 +69,8 @@ def fetch(
     except OSError as error:  # how requests reports a REQUESTS_CA_BUNDLE that is not there
         raise Untrusted("could not be checked, as the file of trusted certificates is missing") from error
     with response:
-        if response.status_code == requests.codes.too_many_requests:
-            raise Busy(response.headers.get("Retry-After", ""))
+        if response.status_code in busy:
+            raise Busy(response.status_code, response.headers.get("Retry-After", ""))
         content = bytearray()
         try:
             for chunk in response.iter_content(1 << 18):

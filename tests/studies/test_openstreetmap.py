@@ -3,7 +3,7 @@ import pytest
 
 from aed_core.errors import InputError
 from aed_core.studies import openstreetmap
-from aed_core.studies.openstreetmap import Town, area_km2, fetch_area, find_town
+from aed_core.studies.openstreetmap import area_km2, bounds_around, fetch_area, find_town
 from tests.studies.loopback_openstreetmap import AREA, osm_services  # noqa: F401
 
 BOUNDS = (4.0, 50.0, 4.02, 50.01)
@@ -16,9 +16,17 @@ def services(osm_services):  # noqa: F811
 
 
 def test_a_town_is_found_by_its_name_alone(services):
-    assert find_town("  Ald & ham\n") == [Town("Aldham, Northshire", BOUNDS)]
+    (town,) = find_town("  Ald & ham\n")
+    assert (town.label, town.outline.bounds) == ("Aldham, Northshire", BOUNDS)
+    assert bounds_around(town) == pytest.approx((3.9958, 49.9973, 4.0242, 50.0127), abs=1e-4)
     assert services.requests == [
-        {"q": "Ald & ham", "format": "jsonv2", "featureType": "settlement", "limit": "8"}
+        {
+            "q": "Ald & ham",
+            "format": "jsonv2",
+            "featureType": "settlement",
+            "limit": "8",
+            "polygon_geojson": "1",
+        }
     ]
 
 
@@ -64,7 +72,7 @@ def test_an_area_is_fetched_by_its_bounds_alone_and_gdal_reads_it(services, tmp_
         ((200, b"<html>Sign in</html>"), "not a map"),
         ((200, b""), "not a map"),
         ((200, b'<osm version="0.6"></osm>'), "no buildings, streets or AEDs"),
-        ((504, b""), "HTTP 504.*try again"),
+        ((500, b""), "HTTP 500.*try again"),
     ],
 )
 def test_a_partial_answer_is_a_failure_whatever_its_status(services, reply, message):
@@ -74,8 +82,9 @@ def test_a_partial_answer_is_a_failure_whatever_its_status(services, reply, mess
     assert len(services.requests) == 1
 
 
-def test_a_busy_service_is_asked_once_more_after_half_a_minute(services):
-    services.faults += [(429, b"")] * 3
+@pytest.mark.parametrize("status", [429, 504])
+def test_a_busy_service_is_asked_once_more_after_half_a_minute(services, status):
+    services.faults += [(status, b"")] * 3
     with pytest.raises(InputError, match="too many requests"):
         fetch_area(BOUNDS)
     assert fetch_area(BOUNDS) == AREA

@@ -11,7 +11,7 @@ from aed_core.study import Doubt, Study, with_marks
 from aed_core.study_parts import Part
 
 # Reasons for skipping a row that was real but could not be used, unlike one that was filtered out or no arrest.
-_LOST = re.compile(r"location(?! outside the zones)|coordinates|postcode|address|readable date|more cells")
+_LOST = re.compile(r"location|coordinates|postcode|address|readable date|more cells")
 _LOST_ROWS: dict[Part, str] = {
     "arrests": "arrests",
     "existing": "AEDs",

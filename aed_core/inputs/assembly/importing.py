@@ -11,6 +11,7 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from aed_core.errors import InputError
+from aed_core.inputs.assembly.clipping import outline_of
 from aed_core.inputs.assembly.draft import Draft, draft_study
 from aed_core.inputs.assembly.saving import save_import
 from aed_core.inputs.formats import read_frame
@@ -21,6 +22,7 @@ from aed_core.inputs.values.words import listed
 from aed_core.storage.stored_studies import load_study, study_path
 from aed_core.study import Study
 from aed_core.study_parts import PARTS, Part
+from aed_core.support.workers import Progress
 
 Data: TypeAlias = str | PathLike[str] | pd.DataFrame
 
@@ -37,6 +39,7 @@ def import_study(
     name: str,
     *,
     osm: str | PathLike[str] | None = None,
+    town: str = "",
     residents: int | None = None,
     base: str | Study | None = None,
     title: str = "",
@@ -56,6 +59,8 @@ def import_study(
         a path, a DataFrame or a GeoDataFrame. Buildings or sites are needed, unless `osm` or `base` gives them.
     osm
         The path of an OpenStreetMap extract, for the parts that are not given otherwise.
+    town
+        The one town to take from the extract, by its name.
     residents
         The total, for a place with no census.
     base
@@ -89,8 +94,9 @@ def import_study(
     for part in PARTS:
         file_options[part], read_options[part] = _split_options(part, options.get(part, {}))
     try:
-        tables, extract = open_files(given, file_options, Path(osm) if osm else None)
+        tables = open_files(given, file_options)
         copied = load_study(base) if isinstance(base, str) else base
+        extract = open_extract(Path(osm) if osm else None, town, tables, read_options, copied)
         draft = draft_study(tables, read_options, copied, groups, extract, residents)
         raise_first_problem(draft)
     except FileProblem as problem:
@@ -109,10 +115,9 @@ def import_study(
 def open_files(
     files: Mapping[Part, Data],
     options: Mapping[Part, FileOptions],
-    osm: Path | None,
     announce: Callable[[str], None] = lambda file_name: None,
-) -> tuple[dict[Part, Table], Extract | None]:
-    """Each part's table, and the extract. `announce` is told the name of each part's file as it is opened."""
+) -> dict[Part, Table]:
+    """Each part's table. `announce` is told the name of each part's file as it is opened."""
     tables = {}
     for part, data in files.items():
         if isinstance(data, pd.DataFrame):
@@ -126,10 +131,31 @@ def open_files(
                 tables[part] = read_part(path, options[part])
         else:
             raise InputError(f"Give {part} as a path, a DataFrame or a GeoDataFrame.")
+    return tables
+
+
+def open_extract(
+    osm: Path | None,
+    town: str,
+    tables: Mapping[Part, Table],
+    options: Mapping[Part, ReadOptions],
+    base: Study | None,
+    progress: Progress | None = None,
+) -> Extract | None:
+    """Only what lies around the town, or else around the zones, so that the file may hold a whole region."""
     if osm is None:
-        return tables, None
+        if town:
+            raise InputError(
+                "A town is taken from an OpenStreetMap extract. Give one too, with --osm or `osm`."
+            )
+        return None
+    zones = None
+    if "zones" in tables:
+        zones = draft_study({"zones": tables["zones"]}, options).zones
+    elif base is not None and "zones" in base.sources and not base.sources["zones"].estimated:
+        zones = base.zones
     with _blaming(None, osm.name):
-        return tables, read_extract(osm)
+        return read_extract(osm, town, None if zones is None else outline_of(zones), progress)
 
 
 def raise_first_problem(draft: Draft) -> None:
@@ -167,7 +193,9 @@ def _how_to_answer(problem: FileProblem) -> str:
     question = problem.cause
     if not isinstance(question, Ambiguity):
         return ""
-    advice = f" Set options[{problem.part!r}][{question.option!r}]"
+    advice = (
+        f" Set options[{problem.part!r}][{question.option!r}]" if problem.part else f" Set {question.option}"
+    )
     if not question.choices:
         return f"{advice}."
     answers = (repr(question.value_of(choice)) for choice in question.choices)

@@ -6,11 +6,11 @@ import numpy as np
 import shapely
 
 from aed_core.errors import InputError
+from aed_core.inputs.assembly.clipping import clip_to_zones, drop_part, with_aeds_beyond, with_streets_beyond
 from aed_core.inputs.assembly.residents import carry_residents_over, take_population
 from aed_core.inputs.assembly.workspace import PLACE_PARTS, Workspace
 from aed_core.inputs.options import Ambiguity
-from aed_core.inputs.osm.clipping import skip_outside
-from aed_core.inputs.osm.filling import lacking
+from aed_core.inputs.osm.filling import doubt_the_map
 from aed_core.inputs.parts.daytime import read_daytime
 from aed_core.inputs.parts.points import lonlat_of, read_points
 from aed_core.inputs.parts.streets.reader import read_streets
@@ -26,6 +26,9 @@ def _take_points(work: Workspace, part: Part, check: Check) -> None:
     lonlat = lonlat_of(points)
     if np.isnan(lonlat).any():  # postcodes, and nothing yet to look them up in
         return
+    if part == "existing":
+        points = with_aeds_beyond(work, points)
+    doubt_the_map(check, part, work.extract if part in work.draft.from_extract else None)
     work.draft.points[part] = points
     if part in PLACE_PARTS:
         work.crs = work.crs or metric_crs(lonlat)
@@ -49,7 +52,8 @@ def _take_zones(work: Workspace, part: Part, check: Check) -> None:
 
 
 def _take_streets(work: Workspace, part: Part, check: Check) -> None:
-    work.tables[part] = work.draft.streets = read_streets(check, work.options[part], work.surroundings)
+    streets = read_streets(check, work.options[part], work.surroundings)
+    work.tables[part] = work.draft.streets = with_streets_beyond(work, streets)
     work.record_source(part, check)
 
 
@@ -75,6 +79,8 @@ def read_parts(work: Workspace) -> None:
     """Read every given part, even after one fails. A failure becomes its check's problem."""
     for part in READERS:
         _read(work, part)
+        if part == "zones":
+            clip_to_zones(work)
         if part == PLACE_PARTS[-1]:
             _reread_with_places(work)
 
@@ -84,8 +90,9 @@ def _reread_with_places(work: Workspace) -> None:
     draft = work.draft
     if "zones" in draft.checks and isinstance(draft.checks["zones"].problem, Ambiguity) and work.has_places:
         _reread(work, "zones")
-        if "buildings" in draft.from_extract:  # they can now be clipped to the zones
-            _reread(work, "buildings")
+        clip_to_zones(work)
+        if "buildings" in draft.from_extract and work.has_own_zones:
+            _read(work, "buildings")
     elif "buildings" in draft.checks and "buildings" not in draft.points and "sites" in draft.points:
         _reread(work, "buildings")  # they may have postcodes only, which the sites can place
 
@@ -97,17 +104,12 @@ def _reread(work: Workspace, part: Part) -> None:
 
 def _read(work: Workspace, part: Part) -> None:
     draft = work.draft
-    if (check := draft.checks.get(part)) is None:
+    if (check := draft.checks.get(part)) is None or check.problem:
         return
     try:
-        if part in draft.from_extract and work.has_own_zones:
-            skip_outside(check, work.zones, part)
         keep_where(check, work.options[part].where)
         READERS[part](work, part, check)
     except InputError as error:
         check.problem = error
-        # An extract may happen to have no streets or AEDs here. That is worth a note, and no more.
         if part in draft.from_extract and part != "buildings" and not check.rows:
-            draft.warnings.append(lacking(part))
-            draft.from_extract.remove(part)
-            del draft.checks[part]
+            drop_part(work, part)

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import geopandas as gpd
 
+from aed_core.inputs.assembly.clipping import squares_in_town
 from aed_core.inputs.assembly.workspace import Workspace
 from aed_core.inputs.osm.buildings import ASSUMPTIONS
 from aed_core.inputs.osm.filling import is_from_extract
@@ -90,7 +91,8 @@ def estimate_missing_residents(work: Workspace, total: int | None) -> None:
     credit = work.sources["buildings"].credit if "buildings" in work.sources else ""
     if not work.has_own_zones and (work.zones is None or "buildings" in work.replaced):
         neighbourhoods = work.extract.neighbourhoods if work.extract else None
-        work.zones, side = grid_zones(buildings, work.crs, neighbourhoods)
+        squares, side = grid_zones(buildings, work.crs, neighbourhoods)
+        work.zones = squares_in_town(work, squares)
         work.sources["zones"] = Source(f"Squares of {side:,} m", credit=credit, estimated=True)
         work.replaced.add("zones")
     assert work.zones is not None

@@ -128,6 +128,11 @@ def read_kml(text: str) -> Table:
         raise InputError(f"It is not well-formed KML ({error}). Export it again.") from error
     for element in root.iter():
         element.tag = element.tag.rpartition("}")[2]
+    if root.tag == "graphml":
+        raise InputError(
+            "It is GraphML, which is not read. In OSMnx, save the streets with "
+            "ox.save_graph_geopackage(graph, 'streets.gpkg'), and use that file."
+        )
     placemarks = list(root.iter("Placemark"))
     if not placemarks:
         raise InputError(

@@ -3,11 +3,13 @@
 from collections.abc import Collection
 
 from aed_core.inputs.osm.extract import OSM_PARTS, Extract
-from aed_core.inputs.reading.osm_exports import OSM_CREDIT
+from aed_core.inputs.reading.check import Check
+from aed_core.inputs.reading.osm_exports import OSM_CREDIT, is_from_osm
 from aed_core.study import Source, Study
 from aed_core.study_parts import Part
 
 _TITLE = "OpenStreetMap extract"
+_UNMAPPED_AEDS = 0.5  # nobody knows the share; it only decides where the caution stands among the others
 
 
 def extract_source(file_name: str) -> Source:
@@ -20,6 +22,19 @@ def is_from_extract(source: Source | None) -> bool:
 
 def lacking(part: Part) -> str:
     return f"The OpenStreetMap data has no usable {'AEDs' if part == 'existing' else part} in this area."
+
+
+def doubt_the_map(check: Check, part: Part, extract: Extract | None) -> None:
+    """Record what volunteers may not have mapped. `extract` is the one that the part came from, if any."""
+    if part == "existing" and is_from_osm(check.table):
+        check.doubt(
+            f"Today's AEDs are only the {check.rows:,} that somebody has mapped in OpenStreetMap; there may be many "
+            "more. Import your registry's list before you buy or move any.",
+            _UNMAPPED_AEDS,
+        )
+    elif part == "buildings" and extract is not None:
+        for doubt in extract.doubts:
+            check.doubt(doubt.text, doubt.share)
 
 
 def parts_to_fill(

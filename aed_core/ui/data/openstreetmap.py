@@ -7,9 +7,9 @@ import streamlit as st
 
 from aed_core.errors import InputError
 from aed_core.inputs.formats.upload import Upload
-from aed_core.inputs.osm.clipping import bounds_to_fetch
+from aed_core.inputs.osm.study_area import bounds_to_fetch
 from aed_core.inputs.reading.osm_exports import OSM_CREDIT
-from aed_core.studies.openstreetmap import MAX_AREA_KM2, Town, fetch_area, find_town
+from aed_core.studies.openstreetmap import MAX_AREA_KM2, Town, bounds_around, fetch_area, find_town
 from aed_core.study import Study
 from aed_core.ui.data.uploads import PendingExtract, Uploads
 from aed_core.ui.text import escape_markdown
@@ -46,7 +46,7 @@ def openstreetmap_panel(study: Study, uploads: Uploads) -> None:
             town = _chosen_town(disabled=has_extract)
         if town is None and not for_study:
             return
-        label, bounds = (town.label, town.bounds) if town else (study.name, bounds_to_fetch(study))
+        label, bounds = (town.label, bounds_around(town)) if town else (study.name, bounds_to_fetch(study))
         status.progress(0.0, "Asking OpenStreetMap…")
         data = fetch_area(bounds, report)
     except InputError as error:

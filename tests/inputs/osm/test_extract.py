@@ -7,7 +7,7 @@ from aed_core.errors import InputError
 from aed_core.inputs.assembly.draft import draft_study
 from aed_core.inputs.formats.upload import Upload
 from aed_core.inputs.options import FileOptions
-from aed_core.inputs.osm import layers
+from aed_core.inputs.osm import unpacking
 from aed_core.inputs.osm.extract import read_extract, read_part
 from tests.mapped_village import BUILDINGS, POINTS, VILLAGE, WAYS, degrees, osm_xml
 
@@ -149,8 +149,8 @@ def test_bad_extracts_are_refused(data, message):
 
 
 def test_a_large_extract_is_refused_unread(monkeypatch):
-    monkeypatch.setattr(layers, "MAX_PBF_MB", 0)
-    with pytest.raises(InputError, match="your town alone"):
+    monkeypatch.setattr(unpacking, "MAX_PBF_MB", 0)
+    with pytest.raises(InputError, match="--town TOWN"):
         extract(b"\0\0\0\r\n\tOSMHeader")
 
 

@@ -1,10 +1,10 @@
 """Streets: the lines of a file that one can walk along."""
 
 import re
+from functools import partial
 
 import geopandas as gpd
 import numpy as np
-import pandas as pd
 import shapely
 
 from aed_core.access.streets import SHORTEST_PART
@@ -13,15 +13,22 @@ from aed_core.inputs.formats.table import Table
 from aed_core.inputs.options import ReadOptions
 from aed_core.inputs.parts.points import skip_far_points
 from aed_core.inputs.parts.sites.details import one_line
+from aed_core.inputs.parts.streets.cutting import Segments
 from aed_core.inputs.parts.streets.joins import Joins, count_meetings
+from aed_core.inputs.parts.streets.overture import closed_and_off_ground, primary_name
+from aed_core.inputs.parts.streets.walkable import (
+    CLOSED_WAY,
+    bars_the_way,
+    is_off_the_ground,
+    skip_unwalkable,
+)
 from aed_core.inputs.reading.check import Check
 from aed_core.inputs.reading.columns import choose_columns
 from aed_core.inputs.reading.locate import Surroundings
 from aed_core.inputs.reading.osm_exports import tag
 from aed_core.inputs.reading.shapes import in_degrees, only, own_shapes, reprojected
 from aed_core.inputs.values.crs import WGS84, bounds_of, metric_crs
-from aed_core.inputs.values.vocabulary import ROLES
-from aed_core.inputs.values.words import each_distinct, normalise, pattern, squash, word_file
+from aed_core.inputs.values.words import each_distinct, squash, word_file
 
 MAX_LINES, MAX_VERTICES = 600_000, 6_000_000
 _WORDS = word_file("streets")
@@ -30,7 +37,7 @@ _FEWEST_UNJOINED, _ODD_UNJOINED, _MOST_UNJOINED = 8, 0.2, 1 / 3
 
 
 def read_streets(check: Check, options: ReadOptions, around: Surroundings) -> gpd.GeoDataFrame:
-    """Single lines with a `name`, in the study's metres, or in their own if the study has none yet."""
+    """Single lines with `name`, `off_ground` and `square`, in the study's metres, or their own if it has none."""
     _check_size(check.rows, 0)
     choose_columns(check, "streets", {"label": _name_column(check.table), **options.columns})
     if check.table.shapes is None and "point" not in check.columns:
@@ -38,23 +45,58 @@ def read_streets(check: Check, options: ReadOptions, around: Surroundings) -> gp
     shapes, declared = own_shapes(check)
     _check_size(0, int(shapely.get_num_coordinates(shapes[check.kept]).sum()))
     check.skip(shapely.is_missing(shapes), "no readable line")
-    squares = (shapely.get_dimensions(shapes) == 2) & (tag(check.table, "highway") != "").to_numpy()
-    shapes[squares] = shapely.boundary(shapes[squares])
+    tags = partial(tag, check.table)
+    is_gate = (shapely.get_dimensions(shapes) == 0) & bars_the_way(tags).to_numpy()
+    check.skip(is_gate, "a locked gate or a wall, at which any way through it is cut")
+    is_square = (shapely.get_dimensions(shapes) == 2) & (tags("highway") != "").to_numpy()
+    shapes[is_square] = shapely.boundary(shapes[is_square])
     check.skip(shapely.get_dimensions(shapes) != 1, "a point or outline in place of a line")
-    _skip_unwalkable(check, options)
+    skip_unwalkable(check, options)
     check.require_rows()
-    shapes = in_degrees(check, shapes, declared, options.crs, around.area)
-    corners = shapely.bounds(shapes)[:, :2]
+    degrees = in_degrees(check, shapes, declared, options.crs, around.area)
+    corners = shapely.bounds(degrees)[:, :2]
     skip_far_points(check, corners, around.area, trust_own_spread=False)
     check.require_rows()
     crs = around.crs or metric_crs(corners[check.kept])
-    lines, rows = _single_lines(only(shapes, check.kept))
+    lines, rows = _single_lines(only(degrees, check.kept))
     # Equal coordinates stay equal, and those that differ only in their last digits become so.
     lines = shapely.transform(reprojected(lines, WGS84, crs), lambda points: points.round(2))
-    kept = _keep_connected(check, lines, rows)
-    check.facts["bounds"] = bounds_of(shapely.bounds(shapes[check.kept]).reshape(-1, 2))
+    at_gate = _vertices_at(shapes[is_gate], only(shapes, check.kept), is_square)
+    lines, rows, off_ground = _open_pieces(check, lines, rows, at_gate)
+    kept = _keep_connected(check, lines, rows, is_square)
+    check.facts["bounds"] = bounds_of(shapely.bounds(degrees[check.kept]).reshape(-1, 2))
     names = one_line(each_distinct(check.cells("label"), _first_name)).to_numpy()
-    return gpd.GeoDataFrame({"name": names[rows[kept]]}, geometry=lines[kept], crs=crs)
+    details = {
+        "name": names[rows],
+        "off_ground": off_ground,
+        "square": np.where(is_square[rows], rows + 1, 0),
+    }
+    return gpd.GeoDataFrame(details, geometry=lines, crs=crs)[kept].reset_index(drop=True)
+
+
+def _vertices_at(gates: np.ndarray, shapes: np.ndarray, is_square: np.ndarray) -> np.ndarray:
+    """Which vertices of the shapes' lines are gates. One on a square's edge bars only the way that leads off it."""
+    lines, rows = _single_lines(shapes)
+    points, line = shapely.get_coordinates(lines, return_index=True)
+    as_number = [1, 1j]
+    return np.asarray(
+        np.isin(points @ as_number, shapely.get_coordinates(gates) @ as_number) & ~is_square[rows[line]]
+    )
+
+
+def _open_pieces(
+    check: Check, lines: np.ndarray, rows: np.ndarray, at_gate: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The pieces of the lines that are open to walkers, their rows, and whether each is off the ground."""
+    segments = Segments.of(lines)
+    row = rows[segments.line]
+    closed, off_ground = closed_and_off_ground(check, row, segments.along)
+    off_ground |= is_off_the_ground(partial(tag, check.table)).to_numpy()[row]
+    pieces, first = segments.pieces(2 * closed + off_ground, at_gate)
+    pieces, first = pieces[~closed[first]], first[~closed[first]]
+    check.skip(~np.isin(np.arange(len(check.kept)), row[first]), CLOSED_WAY)
+    check.require_rows()
+    return pieces, row[first], off_ground[first]
 
 
 def _check_size(lines: int, vertices: int) -> None:
@@ -71,48 +113,11 @@ def _name_column(table: Table) -> str:
 
 
 def _first_name(text: str) -> str:
+    """Overture nests a name among its translations, and OSMnx lists those of the ways that it merged."""
+    if text.startswith("{"):
+        return primary_name(text)
     found = re.match(r"""\[\s*(['"])(.*?)\1\s*[,\]]""", text)
     return found[2] if found else text
-
-
-def _says(cells: pd.Series, meaning: str) -> pd.Series:
-    """OSMnx lists the values of the ways that it merged into one line, and any of them can bar it."""
-    fits = pattern(_WORDS[meaning]).fullmatch
-    return each_distinct(
-        cells, lambda text: any(fits(normalise(value)) for value in re.split("[,;]", text)), bool
-    )
-
-
-def _skip_unwalkable(check: Check, options: ReadOptions) -> None:
-    table = check.table
-    if "road_class" not in options.columns:
-        _find_road_class(check)
-    classes, foot = check.cells("road_class"), tag(table, "foot")
-    closed = _says(tag(table, "access"), "barred") | (tag(table, "motorroad") == "yes")
-    check.skip(_says(classes, "motorway"), "a motorway or its ramp")
-    check.skip(_says(foot, "barred") | (closed & ~_says(foot, "allowed")), "a way closed to walkers")
-    check.skip(_says(classes, "not_a_street"), "a line that is no street")
-    if check.columns.get("road_class") == "highway":
-        others = table.cells[table.cells.columns.intersection(_WORDS["other_osm_lines"])]
-        check.skip((classes == "") & (others != "").any(axis="columns"), "a line that is no street")
-
-
-def _find_road_class(check: Check) -> None:
-    """The column that names motorways, whatever its heading, or else the one headed as a class."""
-    table, found = check.table, []
-    for name in table.names:
-        rank = ROLES["road_class"].rank(name)
-        values = pd.Series(table.cells[name].unique()[:300], dtype="str")
-        has_motorways = len(values) < 300 and _says(values, "motorway").any()
-        if name not in check.columns.values() and (has_motorways or rank is not None):
-            found.append((not has_motorways, rank is None, rank, name))
-    if found:
-        check.columns["road_class"] = min(found)[-1]
-    if not found or check.cells("road_class").str.fullmatch(r"[\d.]*").all():
-        check.warnings.append(
-            "No column names the class of each road, so any motorways count as walkable. If it has some, choose "
-            "the rows to keep."
-        )
 
 
 def _single_lines(shapes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -123,13 +128,15 @@ def _single_lines(shapes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return lines[real], rows[member][real]
 
 
-def _keep_connected(check: Check, lines: np.ndarray, rows: np.ndarray) -> np.ndarray:
+def _keep_connected(check: Check, lines: np.ndarray, rows: np.ndarray, is_square: np.ndarray) -> np.ndarray:
     """Which lines stay. A row is skipped when none of its lines does."""
     _check_size(len(lines), 0)
     joins = Joins.of(lines)
     _check_crossings(check, *count_meetings(lines, joins))
     drawn, connected = joins.metres > 0, joins.metres_of_part >= SHORTEST_PART
-    kept, every_row = drawn & connected, np.arange(len(check.kept))
+    # A square needs all of its outline: the holes in it, and the edges that it shares with streets.
+    kept = np.where(is_square[rows], np.isin(rows, rows[connected]), drawn & connected)
+    drawn, every_row = drawn | kept, np.arange(len(check.kept))
     check.skip(~np.isin(every_row, rows[drawn]), "a line that is drawn twice or has no length")
     check.skip(~np.isin(every_row, rows[kept]), f"a connected part under {SHORTEST_PART} m")
     if not kept.any():
@@ -145,9 +152,11 @@ def _keep_connected(check: Check, lines: np.ndarray, rows: np.ndarray) -> np.nda
         "largest_part": round(largest, 3),
     }
     if largest < 0.5 or metres < 0.8 * joins.metres.sum():
-        check.warnings.append(
-            f"The streets are in pieces: the largest holds {joins.metres_of_part.max() / joins.metres.sum():.0%} "
-            "of their length. Unless water or motorways divide the place, walks will come out too long."
+        share = joins.metres_of_part.max() / joins.metres.sum()
+        check.doubt(
+            f"The streets are in pieces: the largest holds {share:.0%} of their length. Unless water or motorways "
+            "divide the place, walks will come out too long.",
+            1 - share,
         )
     return np.asarray(kept)
 
