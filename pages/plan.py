@@ -2,8 +2,9 @@ import streamlit as st
 
 from aed_core.planning.evaluation import evaluate
 from aed_core.ui.frame import page
+from aed_core.ui.plan.cautions import show_cautions
 from aed_core.ui.plan.details import detail_tabs
-from aed_core.ui.plan.headline import headline, show_cautions, show_rules, status
+from aed_core.ui.plan.headline import headline, show_rules, status
 from aed_core.ui.plan.plan_map import plan_map
 from aed_core.ui.plan.question import ask_question
 from aed_core.ui.settings.sidebar import settings
@@ -18,6 +19,6 @@ with page("Plan") as study:
         headline(study, found.plan, scores)
         status(study, found, scores)
         show_rules(study, found.plan)
+        show_cautions(study, found.plan)
         plan_map(study, found.plan)
-    show_cautions(study, found.plan)
     detail_tabs(study, scenario, found)

@@ -1,13 +1,13 @@
-"""A town of equal houses with evenly scattered arrests, to which a test adds piles of its own."""
+"""A town of equal blocks with evenly scattered arrests, to which a test adds piles of its own."""
 
 import numpy as np
 import pandas as pd
 
 from tests.towns import at, strips, study_of
 
-# 200 houses, 150 m apart so that an AED covers one.
-HOUSES = [(75 + 150 * column, 75 + 150 * row) for column in range(20) for row in range(10)]
-PILE = HOUSES[57]
+# 200 blocks, 150 m apart so that an AED covers one.
+BLOCKS = [(75 + 150 * column, 75 + 150 * row) for column in range(20) for row in range(10)]
+PILE = BLOCKS[57]
 
 
 def arrests_at(points, per_year=1, years=(2018, 2019, 2020), seed=0, **columns):
@@ -25,13 +25,13 @@ def arrests_at(points, per_year=1, years=(2018, 2019, 2020), seed=0, **columns):
 
 
 def repeat_town(*piles, name="town", buildings=None, **tables):
-    """One arrest a year at every house, for 2018 to 2020, and the piles."""
+    """One arrest a year at every block, for 2018 to 2020, and the piles."""
     if buildings is None:
-        buildings = at(HOUSES, label=[f"{row} Elm Road" for row in range(len(HOUSES))], dwellings=1)
+        buildings = at(BLOCKS, label=[f"{row} Elm Road" for row in range(len(BLOCKS))], dwellings=100)
     return study_of(
         name,
         buildings=buildings,
-        zones=strips([2_000], width=3_000),
-        arrests=pd.concat([arrests_at(HOUSES), *piles]),
+        zones=strips([60_000], width=3_000),
+        arrests=pd.concat([arrests_at(BLOCKS), *piles]),
         **tables,
     )

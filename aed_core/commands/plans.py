@@ -64,7 +64,7 @@ def _plan(options: argparse.Namespace) -> None:
     from aed_core.outputs import sentences
     from aed_core.outputs.assumptions import hosts_sentence
     from aed_core.outputs.buildable import buildable_sentence, scoring_sentence
-    from aed_core.outputs.cautions import cautions
+    from aed_core.outputs.cautions import caution_lines
     from aed_core.outputs.exports import FORMATS
     from aed_core.outputs.findings import decisions_account
     from aed_core.outputs.tables import export_plan, plan_figures
@@ -97,7 +97,7 @@ def _plan(options: argparse.Namespace) -> None:
         "" if plan.cost is None else sentences.cost_sentence(study, plan, scores),
         "" if plan.cost is None or scores.base is None else sentences.yearly_basis(study, plan, scores),
         *(decisions_account(decisions, plan) for decisions in visits[-1:]),
-        *(f"Caution: {caution}" for caution in cautions(study, plan)),
+        *caution_lines(study, plan),
     ]
     print(*filter(None, lines), sep="\n")
     _print_labels(study)

@@ -1,7 +1,9 @@
 """The choices and assumptions behind a plan, in words. All plain text."""
 
 from aed_core.access.reach import UNKNOWN_HOURS
+from aed_core.analysis.repeat_list import MARK_NAMES
 from aed_core.analysis.restrictions import hosts_cost
+from aed_core.demand.arrests import unsettled_places
 from aed_core.demand.homes import homes_basis
 from aed_core.demand.model import demand_for
 from aed_core.demand.risk import daytime_share
@@ -83,6 +85,7 @@ def assumptions(study: Study, scenario: Scenario) -> dict[str, str]:
         if scenario.locked:
             locked = len(locked_rows(study, scenario))
             said["Moves"] += f" Locked in place: {locked:,} ({', '.join(scenario.locked)})."
+    said["Repeat places"] = _repeat_places_sentence(study, scenario)
     said["Test"] = scoring_sentence(study, scenario)
     return {heading: text for heading, text in said.items() if text}
 
@@ -168,6 +171,22 @@ def _coverage_sentence(study: Study, scenario: Scenario) -> str:
     )
     time = there_and_back(reach_for(study, scenario).radius)
     return f"Covered means {reach_phrase(study, scenario)}, {way}{floors}. {time}"
+
+
+def _repeat_places_sentence(study: Study, scenario: Scenario) -> str:
+    """Empty unless some are left out or marked."""
+    sentences = []
+    if scenario.skip_repeat_places:
+        count = len(unsettled_places(study, scenario))
+        sentences.append(
+            f"Left out of training, scoring and yearly figures: {counted(count, 'place')} with far more "
+            f"{arrests_word(study)} than residents explain."
+        )
+    if study.marks is not None:
+        sizes = study.marks["mark"].value_counts()
+        marks = [f"{sizes[mark]:,} as a {name.lower()}" for mark, name in MARK_NAMES.items() if mark in sizes]
+        sentences.append(f"Marked in this study: {joined(marks)}.")
+    return " ".join(sentences)
 
 
 def _method_sentence(study: Study, scenario: Scenario) -> str:

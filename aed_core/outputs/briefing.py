@@ -14,7 +14,7 @@ from aed_core.demand.model import demand_for
 from aed_core.inputs.reading.osm_exports import OSM_CREDIT
 from aed_core.outputs import assumptions, colours, findings, sentences
 from aed_core.outputs.buildable import buildable_sentence, scoring_sentence
-from aed_core.outputs.cautions import cautions
+from aed_core.outputs.cautions import MOST_SHOWN, cautions
 from aed_core.outputs.figures import curve_figure, map_figure
 from aed_core.outputs.links import split_links
 from aed_core.outputs.tables import site_table
@@ -51,6 +51,7 @@ def briefing(
         cautions=cautions(study, plan),
         rules=buildable_sentence(study, plan),
         scoring=scoring_sentence(study, plan.scenario),
+        most_cautions=MOST_SHOWN,
         visits=visits,
         lives=lives(study, plan, scores, assumed),
         factors=FACTORS,

@@ -1,5 +1,6 @@
 """What "Ready to build" chose for a plan, and how that plan was tested. All plain text."""
 
+from aed_core.demand.arrests import held_out_arrests
 from aed_core.demand.periods import held_out_period
 from aed_core.inputs.values.words import counted
 from aed_core.kinds import CORNER, HOUSE, NOT_KNOWN
@@ -31,6 +32,8 @@ def scoring_sentence(study: Study, scenario: Scenario) -> str:
     period, arrests = held_out_period(study, scenario), arrests_word(study)
     if not period:
         return "No arrests are held out, so the plan has no independent score."
+    if held_out_arrests(study, scenario.tested).empty:
+        return f"None of the {arrests} of {period} can be scored, so the plan has no independent score."
     if scenario.tested is scenario:
         return f"Scored on the {arrests} of {period}, which the planning never saw."
     assert scenario.years is not None

@@ -1,39 +1,65 @@
 """What a reader must know before acting on a plan. All plain text."""
 
+import shlex
+
 from aed_core.access.hours import count_hours
 from aed_core.access.reach import UNKNOWN_HOURS
 from aed_core.analysis.contributions import NOBODY, move_reasons
-from aed_core.demand.arrests import held_out_arrests
 from aed_core.inputs.values.words import counted
 from aed_core.kinds import HOUSE, NOT_KNOWN
 from aed_core.outputs.assumptions import homes_sentence
+from aed_core.outputs.caution import Caution
+from aed_core.outputs.data_cautions import data_cautions
 from aed_core.planning.candidates import host_kinds
 from aed_core.planning.evaluation import evaluate
 from aed_core.planning.plan import Plan
 from aed_core.study import Study
 
+MOST_SHOWN = 3  # a wall of cautions is not read
 _MANY_HOMES = 0.2  # of the plan's sites
 _FEW_DWELLINGS = 3
-_FEW_ARRESTS = 50
+# Weights for the cautions that have no share of their own to be ordered by.
+_CHANGES_THE_DECISION, _MAY_MOVE_FIGURES, _GOOD_TO_KNOW = 1.0, 0.3, 0.1
 
 
 def cautions(study: Study, plan: Plan) -> list[str]:
+    """All of them, worst first."""
+    return [caution.text for caution in ranked_cautions(study, plan)]
+
+
+def ranked_cautions(study: Study, plan: Plan) -> list[Caution]:
     found = [
-        _thin_buildings(study),
-        _estimated_residents(study, plan),
-        _few_held_out(study, plan),
-        _private_homes(study, plan),
-        _worse_on_foot(study, plan),
-        _absent_hosts(study, plan),
-        _blind_spots(study, plan),
-        *_unreadable_hours(study, plan),
+        Caution(_worse_on_foot(study, plan), _CHANGES_THE_DECISION),
+        *data_cautions(study, plan),
+        Caution(_private_homes(study, plan), _MAY_MOVE_FIGURES),
+        Caution(_blind_spots(study, plan), _MAY_MOVE_FIGURES),
+        Caution(_thin_buildings(study), _GOOD_TO_KNOW if study.buildings_too_thin else _MAY_MOVE_FIGURES),
+        Caution(_estimated_residents(study, plan), _MAY_MOVE_FIGURES),
+        *(Caution(text, _GOOD_TO_KNOW) for text in _unreadable_hours(study, plan)),
+        Caution(_absent_hosts(study, plan), _GOOD_TO_KNOW),
     ]
-    return [caution for caution in found if caution]
+    return sorted((caution for caution in found if caution.text), key=lambda caution: -caution.weight)
+
+
+def caution_lines(study: Study, plan: Plan) -> list[str]:
+    """The worst few for a terminal, with the flags that remedy them."""
+    found = ranked_cautions(study, plan)
+    lines = []
+    for caution in found[:MOST_SHOWN]:
+        remedies = [f"aed repeat-places {shlex.quote(study.name)}"] if caution.is_about_repeat_places else []
+        if caution.offer:
+            remedies.append(caution.offer.flags)
+        lines.append(f"Caution: {caution.text}" + (f" ({'; '.join(remedies)})" if remedies else ""))
+    if len(found) > MOST_SHOWN:
+        lines.append(f"--json and the briefing give {counted(len(found) - MOST_SHOWN, 'lesser caution')}.")
+    return lines
 
 
 def _thin_buildings(study: Study) -> str:
-    if study.buildings_too_thin or not study.buildings_thin:
-        return homes_sentence(study) * study.buildings_too_thin
+    if study.buildings_too_thin:
+        return homes_sentence(study)
+    if not study.buildings_thin:
+        return ""
     return (
         f"The {len(study.buildings):,} buildings are few for {study.residents.sum():,.0f} residents. If they are "
         "only a list of places, every modelled figure and count of residents covered is too high: "
@@ -44,14 +70,7 @@ def _thin_buildings(study: Study) -> str:
 def _estimated_residents(study: Study, plan: Plan) -> str:
     if not study.residents_estimated or plan.scenario.method == "historical":
         return ""
-    return "The plan rests on homes estimated from the buildings, not on a census."
-
-
-def _few_held_out(study: Study, plan: Plan) -> str:
-    count = len(held_out_arrests(study, plan.tested.scenario))
-    if not 0 < count < _FEW_ARRESTS:
-        return ""
-    return f"The score rests on only {counted(count, 'held-out arrest')}: quote its interval with it."
+    return "The plan rests on homes estimated from the buildings, not on a census. Add one if you can."
 
 
 def _private_homes(study: Study, plan: Plan) -> str:
@@ -64,12 +83,14 @@ def _private_homes(study: Study, plan: Plan) -> str:
     if houses + doubtful <= _MANY_HOMES * len(kind):
         return ""
     if doubtful == len(kind):
-        return "The data does not say what kind of place these sites are, so many may be private homes."
-    parts = [
-        counted(houses, "house") * bool(houses),
-        f"{doubtful:,} of a kind not known" * bool(doubtful),
-    ]
-    which = ", ".join(parts) if all(parts) else "they are houses" if houses else "their kind is not known"
+        return (
+            "The data does not say what kind of place these sites are, so many may be private homes. "
+            "Check each, or plan for outdoor cabinets."
+        )
+    if houses and doubtful:
+        which = f"{counted(houses, 'house')}, {doubtful:,} of a kind not known"
+    else:
+        which = "they are houses" if houses else "their kind is not known"
     return (
         f"{houses + doubtful:,} of the {counted(len(kind), 'site')} may be private homes ({which}), "
         "which the public cannot enter. Choose where AEDs may go, or plan for outdoor cabinets."
@@ -88,7 +109,7 @@ def _worse_on_foot(study: Study, plan: Plan) -> str:
 
 def _absent_hosts(study: Study, plan: Plan) -> str:
     absent = [kind for kind in plan.scenario.hosts if kind not in host_kinds(study)]
-    return f"The study lists no site of these kinds, so none was used: {', '.join(absent)}." * bool(absent)
+    return f"The study lists no site of these kinds, so none was used: {', '.join(absent)}." if absent else ""
 
 
 def _blind_spots(study: Study, plan: Plan) -> str:
@@ -109,6 +130,6 @@ def _unreadable_hours(study: Study, plan: Plan) -> list[str]:
         if table is not None and (hours := count_hours(table["hours"].tolist())).unreadable:
             said.append(
                 f"The opening hours of {hours.unreadable:,} of {len(table):,} of {whose} are unreadable, and are "
-                f"taken as: {assumed}."
+                f"taken as: {assumed}. Write them like 'Mo-Fr 09:00-17:00' and import them again."
             )
     return said

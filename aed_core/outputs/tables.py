@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from aed_core.analysis.contributions import added_per_year, move_reasons, sites_per_year
+from aed_core.analysis.repeat_coverage import chosen_for_repeat_places, repeat_coverage
 from aed_core.analysis.restrictions import hosts_cost
 from aed_core.demand.arrests import held_out_arrests
 from aed_core.demand.model import demand_for
@@ -80,7 +81,11 @@ def site_table(study: Study, plan: Plan) -> pd.DataFrame:
     table = table.assign(data="simulated" if study.simulated else "real", kind=sites["kind"], basis=basis)
     if moved.any():
         table["from_reason"] = move_reasons(study, plan)
-    return table.assign(credit=OSM_CREDIT) if study.uses_openstreetmap else table
+    if study.uses_openstreetmap:
+        table["credit"] = OSM_CREDIT
+    if (for_repeats := chosen_for_repeat_places(study, plan)).any():
+        table["repeat_place"] = np.where(for_repeats, "yes", "no")
+    return table
 
 
 def about_plan(study: Study, plan: Plan) -> dict[str, str]:
@@ -138,6 +143,7 @@ def plan_figures(study: Study, plan: Plan, scores: Evaluation) -> dict[str, Any]
 
     proof, hosts = asdict(plan.proof), hosts_cost(study, plan.scenario)
     walked = scores.street if scores.street.on_foot else None
+    repeats = repeat_coverage(study, plan.tested.scenario, plan.tested.network)
     return {
         "study": study.name,
         "method": plan.scenario.method,
@@ -170,6 +176,11 @@ def plan_figures(study: Study, plan: Plan, scores: Evaluation) -> dict[str, Any]
         "arrests_per_year_period": scores.base.period if scores.base else None,
         "sites_arrests_per_year": added_per_year(study, plan),
         "hosts_cost": hosts.lost if hosts else None,
+        "repeat_places": {
+            "count": repeats.places,
+            "share_of_covered": repeats.share_of_covered,
+            "test_coverage_elsewhere": repeats.coverage_elsewhere,
+        },
         "cautions": cautions(study, plan),
         "money_left": plan.money_left,
         "cost": plan.cost,

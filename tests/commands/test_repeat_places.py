@@ -4,16 +4,16 @@ import pytest
 
 from aed_core.cli import main
 from aed_core.storage.stored_studies import load_study, save_study
-from tests.repeat_town import HOUSES, PILE, arrests_at, repeat_town
+from tests.repeat_town import BLOCKS, PILE, arrests_at, repeat_town
 from tests.towns import at
 
 
 @pytest.fixture
 def listing(home, capsys):
-    kinds = ["house" if house == PILE else "public building" for house in HOUSES]
-    buildings = at(HOUSES, label=[f"Number {row}" for row in range(len(HOUSES))], kind=kinds)
+    kinds = ["house" if block == PILE else "public building" for block in BLOCKS]
+    buildings = at(BLOCKS, label=[f"Number {row}" for row in range(len(BLOCKS))], kind=kinds, dwellings=100)
     save_study(
-        repeat_town(arrests_at(PILE, 10, seed=1), arrests_at(HOUSES[3], 20, seed=2), buildings=buildings)
+        repeat_town(arrests_at(PILE, 10, seed=1), arrests_at(BLOCKS[3], 20, seed=2), buildings=buildings)
     )
 
     def run(*marks):

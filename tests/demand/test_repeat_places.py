@@ -13,7 +13,7 @@ from aed_core.demand.arrests import (
 from aed_core.demand.historical import history_points
 from aed_core.demand.known_places import at_facility
 from aed_core.study import with_marks
-from tests.repeat_town import HOUSES, PILE, arrests_at, repeat_town
+from tests.repeat_town import BLOCKS, PILE, arrests_at, repeat_town
 from tests.towns import EAST, NORTH, at, strips, study_of
 
 USUAL = Scenario(years=(2018, 2019), test_year=2020)
@@ -26,8 +26,8 @@ def found(study):
 
 
 def test_piles_are_listed_busiest_first_with_their_training_arrests():
-    study = repeat_town(arrests_at(PILE, 10, seed=1), arrests_at(HOUSES[3], 20, seed=2))
-    assert found(study) == [(*HOUSES[3], 42), (*PILE, 22)]
+    study = repeat_town(arrests_at(PILE, 10, seed=1), arrests_at(BLOCKS[3], 20, seed=2))
+    assert found(study) == [(*BLOCKS[3], 42), (*PILE, 22)]
     assert repeat_places(study, USUAL)["expected"].tolist() == pytest.approx([460 / 200] * 2)
 
 
@@ -48,8 +48,8 @@ def test_one_arrest_logged_many_times_is_no_repeat_place():
 @pytest.mark.parametrize("census", [True, False])
 def test_a_block_of_flats_is_one_only_beyond_its_share(census):
     def count(dwellings):
-        buildings = at(HOUSES, dwellings=[dwellings if house == PILE else 1 for house in HOUSES])
-        arrests = pd.concat([arrests_at(HOUSES), arrests_at(PILE, 40, seed=1)])
+        buildings = at(BLOCKS, dwellings=[dwellings if block == PILE else 1 for block in BLOCKS])
+        arrests = pd.concat([arrests_at(BLOCKS), arrests_at(PILE, 40, seed=1)])
         zones = {"zones": strips([2_000], 3_000)} if census else {}
         return len(found(study_of(buildings=buildings, arrests=arrests, **zones)))
 
@@ -58,10 +58,10 @@ def test_a_block_of_flats_is_one_only_beyond_its_share(census):
 
 def town_whose_arrests_follow_its_residents(seed):
     random = np.random.default_rng(seed)
-    dwellings = random.choice([1, 10, 150], len(HOUSES), p=[0.7, 0.2, 0.1])
-    struck = random.choice(HOUSES, 3 * random.integers(20, 600), p=dwellings / dwellings.sum())
+    dwellings = random.choice([1, 10, 150], len(BLOCKS), p=[0.7, 0.2, 0.1])
+    struck = random.choice(BLOCKS, 3 * random.integers(20, 600), p=dwellings / dwellings.sum())
     arrests = at(struck, year=np.resize([2018, 2019, 2020], len(struck)))
-    return study_of(buildings=at(HOUSES, dwellings=dwellings), zones=strips([9_000], 3_000), arrests=arrests)
+    return study_of(buildings=at(BLOCKS, dwellings=dwellings), zones=strips([9_000], 3_000), arrests=arrests)
 
 
 def test_luck_alone_seldom_makes_one():
@@ -137,7 +137,7 @@ def test_an_arrest_known_only_by_its_postcode_is_shared_among_its_homes_and_not_
 @pytest.mark.parametrize("method", ["historical", "hybrid"])
 def test_a_registry_of_wide_postcodes_alone_gives_an_untested_plan(method):
     study = study_of(
-        buildings=at(HOUSES, postcode="A"),
+        buildings=at(BLOCKS, postcode="A"),
         zones=strips([2_000], 3_000),
         arrests=arrests_at(PILE, 60, precision="area"),
     )

@@ -8,7 +8,6 @@ import streamlit as st
 from aed_core.analysis.rollout import roll_out, standing_of
 from aed_core.demand.periods import held_out_period
 from aed_core.outputs.buildable import buildable_sentence, scoring_sentence
-from aed_core.outputs.cautions import cautions
 from aed_core.outputs.sentences import (
     arrests_word,
     interval,
@@ -135,9 +134,3 @@ def show_rules(study: Study, plan: Plan) -> None:
     slot = st.empty()
     if plan.scenario.buildable:
         slot.container(key="rules").caption(escape_markdown(buildable_sentence(study, plan)))
-
-
-def show_cautions(study: Study, plan: Plan) -> None:
-    with st.container(key="cautions", gap=None):
-        for caution in cautions(study, plan):
-            st.caption(f":orange[:material/warning:] {escape_markdown(caution)}")

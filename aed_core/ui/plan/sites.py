@@ -72,6 +72,7 @@ def _sites_list(study: Study, answer: Answer, has_yearly: bool) -> None:
         titles["address"] = "Latitude, longitude" if nameless.all() else "Address, or latitude and longitude"
     if (table["kind"] == NOT_KNOWN).all():
         del titles["kind"]
+    titles["repeat_place"] = "For a repeat place"
     if plan.scenario.pinned:
         titles["pinned"] = "Pinned"
     if has_yearly:
