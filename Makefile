@@ -1,16 +1,24 @@
 PYTHON ?= python3
 BIN := .venv/bin
 SOURCE := aed_core app.py pages benchmarks
+# The tests start Python many times, so it must keep its bytecode. Spare BLAS threads would only spin.
+PYTEST := PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --dist worksteal
 
-.PHONY: run test lint benchmark
+.PHONY: run test test-quick test-javascript lint benchmark
 
 run: .venv/installed
 	$(BIN)/aed serve $(if $(PORT),--port $(PORT))
 
-# Two runs, so that Chromium does not crowd the tests of the solver's time limits.
-test: .venv/installed-dev
-	$(BIN)/python -m pytest -n 2 --ignore tests/browser
-	$(BIN)/python -m pytest -n 2 tests/browser
+# Three workers keep two cores busy, since browser tests often wait.
+test: .venv/installed-dev test-javascript
+	$(PYTEST) -n 3
+
+test-quick: .venv/installed-dev test-javascript
+	$(PYTEST) -n 2 -m "not slow" --ignore tests/browser
+
+test-javascript:
+	@if command -v node >/dev/null; then node --test --test-reporter=dot tests/javascript/*.test.js; \
+	else echo "Node.js is not installed, so the JavaScript's unit tests are skipped."; fi
 
 lint: .venv/installed-dev node_modules/installed
 	$(BIN)/ruff check .

@@ -1,29 +1,61 @@
+import gc
 import os
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
 
+from aed_core.storage import stored_studies
+
 pytest_plugins = ["tests.drafting", "tests.miniature_singapore", "tests.minute_by_minute"]
 
 SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+# A test is slow if it draws a page, or needs a full-size city or a published file.
+SLOW_FIXTURES = {"browser", "visit", "demo", "shared_data"}
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
 
 
+def pytest_configure(config):
+    config.addinivalue_line("markers", "slow: left out of `make test-quick`")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if SLOW_FIXTURES.intersection(item.fixturenames):
+            item.add_marker("slow")
+
+
+def pytest_collection_finish():
+    """Walking the libraries' objects again and again would take the garbage collector a tenth of the run."""
+    gc.freeze()
+    gc.set_threshold(20_000)
+
+
+@pytest.fixture(scope="session")
+def run_folder(tmp_path_factory):
+    """A folder that all the workers of one run share, for what is slow to build."""
+    own = tmp_path_factory.getbasetemp()
+    return own.parent if "PYTEST_XDIST_WORKER" in os.environ else own
+
+
 @pytest.fixture(scope="session", autouse=True)
-def session_home(tmp_path_factory):
-    """Keeps every test away from the user's own studies; shared, so the demo is generated once."""
-    folder = tmp_path_factory.mktemp("home")
+def session_home(run_folder):
+    """Keeps every test away from the user's own studies. It holds the run's one copy of the demo."""
+    folder = run_folder / "session-home"
+    folder.mkdir(exist_ok=True)
     os.environ["AED_HOME"] = str(folder)
     os.environ.pop("AED_READ_ONLY", None)
     return folder
 
 
 @pytest.fixture
-def home(tmp_path, monkeypatch):
-    """An empty AED_HOME for one test."""
+def home(tmp_path, session_home, monkeypatch):
+    """An empty AED_HOME for one test. It borrows the session's demo, which takes seconds to generate."""
+    load_demo = stored_studies._load_demo
+    monkeypatch.setattr(stored_studies, "_load_demo", lambda folder: load_demo(session_home))
     folder = tmp_path / "home"
     monkeypatch.setenv("AED_HOME", str(folder))
     return folder
@@ -38,6 +70,4 @@ def shared_data():
 
 @pytest.fixture(scope="session")
 def demo(session_home):
-    from aed_core.storage.stored_studies import load_study
-
-    return load_study("demo")
+    return stored_studies.load_study("demo")

@@ -18,6 +18,15 @@ from playwright.sync_api import TimeoutError as BrowserTimeout
 
 ROOT = Path(__file__).resolve().parents[1]
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+_UNWANTED_FEATURES = [
+    # Chromium would draw parts of its own window as web pages, at a second's work for each new visitor.
+    *("WebUIOmniboxPopup", "WebUIOmniboxAimPopup", "InitialWebUI", "PreloadTopChromeWebUI"),
+    "SpareRendererForSitePerProcess",
+    # This list replaces Playwright's, of which these matter here.
+    *("PaintHolding", "DestroyProfileOnBrowserClose", "AvoidUnnecessaryBeforeUnloadCheckSync"),
+    *("SuppressFullscreenFromUnfocusedView", "HttpsUpgrades", "MediaRouter", "OptimizationHints"),
+    *("NetworkTimeServiceQuerying", "PreconnectToSearch", "AimEnabled", "LensOverlay"),
+]
 _FLAGS = [
     "--use-angle=swiftshader",
     "--enable-unsafe-swiftshader",
@@ -25,6 +34,7 @@ _FLAGS = [
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-quic",
+    f"--disable-features={','.join(_UNWANTED_FEATURES)}",
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]
 
@@ -65,6 +75,11 @@ def unpacked_wheel(folder):
     subprocess.run(build, check=True, capture_output=True)
     with zipfile.ZipFile(next(folder.glob("*.whl"))) as wheel:
         wheel.extractall(folder / "site")
+    # Numba takes half a minute to compile, and checks by the source's hash that what it compiled still holds.
+    for compiled in ROOT.glob("aed_core/**/__pycache__/*.nb[ic]"):
+        copy = folder / "site" / compiled.relative_to(ROOT)
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(compiled, copy)
     return folder / "site"
 
 

@@ -13,8 +13,10 @@ import pandas as pd
 import pytest
 from shapely import box
 
+from aed_core.storage.study_file import read_archive, write_archive
 from aed_core.studies.catalogue import load_catalogue
 from aed_core.studies.singapore import build_singapore
+from aed_core.support.paths import replacing
 
 ZONES = ["Old Town", "King's Park", "Docks"]
 GROUPS = ["Chinese", "Malays", "Indians", "Others"]
@@ -119,8 +121,13 @@ def small_study(miniature):
 
 
 @pytest.fixture(scope="session")
-def singapore(shared_data):
-    return build_singapore("singapore-2015", shared_data / "singapore")
+def singapore(shared_data, run_folder):
+    """Built by the first worker that needs it, and read by the others."""
+    name, stored = "singapore-2015", run_folder / "singapore.aedstudy"
+    if not stored.exists():
+        with replacing(stored) as draft:
+            write_archive(build_singapore(name, shared_data / "singapore"), draft)
+    return read_archive(stored, name)
 
 
 def write_maps(folder):

@@ -9,6 +9,8 @@ import pytest
 
 from tests.driving import ROOT, unpacked_wheel
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def unpacked(tmp_path_factory):

@@ -105,6 +105,12 @@ def town(name="town", simulated=(), without=(), **size):
     return study_of(name, simulated, **tables)
 
 
+def hard_town():
+    """A town, and a question about it that is far too hard to prove: its solve runs until it is stopped."""
+    study = town("hard", without=("arrests", "groups", "ages", "existing"), buildings=3_000, width=1_500)
+    return study, {"method": "risk", "aeds": 180, "effort": "exact", "time_limit": 600}
+
+
 def within(sites, points, radius=100):
     """sites x points, True where the point is in reach."""
     across = sites["x"].to_numpy()[:, None] - points["x"].to_numpy()

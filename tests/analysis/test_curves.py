@@ -28,14 +28,10 @@ def test_similarity_by_hand():
     assert curves.similarity(study_of(buildings=at([0, 0]), arrests=arrests), Scenario()) == 0.75
 
 
-@pytest.mark.parametrize("name", ["demo", "singapore-2015"])
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["demo", "singapore"])
 def test_the_papers_pattern(request, name):
-    if name == "demo":
-        study = request.getfixturevalue("demo")
-    else:
-        from aed_core.studies.singapore import build_singapore
-
-        study = build_singapore(name, request.getfixturevalue("shared_data") / "singapore")
+    study = request.getfixturevalue(name)
     scenario = resolve(study, Scenario(effort="quick"))
     plateaus = [
         held_out(study, window, [12_000])[0] for window in curves.window_family(study, scenario).values()

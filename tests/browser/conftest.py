@@ -1,9 +1,10 @@
 import os
+import shutil
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from aed_core.storage.stored_studies import save_study
+from aed_core.storage.stored_studies import load_study, save_study
 from tests.browser.showroom import showroom_studies
 from tests.driving import CHROMIUM, launch, open_tab, serving
 
@@ -20,23 +21,32 @@ def browser():
         yield launch(playwright)
 
 
-@pytest.fixture
-def server(browser, home):
-    """A server that has just started, on the test's own empty AED_HOME."""
-    with serving(home) as running:
-        yield running
-
-
 @pytest.fixture(scope="package")
-def showroom(browser, tmp_path_factory):
-    """One server for the tests that change nothing on it. Its studies are those of `showroom_studies`."""
-    folder = tmp_path_factory.mktemp("showroom")
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("AED_HOME", str(folder))
-        for study in showroom_studies().values():
-            save_study(study)
+def shared_server(browser, session_home, tmp_path_factory):
+    """A server takes seconds to start and to warm, so only a test that must start or stop one has its own."""
+    load_study("demo")
+    folder = tmp_path_factory.mktemp("server")
+    shutil.copytree(session_home / "cache", folder / "cache")
     with serving(folder) as running:
         yield running
+
+
+@pytest.fixture
+def server(shared_server, monkeypatch):
+    """The shared server, with no study or plan stored. Its folder is the test's AED_HOME."""
+    for stored in shared_server.home.iterdir():
+        if stored.name != "cache":
+            shutil.rmtree(stored)
+    monkeypatch.setenv("AED_HOME", str(shared_server.home))
+    return shared_server
+
+
+@pytest.fixture
+def showroom(server):
+    """The shared server, with the studies of `showroom_studies`."""
+    for study in showroom_studies().values():
+        save_study(study)
+    return server
 
 
 @pytest.fixture

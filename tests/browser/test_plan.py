@@ -1,21 +1,29 @@
 """The Plan page as a visitor uses it."""
 
 import re
+from urllib.parse import urlencode
 
 import psutil
+import pytest
 from playwright.sync_api import expect
 
 from aed_core import Scenario, evaluate, make_plan
 from aed_core.outputs.sentences import percent
-from aed_core.storage.stored_studies import save_study
+from aed_core.storage.stored_studies import load_study, save_study
 from aed_core.ui.browser import source
-from tests.driving import drawn_map, metric, open_tab, settle, still_running, wait_until
-from tests.towns import town
+from tests.driving import drawn_map, metric, open_tab, serving, settle, still_running, wait_until
+from tests.towns import hard_town, town
 
 
-def test_a_cold_deep_link_then_the_slider_then_the_solver(server, tab):
-    study = town(simulated=["arrests"])
-    save_study(study)
+@pytest.fixture
+def cold_server(browser, home):
+    save_study(town(simulated=["arrests"]))
+    with serving(home) as running:
+        yield running
+
+
+def test_a_cold_deep_link_is_solved_and_a_killed_server_leaves_nothing(cold_server, tab):
+    server, study = cold_server, load_study("town")
     tab.goto(f"{server.url}/plan?study=town&question=fresh&method=historical&aeds=20&radius=150")
     expect(metric(tab, "AEDs placed")).to_have_text("20")
     expect(tab.get_by_role("link", name="Risk map")).to_be_visible()
@@ -36,6 +44,10 @@ def test_a_cold_deep_link_then_the_slider_then_the_solver(server, tab):
     expect(metric(tab, "AEDs placed")).to_have_text("21")
     expect(tab.get_by_text("Deploy")).to_have_count(0)
 
+    workers = psutil.Process(server.process.pid).children(recursive=True)
+    server.process.kill()
+    assert workers and wait_until(lambda: not still_running(workers), "the workers to end", 30)
+
 
 def test_a_point_on_a_curve_opens_its_plan(showroom, tab):
     tab.goto(f"{showroom.url}/curves?study=arrests-only&effort=quick")
@@ -46,21 +58,19 @@ def test_a_point_on_a_curve_opens_its_plan(showroom, tab):
         expect(tab).to_have_url(re.compile("study=arrests-only"))
 
 
-def test_a_tab_closed_mid_solve_frees_the_cpu_and_a_stopped_server_leaves_nothing(browser, server, tab):
+def test_a_tab_closed_mid_solve_frees_the_cpu_for_the_next_visitor(browser, server, tab):
+    study, question = hard_town()
+    save_study(study)
     leaver = open_tab(browser)
-    leaver.goto(
-        f"{server.url}/plan?study=demo&question=fresh&method=risk&aeds=2000&effort=exact&time_limit=600"
-    )
-    expect(leaver.get_by_text(re.compile("Trying better places|Solving the close calls"))).to_be_visible()
+    leaver.goto(f"{server.url}/plan?study=hard&question=fresh&{urlencode(question)}")
+    searching = re.compile("Trying better places|Solving the close calls|Proving that no plan")
+    expect(leaver.get_by_text(searching)).to_be_visible()
     solvers = psutil.Process(server.process.pid).children(recursive=True)
     leaver.context.close()
     assert solvers and wait_until(lambda: not still_running(solvers), "the solver to stop", 60)
 
-    tab.goto(f"{server.url}/plan?study=demo&question=fresh&method=historical&aeds=10")
+    tab.goto(f"{server.url}/plan?study=hard&question=fresh&aeds=1")
     expect(tab.get_by_text("Solved.")).to_be_visible()
-    workers = psutil.Process(server.process.pid).children(recursive=True)
-    server.process.kill()
-    assert workers and wait_until(lambda: not still_running(workers), "the workers to end", 30)
 
 
 def test_a_tablet_starts_with_the_settings_folded_and_leaves_them_open_once_opened(showroom, tab):

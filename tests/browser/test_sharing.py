@@ -10,21 +10,20 @@ from tests.towns import HOSTILE, town
 MARKUP = 'img[src="x"], a[href*="a.invalid"], .katex, code, strong:text-is("b")'
 
 
-def test_two_plans_are_saved_compared_after_a_restart_and_briefed(browser, home, tab, tmp_path):
+def test_two_plans_are_saved_compared_after_a_restart_and_briefed(browser, server, tab, tmp_path):
     save_study(town(text=HOSTILE))
-    with serving(home) as server:
-        for name, aeds in (("Small", 2), (HOSTILE, 60)):
-            tab.goto(f"{server.url}/plan?study=town&aeds={aeds}&effort=quick")
-            expect(metric(tab, "New AEDs")).to_have_text(str(aeds))
-            settle(tab)
-            tab.get_by_role("tab", name="Save and share").click()
-            tab.get_by_role("textbox", name="Name of the plan").fill(name)
-            tab.get_by_role("button", name="Save plan").click()
-            expect(tab.get_by_text("Saved as")).to_be_visible()
-            expect(tab.locator(MARKUP)).to_have_count(0)
+    for name, aeds in (("Small", 2), (HOSTILE, 60)):
+        tab.goto(f"{server.url}/plan?study=town&aeds={aeds}&effort=quick")
+        expect(metric(tab, "New AEDs")).to_have_text(str(aeds))
+        settle(tab)
+        tab.get_by_role("tab", name="Save and share").click()
+        tab.get_by_role("textbox", name="Name of the plan").fill(name)
+        tab.get_by_role("button", name="Save plan").click()
+        expect(tab.get_by_text("Saved as")).to_be_visible()
+        expect(tab.locator(MARKUP)).to_have_count(0)
 
-    with serving(home) as server:
-        tab.goto(f"{server.url}/compare?study=town")
+    with serving(server.home) as restarted:
+        tab.goto(f"{restarted.url}/compare?study=town")
         verdict = tab.get_by_text("more than chance would explain")
         expect(verdict).to_contain_text(f"{HOSTILE.split(' [')[0]}")
         expect(verdict).to_contain_text("against Small")
@@ -45,8 +44,11 @@ def test_two_plans_are_saved_compared_after_a_restart_and_briefed(browser, home,
 
 
 def test_hostile_names_stay_text_on_every_page_and_in_tooltips(showroom, tab):
-    for page in ("plan", "curves", "method", "data", "risk", ""):
-        tab.goto(f"{showroom.url}/{page}?study=hostile&effort=quick")
+    tab.goto(f"{showroom.url}/method?study=hostile&effort=quick")
+    for page in ("Method", "Plan", "Curves", "Data", "Risk map", "Overview"):
+        settle(tab)
+        tab.get_by_role("link", name=page).first.click()
+        expect(tab).to_have_title(f"{page} · AED Planner")
         settle(tab)
         expect(tab.locator(MARKUP)).to_have_count(0)
     expect(tab.get_by_role("heading", level=1)).to_contain_text("<img src=x onerror=alert(1)> **b**")

@@ -5,7 +5,6 @@ import pytest
 from aed_core.access.hours import count_hours
 from aed_core.cli import main
 from aed_core.storage.stored_studies import load_study, save_study
-from aed_core.studies.singapore import build_singapore
 from aed_core.study import xy
 from aed_core.support.paths import DATA_DIR
 from tests.mapped_village import VILLAGE
@@ -124,8 +123,8 @@ def test_singapore_from_its_raw_files(aed, shared_data):
     assert sorted(study.groups) == ["Chinese", "Indian", "Malay", "Other"]
 
 
-def test_a_registry_by_postcode_replaces_singapore_s_simulated_one(aed, shared_data, tmp_path):
-    save_study(base := build_singapore("singapore-2015", shared_data / "singapore"))
+def test_a_registry_by_postcode_replaces_singapore_s_simulated_one(aed, singapore, tmp_path):
+    save_study(base := singapore)
     homes = base.buildings.iloc[::4000]
     rows = [
         f"Tan Ah Kow,13/01/{2018 + n % 2},{int(code)},MALAYS\n" for n, code in enumerate(homes["postcode"])

@@ -51,10 +51,7 @@ def test_small_counts_are_shrunk_and_none_is_like_one():
     assert np.all(np.diff([ratio(arrests, 2_000) for arrests in range(30)]) >= 0)
 
 
-def test_equation_2_gives_the_published_ratios(shared_data):
-    from aed_core.studies.singapore import build_singapore
-
-    singapore = build_singapore("singapore-2015", shared_data / "singapore")
+def test_equation_2_gives_the_published_ratios(singapore):
     groups = [group for group, cases in ARRESTS_BY_GROUP.counts.items() for _ in range(cases)]
     arrests = at([(1, 1)] * len(groups), group=groups, year=2010 + np.arange(len(groups)) % 6)
     tables = {name: getattr(singapore, name) for name in ("zones", "groups", "ages", "census")}

@@ -1,4 +1,5 @@
 import pytest
+from streamlit.components.v2 import manifest_scanner
 from streamlit.testing.v1 import AppTest
 
 from aed_core.ui import frame
@@ -10,6 +11,8 @@ from tests.driving import ROOT
 def visit(home, monkeypatch):
     """Open a page under AppTest, with URL parameters and its settings unfolded, and check that it met no fault."""
     monkeypatch.setattr(frame, "warm_up", lambda study: None)  # it would work on during later tests
+    # For each app, AppTest would search every installed package for components. None is used here.
+    monkeypatch.setattr(manifest_scanner, "scan_component_manifests", list)
 
     def open_page(script, **parameters):
         app = AppTest.from_file(ROOT / "app.py", default_timeout=180)

@@ -7,6 +7,7 @@ import pytest
 
 from aed_core.errors import InputError
 from aed_core.storage import stored_studies as storage
+from aed_core.storage.stored_studies import _load_demo
 from aed_core.studies import demo as demo_module
 
 
@@ -22,9 +23,7 @@ def generated(small_study, home, monkeypatch):
     """Swaps the island for a small study, and gains an entry each time that it is generated."""
     runs = []
     monkeypatch.setattr(demo_module, "generate_demo", lambda: runs.append(1) or small_study)
-    monkeypatch.setattr(
-        storage, "_load_demo", storage._load_demo.__wrapped__
-    )  # as if in a new process each time
+    monkeypatch.setattr(storage, "_load_demo", _load_demo.__wrapped__)  # as if in a new process each time
     return runs
 
 

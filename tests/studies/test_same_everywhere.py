@@ -11,8 +11,7 @@ from aed_core.support.paths import APP_ROOT
 
 # A machine that lacks a feature ignores its name. The last run also stands for another maths library.
 MACHINES = {
-    "no AVX-512": ({"NPY_DISABLE_CPU_FEATURES": "X86_V4"}, []),
-    "old BLAS": ({"OPENBLAS_CORETYPE": "Nehalem"}, []),
+    "no AVX-512, old BLAS": ({"NPY_DISABLE_CPU_FEATURES": "X86_V4", "OPENBLAS_CORETYPE": "Nehalem"}, []),
     "no AVX2 or FMA": (
         {"NPY_DISABLE_CPU_FEATURES": "X86_V3 X86_V4", "GLIBC_TUNABLES": "glibc.cpu.hwcaps=-AVX2,-FMA"},
         ["--other-bits"],
@@ -35,6 +34,6 @@ def test_the_demo_and_the_miniature_are_the_same_on_another_machine(machine, dem
 
 
 def test_real_singapore_is_the_same_on_the_most_different_machine(singapore, shared_data):
-    settings = MACHINES["no AVX2 or FMA"][0] | MACHINES["old BLAS"][0]
+    settings = MACHINES["no AVX-512, old BLAS"][0] | MACHINES["no AVX2 or FMA"][0]
     folder = shared_data / "singapore"
     assert digests_elsewhere(settings, "--other-bits", f"singapore-2015={folder}") == [singapore.digest]

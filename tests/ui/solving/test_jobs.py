@@ -8,10 +8,9 @@ from aed_core.planning.resolve import resolve
 from aed_core.storage.stored_studies import save_study
 from aed_core.ui.solving import jobs
 from tests.driving import still_running, wait_until
-from tests.towns import town
+from tests.towns import hard_town, town
 
-# Far too hard to prove within a test, so it runs until something stops it.
-ENDLESS = {"method": "risk", "aeds": 2_000, "effort": "exact", "time_limit": 600}
+pytestmark = pytest.mark.slow
 
 
 @pytest.fixture
@@ -27,12 +26,14 @@ def finished(queue, asker, study, scenario):
     return wait_until(lambda: (job := queue.ask(asker, study, scenario)).done and job, "a solve", 180)
 
 
-def under_way(queue, demo):
+def under_way(queue):
     """An endless job and all its processes, once Pyomo's workers have started."""
-    scenario = resolve(demo, Scenario(**ENDLESS))
+    study, question = hard_town()
+    save_study(study)
+    scenario = resolve(study, Scenario(**question))
 
     def family():
-        job, pid = queue.ask("visitor", demo, scenario), queue.worker.pid
+        job, pid = queue.ask("visitor", study, scenario), queue.worker.pid
         children = job.share > 0 and pid and psutil.Process(pid).children(recursive=True)
         return children and (job, [psutil.Process(pid), *children])
 
@@ -68,8 +69,8 @@ def test_a_study_replaced_while_waiting_gives_no_stale_plan(home, queue):
     assert "study changed" in finished(queue, "a", study, resolve(study, Scenario(aeds=5))).error
 
 
-def test_a_solve_runs_at_the_servers_priority_until_its_visitor_moves_on(demo, queue):
-    job, processes = under_way(queue, demo)
+def test_a_solve_runs_at_the_servers_priority_until_its_visitor_moves_on(home, queue):
+    job, processes = under_way(queue)
     assert {process.nice() for process in processes} == {
         psutil.Process().nice()
     }  # or a busy machine starves it
@@ -77,16 +78,17 @@ def test_a_solve_runs_at_the_servers_priority_until_its_visitor_moves_on(demo, q
     assert all_gone(processes) and not job.done
 
 
-def test_a_visitor_who_stops_asking_frees_the_cpu(demo, queue, monkeypatch):
-    job, processes = under_way(queue, demo)
+def test_a_visitor_who_stops_asking_frees_the_cpu(home, queue, monkeypatch):
+    job, processes = under_way(queue)
     monkeypatch.setattr(jobs, "ABANDON_SECONDS", 0)
     assert all_gone(processes) and not job.done
 
 
-def test_a_killed_worker_gives_a_message_and_the_next_solve_works(demo, queue):
-    job, processes = under_way(queue, demo)
+def test_a_killed_worker_gives_a_message_and_the_next_solve_works(home, queue):
+    job, processes = under_way(queue)
     processes[0].kill()
     assert "Try again" in wait_until(lambda: job.error, "the message")
     assert all_gone(processes)
-    after = finished(queue, "visitor", demo, resolve(demo, Scenario(method="historical", aeds=10)))
+    save_study(study := town())
+    after = finished(queue, "visitor", study, resolve(study, Scenario(method="historical", aeds=10)))
     assert len(after.plan.sites) == 10
