@@ -102,9 +102,8 @@ class Budget:
             [order[~existing[order]][:n_new], order[existing[order]][: self.max_kept[n_new]]]
         )
 
-    def best_total(self, values: Floats, existing: Flags) -> float:
-        """The highest sum of site values (none negative) that an allowed plan has."""
-        new, kept = top_sums(values[~existing]), top_sums(values[existing])
+    def best_total(self, new: Floats, kept: Floats) -> float:
+        """The highest sum of site values that an allowed plan has, given the `top_sums` of each kind of site."""
         counts = np.arange(min(self.max_new + 1, len(new)))
         return float((new[counts] + kept[np.minimum(self.max_kept[counts], len(kept) - 1)]).max())
 

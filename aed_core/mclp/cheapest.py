@@ -33,7 +33,7 @@ def cheapest(
             return sites
         budget = Budget.of_money(instance.existing, money, tariff)
         start = first_plan(instance, budget, ranked[: budget.max_new], control)
-        found, _ = engine.improve(budget, start, bound, exact=exact, work=_ROUND_WORK)
+        found, _ = engine.improve_at_length(budget, start, bound, _ROUND_WORK, exact)
         return min(sites, _with_free_moves(instance, tariff, fit_to_need(instance, found, need)), key=cost)
 
     if effort != "quick" and engine.problem.tally.proves(instance.value(sites), bound):

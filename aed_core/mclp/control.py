@@ -27,6 +27,8 @@ class Stopped(Exception):
 class Control:
     """The solve runs on a thread of its own and reads `stopped`; the caller's thread runs the callbacks."""
 
+    digest = None  # what the cache keys on: a result is the same whichever solve asked for it
+
     def __init__(
         self, time_limit: float | None = None, progress: Progress | None = None, cancel: Cancel | None = None
     ) -> None:

@@ -1,62 +1,74 @@
-"""The search behind every question: dominance, a Lagrangian bound, annealing, then large neighbourhoods."""
+"""What every question calls: reduce the problem once, search it for a budget, and present the plan."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from contextlib import suppress
-from functools import cached_property, partial
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from aed_core.mclp import worker_pool
 from aed_core.mclp.budget import Budget
-from aed_core.mclp.control import THREADS, Control, Stopped, in_threads
+from aed_core.mclp.control import Control, Stopped
 from aed_core.mclp.greedy import greedy
-from aed_core.mclp.instance import Floats, Instance, Ints
-from aed_core.mclp.lagrangian import Prices, relax
-from aed_core.mclp.local_search import anneal, descend, remove_waste, sweep_work, weak_loss
-from aed_core.mclp.problem import ROUNDING, Problem, Tally
+from aed_core.mclp.instance import Instance, Ints
+from aed_core.mclp.lagrangian import Prices
+from aed_core.mclp.local_search import remove_waste
+from aed_core.mclp.problem import Problem
 from aed_core.mclp.reduction import dominators, restricted
+from aed_core.mclp.search import Proven, Relaxation, Search
 from aed_core.mclp.solution import Solution
-from aed_core.mclp.subproblem import Subproblem
+from aed_core.support.cache import cached
 
-# Standard effort is limited by work, never by the clock. A unit is about one matrix entry read.
-RELAXATION_WORK = 4e9
-OPENING_WORK, OPENING_SWEEPS = 1e9, 40
-CORE_WORK, CORE_SWEEPS = 1.5e9, 1000  # the work of all runs together; the sweeps of one
-MIN_RUNS, MAX_RUNS = 4, 16
-NEIGHBOURHOOD_ENTRIES = (50_000, 20_000)  # handed to Pyomo in the narrow round, then in the wide one
-WHOLE_ENTRIES, WHOLE_NODES = 10_000, 100  # a problem this small goes to Pyomo whole
+# A relaxation is used again for a number of sites that differs from its own by at most this share.
+_NEARBY_BUDGET = 0.01
 
-_HEAT, _SECOND_HEAT = 0.75, 0.5  # a second, cooler set of runs follows if the gap stays wide
-_NARROW_GAP = 0.004
-_MIN_CORE_SITES = 1000
-_MARGINAL_SITES = 60
+
+class Reduction(NamedTuple):
+    instance: Instance  # only the needed sites, with points merged
+    needed: Ints  # their rows in the whole instance
+    dominator: Ints  # for each row of the whole instance, the needed site that stands for it, or -1
 
 
 class Engine:
-    """Improves plans on one problem, which it reduces only once."""
+    """Improves plans for one problem. It lasts for one solve, so no earlier solve can change a plan."""
 
     def __init__(self, problem: Problem, seed: int, control: Control) -> None:
-        self.problem, self.control = problem, control
-        self.random = np.random.default_rng(seed)
+        self.problem, self.seed, self.control = problem, seed, control
         self.certificates: list[Prices] = []
+        self._short_random, self._long_random = np.random.default_rng([seed, 1]), np.random.default_rng(seed)
+        self._latest: Relaxation | None = None
 
-    def improve(
-        self, budget: Budget, sites: Ints, bound: float, *, exact: bool = False, work: float = 1.0
+    def improve(self, budget: Budget, sites: Ints, bound: float, exact: bool = False) -> tuple[Ints, float]:
+        """A plan and a bound at least as good as those given: by the short search, and the long one if need be."""
+
+        def steps(search: Search) -> None:
+            start = search.sites
+            search.run_short()
+            if exact or not search.is_close_enough:
+                search.run_long_from(start, self._long_random)
+            if exact:
+                search.prove()
+
+        return self._search(budget, sites, bound, self._short_random, steps)
+
+    def improve_briefly(self, budget: Budget, sites: Ints, bound: float) -> tuple[Ints, float]:
+        """The same by the short search alone, whatever gap it leaves."""
+        return self._search(budget, sites, bound, self._short_random, Search.run_short)
+
+    def improve_at_length(
+        self, budget: Budget, sites: Ints, bound: float, work: float, exact: bool = False
     ) -> tuple[Ints, float]:
-        """A plan and a bound at least as good as those given. `work` scales the standard limits."""
-        tally = self.problem.tally
-        if tally.proves(self.problem.instance.value(sites), bound) or self.control.stopped:
-            return sites, bound
-        worker_pool.start_workers()
-        with suppress(Stopped):
-            reduced, needed, dominator = self._reduction
-            start = np.searchsorted(needed, np.setdiff1d(dominator[sites], [-1]))
-            attempt = _Attempt(self, reduced, budget, start, bound, work)
-            with suppress(Stopped, _Proven):
-                attempt.run(exact)
-            return needed[attempt.sites], attempt.bound
-        return sites, bound
+        """The same by the long search alone, with this share of its usual work."""
+
+        def steps(search: Search) -> None:
+            search.run_long(work)
+            if exact:
+                search.prove()
+
+        return self._search(budget, sites, bound, self._long_random, steps)
 
     def present(self, budget: Budget, sites: Ints, bound: float) -> Solution:
         """The plan without waste, its new sites in roll-out order."""
@@ -68,122 +80,50 @@ class Engine:
         gains = instance.marginal_gains(ordered)
         return self.problem.tally.solution(ordered, gains, bound, self.control.status)
 
+    def _search(
+        self,
+        budget: Budget,
+        sites: Ints,
+        bound: float,
+        random: np.random.Generator,
+        steps: Callable[[Search], None],
+    ) -> tuple[Ints, float]:
+        """Take the steps on the reduced instance, unless the plan is proven already."""
+        tally = self.problem.tally
+        if tally.proves(self.problem.instance.value(sites), bound) or self.control.stopped:
+            return sites, bound
+        worker_pool.start_workers()
+        try:
+            reduced, needed, dominator = self._reduction
+        except Stopped:
+            return sites, bound
+        start = np.searchsorted(needed, np.setdiff1d(dominator[sites], [-1]))
+        search = Search(reduced, budget, start, bound, tally, random, self.control)
+        search.relaxation = self._relaxation_near(budget)
+        with suppress(Stopped, Proven):
+            steps(search)
+        if search.relaxation is not None and search.relaxation is not self._latest:
+            self._latest = search.relaxation
+            self.certificates.append(search.relaxation.prices)
+        return needed[search.sites], search.bound
+
     @cached_property
-    def _reduction(self) -> tuple[Instance, Ints, Ints]:
-        self.control.stage(0.05, "Setting aside sites that others outdo")
-        dominator = dominators(self.problem.instance, self.control)
-        needed = np.flatnonzero(dominator == np.arange(len(dominator)))
-        self.control.check()
-        return restricted(self.problem.instance, needed), needed, dominator
+    def _reduction(self) -> Reduction:
+        return _reduce(self.problem, self.control)
+
+    def _relaxation_near(self, budget: Budget) -> Relaxation | None:
+        """A target is found by trying numbers of sites that lie close together."""
+        if self._latest is None or budget.n_existing:
+            return None
+        difference = abs(self._latest.budget.max_new - budget.max_new)
+        return self._latest if difference <= _NEARBY_BUDGET * budget.max_new else None
 
 
-class _Proven(Exception):
-    """The plan has met the bound, so no step is left to take."""
-
-
-class _Attempt:
-    """The best plan and bound so far for one budget, on the reduced instance."""
-
-    def __init__(
-        self, engine: Engine, instance: Instance, budget: Budget, sites: Ints, bound: float, work: float
-    ) -> None:
-        self.engine, self.instance, self.budget, self.work = engine, instance, budget, work
-        self.control, self.random = engine.control, engine.random
-        self.tally: Tally = engine.problem.tally
-        self.sites, self.value, self.bound = sites, instance.value(sites), bound
-
-    def run(self, exact: bool) -> None:
-        prices, share = self._open()
-        plans = self._anneal_core(prices, share, _HEAT)
-        if self._undecided(prices).entries <= WHOLE_ENTRIES:
-            self._solve_whole(prices, None if exact else WHOLE_NODES)
-        self._search_neighbourhoods(prices, share, plans)
-        if self.bound > self.value * (1 + _NARROW_GAP) and self.work == 1:
-            self._search_neighbourhoods(
-                prices, share, self._anneal_core(prices, share, _SECOND_HEAT), rounds=1
-            )
-        if exact:
-            self._solve_whole(prices, None)
-
-    def _open(self) -> tuple[Prices, Floats]:
-        """Price the demand on one core while the other anneals over all sites."""
-        self._stage(0.3, "Working out the most that any plan could cover")
-        instance, budget, sites = self.instance, self.budget, self.sites
-        sweeps = min(OPENING_SWEEPS, int(self.work * OPENING_WORK / sweep_work(instance)))
-        scale, seed = weak_loss(instance, sites) / 2, self._seed()
-        jobs: list = [
-            partial(relax, instance, budget, sites, self.work * RELAXATION_WORK, self.control),
-            partial(anneal, instance, budget, sites, scale, sweeps, seed, self.control),
-        ]
-        (prices, share), annealed = in_threads(jobs)
-        self.engine.certificates.append(prices)
-        self._offer(annealed, prices.bound(budget))
-        return prices, share
-
-    def _anneal_core(self, prices: Prices, share: Floats, heat: float) -> list[Ints]:
-        """Several independent runs over the few sites that the relaxation favours."""
-        self._stage(0.45, "Trying better places")
-        favoured = (share > 0.01) | self.instance.existing
-        favoured[self.sites] = True
-        favoured[np.argsort(-prices.worth, kind="stable")[:_MIN_CORE_SITES]] = True
-        sites = np.flatnonzero(favoured)
-        core = restricted(self.instance, sites)
-        all_sweeps = int(self.work * CORE_WORK / sweep_work(core))
-        n_runs = int(np.clip(all_sweeps // CORE_SWEEPS // THREADS * THREADS, MIN_RUNS, MAX_RUNS))
-        sweeps = min(all_sweeps // n_runs, CORE_SWEEPS, 2 * core.n_sites)
-        scale = heat * max(prices.multiplier(self.budget), weak_loss(self.instance, self.sites) / 3)
-        # Swaps keep the split between new and existing sites, so half the runs take the relaxation's.
-        starts = [np.searchsorted(sites, self.sites), self.budget.rounded(share[sites], core.existing)]
-
-        def run(number: int, seed: int) -> Ints:
-            found = anneal(core, self.budget, starts[number % 2], scale, sweeps, seed, self.control)
-            self.control.advance((number + 1) / n_runs)
-            return sites[found]
-
-        plans = in_threads([partial(run, number, self._seed()) for number in range(n_runs)])
-        self._offer(max(plans, key=self.instance.value))
-        return plans
-
-    def _search_neighbourhoods(
-        self, prices: Prices, share: Floats, plans: list[Ints], rounds: int = 2
-    ) -> None:
-        """First where the runs disagree with each other, then also where the relaxation disagrees."""
-        votes = np.bincount(np.concatenate([*plans, self.sites]), minlength=len(share)) / (len(plans) + 1)
-        narrow = (votes > 0) & (votes < 1)
-        narrow[
-            np.argsort(abs(prices.worth - prices.multiplier(self.budget)), kind="stable")[:_MARGINAL_SITES]
-        ] = True
-        wide = narrow | (abs(votes - share) > 0.1)
-        for free, entries in zip((narrow, wide), NEIGHBOURHOOD_ENTRIES[:rounds], strict=False):
-            self._stage(0.55, "Solving the close calls exactly")
-            subproblem = Subproblem(
-                self.instance, self.budget, self.sites, np.flatnonzero(free), self.tally.step
-            )
-            self._offer(subproblem.search_neighbourhoods(self.work * entries, self.random, self.control))
-        self._offer(descend(self.instance, self.budget, self.sites, self.control))
-
-    def _solve_whole(self, prices: Prices, max_nodes: int | None) -> None:
-        self._stage(0.3, "Proving that no plan does better")
-        self._offer(*self._undecided(prices).solve_whole(max_nodes, self.control))
-
-    def _undecided(self, prices: Prices) -> Subproblem:
-        """All that a better plan could change. So the best plan within it is the best of all."""
-        better = (self.value + self.tally.step) * (1 - ROUNDING)
-        possible, certain = prices.possible_and_certain_sites(self.budget, better)
-        is_open = np.isin(np.arange(self.instance.n_sites), self.sites)
-        free = np.flatnonzero(np.where(is_open, ~certain, possible))
-        return Subproblem(self.instance, self.budget, self.sites, free, self.tally.step)
-
-    def _offer(self, sites: Ints, bound: float = np.inf) -> None:
-        value = self.instance.value(sites)
-        if value > self.value:
-            self.sites, self.value = sites, value
-        self.bound = min(self.bound, bound)
-        if self.tally.proves(self.value, self.bound):
-            raise _Proven
-
-    def _stage(self, portion: float, phrase: str) -> None:
-        self.control.stage(portion * self.work, phrase)
-
-    def _seed(self) -> int:
-        return int(self.random.integers(2**62))
+@cached
+def _reduce(problem: Problem, control: Control) -> Reduction:
+    """It depends on neither the budget nor the seed, so it is kept from one solve to the next."""
+    control.stage(0.05, "Setting aside sites that others outdo")
+    dominator = dominators(problem.instance, control)
+    needed = np.flatnonzero(dominator == np.arange(len(dominator)))
+    control.check()
+    return Reduction(restricted(problem.instance, needed), needed, dominator)

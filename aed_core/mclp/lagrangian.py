@@ -9,16 +9,22 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from aed_core.mclp.budget import Budget
+from aed_core.mclp.budget import Budget, top_sums
+from aed_core.mclp.compiled import kernel
 from aed_core.mclp.control import Control
 from aed_core.mclp.instance import Flags, Floats, Instance, Ints
+from aed_core.mclp.local_search import WEAK_QUANTILE
 
 _FIRST_STEPS, _STEP_GROWTH, _MAX_STEPS = 15, 1.15, 400  # in a round
 _NEAR = 0.98  # a closed site takes part in a round if it is worth this share of what a site costs
-_CLOSE_ENOUGH = 2e-5
+_CLOSE_ENOUGH = 2e-5  # the gap between the relaxed plan and the bound at which the search ends
+_MAX_REBALANCING = 2  # the most that one round may change the ratio of the two step sizes
+_POINT_WORK, _SITE_WORK, _CALL_WORK = 8, 30, 50_000  # what a step costs beyond its entries
+_NEWTON_STEPS, _NEWTON_TOLERANCE = 60, 1e-7
 _TINY = 1e-150
 
 
@@ -35,7 +41,11 @@ class Prices:
         return cls(float((instance.weights - prices).sum()), instance.site_sums(prices), instance.existing)
 
     def bound(self, budget: Budget) -> float:
-        return self.unpriced + budget.best_total(self.worth, self.existing)
+        return self.unpriced + budget.best_total(*self._top_sums)
+
+    @cached_property
+    def _top_sums(self) -> tuple[Floats, Floats]:
+        return top_sums(self.worth[~self.existing]), top_sums(self.worth[self.existing])
 
     def multiplier(self, budget: Budget) -> float:
         """The budget's multiplier: what the last new site is worth."""
@@ -66,6 +76,7 @@ def relax(
     prices, multiplier = _first_prices(instance, start)
     multipliers = np.array([multiplier * budget.keep_cost, multiplier, multiplier])
     best = latest = Prices.of(instance, prices)
+    best_bound = best.bound(budget)
     steps, balance, work = float(_FIRST_STEPS), 1.0, 0
     while work < max_work and steps < _MAX_STEPS:
         active = np.flatnonzero(
@@ -75,19 +86,20 @@ def relax(
         # Steps scaled by weight and by degree keep the method stable with no estimate of a matrix norm.
         share_step = 1 / (balance * reach[active])
         price_step = balance * weights / np.maximum(instance.point_sums(active), 1)
-        step_work = 2 * int(sizes[active].sum()) + 8 * len(weights) + 30 * len(active) + 50_000
+        step_work = 2 * int(sizes[active].sum()) + _POINT_WORK * len(weights) + _SITE_WORK * len(active)
+        step_work += _CALL_WORK
         share_now = first_share = share[active]
-        prices_now = first_prices = prices
+        first_prices, prices_now, prices = prices, prices.copy(), prices.copy()
         for step in range(int(steps)):
             if control.stopped:
                 return best, share
             proposed = share_now + share_step * instance.site_sums(prices_now, active)
             next_share = _project(proposed, share_step, existing, budget, multipliers)
             ahead = 2 * next_share - share_now
-            prices = np.clip(prices_now + price_step * (1 - instance.point_sums(active, ahead)), 0, weights)
             pull = 1 / (step + 2)
             share_now = (1 - pull) * ahead + pull * first_share
-            prices_now = (1 - pull) * (2 * prices - prices_now) + pull * first_prices
+            depth = instance.point_sums(active, ahead)
+            _step_prices(weights, depth, price_step, pull, first_prices, prices_now, prices)
             work += step_work
             control.advance(work / max_work)
         share[active] = next_share
@@ -96,23 +108,36 @@ def relax(
         prices_moved = ((prices - first_prices) ** 2 / np.maximum(price_step, _TINY)).sum()
         if share_moved > 0 and prices_moved > 0:
             # Square roots round alike on every processor; powers do not.
-            balance *= float(np.clip(np.sqrt(np.sqrt(prices_moved / share_moved)), 0.5, 2))
+            change = np.sqrt(np.sqrt(prices_moved / share_moved))
+            balance *= float(np.clip(change, 1 / _MAX_REBALANCING, _MAX_REBALANCING))
         steps *= _STEP_GROWTH
 
         latest = Prices.of(instance, prices)
         work += len(instance.points)
-        best = min(best, latest, key=lambda found: found.bound(budget))
-        relaxed_value = (weights * np.minimum(instance.point_sums(everywhere, share), 1)).sum()
-        if relaxed_value >= min(best.bound(budget), weights.sum()) * (1 - _CLOSE_ENOUGH):
+        if (bound := latest.bound(budget)) < best_bound:
+            best, best_bound = latest, bound
+        relaxed_value = (weights * np.minimum(instance.point_sums(active, next_share), 1)).sum()
+        if relaxed_value >= min(best_bound, weights.sum()) * (1 - _CLOSE_ENOUGH):
             break
     return best, share
+
+
+@kernel
+def _step_prices(
+    weights: Floats, depth: Floats, step: Floats, pull: float, first: Floats, now: Floats, prices: Floats
+) -> None:
+    """Raise the price of each point that is covered less than once and lower the others', in place."""
+    for point in range(len(weights)):
+        price = min(max(now[point] + step[point] * (1 - depth[point]), 0.0), weights[point])
+        prices[point] = price
+        now[point] = (1 - pull) * (2 * price - now[point]) + pull * first[point]
 
 
 def _first_prices(instance: Instance, plan: Ints) -> tuple[Floats, float]:
     """Prices at which each of the plan's sites is worth about as much as its weaker ones, and that worth."""
     depth = np.maximum(instance.point_sums(plan), 1)
     own = np.maximum(instance.site_sums(instance.weights / depth, plan), _TINY)
-    multiplier = float(np.quantile(own, 0.1)) if len(plan) else 0.0
+    multiplier = float(np.quantile(own, WEAK_QUANTILE)) if len(plan) else 0.0
     discount = instance.point_sums(plan, np.minimum(multiplier / own, 1)) / depth**2
     return np.where(discount > 0, discount, 1) * instance.weights, multiplier
 
@@ -122,38 +147,48 @@ def _project(proposed: Floats, step: Floats, existing: Flags, budget: Budget, mu
 
     `multipliers` carries them from call to call: existing sites', new sites' and the joint one.
     """
-    if budget.n_existing:
-        cost = np.where(existing, budget.keep_cost, 1.0)
-        share, multipliers[2] = _fit(proposed * cost, step * cost**2, cost, budget.capacity, multipliers[2])
-        share /= cost
-        if share[~existing].sum() <= budget.max_new:
-            multipliers[1] = multipliers[2]
-            return share
-        room = (budget.capacity - budget.max_new) / budget.keep_cost
-        share[existing], multipliers[0] = _fit(proposed[existing], step[existing], 1.0, room, multipliers[0])
-        share[~existing], multipliers[1] = _fit(
-            proposed[~existing], step[~existing], 1.0, budget.max_new, multipliers[1]
-        )
+    share, is_new = np.empty(len(proposed)), 1.0 - existing
+    if not budget.n_existing:
+        multipliers[1:] = _fit(proposed, step, is_new, float(budget.max_new), multipliers[1], share), 0.0
         return share
-    share, multipliers[1] = _fit(proposed, step, 1.0, budget.max_new, multipliers[1])
-    multipliers[2] = 0.0
+    cost = np.where(existing, budget.keep_cost, 1.0)
+    multipliers[2] = _fit(proposed, step, cost, budget.capacity, multipliers[2], share)
+    if (share * is_new).sum() <= budget.max_new:
+        multipliers[1] = multipliers[2]
+        return share
+    room = (budget.capacity - budget.max_new) / budget.keep_cost
+    multipliers[0] = _fit(proposed, step, 1 - is_new, room, multipliers[0], share)
+    multipliers[1] = _fit(proposed, step, is_new, float(budget.max_new), multipliers[1], share)
     return share
 
 
+@kernel
 def _fit(
-    proposed: Floats, step: Floats, top: Floats | float, total: float, multiplier: float
-) -> tuple[Floats, float]:
-    """The least multiplier at which `proposed - multiplier * step`, clipped, sums to `total` or less, by Newton."""
+    proposed: Floats, step: Floats, cost: Floats, total: float, multiplier: float, share: Floats
+) -> float:
+    """The least multiplier that lowers the proposed shares to a cost of `total` or less, by Newton's method.
+
+    Writes those shares, clipped to between 0 and 1. Sites that cost nothing are left alone.
+    """
     low, high = -1.0, math.inf
-    for _ in range(60):
-        share = np.clip(proposed - multiplier * step, 0, top)
-        excess = float(share.sum()) - total
-        if abs(excess) <= 1e-7 * total or (multiplier == 0 and excess < 0):
+    for _ in range(_NEWTON_STEPS):
+        excess, slope = -total, 0.0
+        for site in range(len(share)):
+            if cost[site] > 0:
+                rate = step[site] * cost[site]
+                value = min(max(proposed[site] - multiplier * rate, 0.0), 1.0)
+                share[site] = value
+                excess += cost[site] * value
+                slope += cost[site] * rate * ((value > 0) & (value < 1))
+        if abs(excess) <= _NEWTON_TOLERANCE * total or (multiplier == 0 and excess < 0):
             break
         low, high = (multiplier, high) if excess > 0 else (low, multiplier)
-        slope = float(step[(share > 0) & (share < top)].sum())
         multiplier = max(multiplier + excess / slope, 0.0) if slope > 0 else low
         if not low < multiplier < high:
-            high = min(high, float((proposed / step).max()))
+            closing_all = 0.0
+            for site in range(len(share)):
+                if cost[site] > 0:
+                    closing_all = max(closing_all, proposed[site] / (step[site] * cost[site]))
+            high = min(high, closing_all)
             multiplier = (max(low, 0.0) + high) / 2 if low >= 0 else 0.0
-    return share, multiplier
+    return multiplier

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import hashlib
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from numbers import Real
 from typing import Any
 
@@ -66,9 +68,21 @@ class Problem:
     existing: Ints  # in the caller's order
     tally: Tally
 
+    @cached_property
+    def digest(self) -> bytes:
+        """What the cache keys on. It follows the content, so a caller may change its arrays between solves."""
+        content = hashlib.sha256()
+        for array in (*self.instance, self.existing, self.tally.fixed, self.tally.fixed_gains):
+            content.update(len(array).to_bytes(8))
+            content.update(np.ascontiguousarray(array).data)
+        return content.digest()
+
     def keeping_existing(self) -> Problem:
         """The problem with every existing site fixed."""
-        return _fixing(self.instance, self.existing, self.existing[:0])
+        if not len(self.existing):
+            return self
+        all_new = self.instance._replace(existing=np.zeros(self.instance.n_sites, bool))
+        return _fixing(all_new, self.existing, self.existing[:0])
 
 
 def read_problem(coverage: Any, weights: ArrayLike, fixed: ArrayLike, existing: ArrayLike = ()) -> Problem:

@@ -19,9 +19,9 @@ from aed_core.mclp.cheapest import cheapest
 from aed_core.mclp.control import Cancel, Control
 from aed_core.mclp.engine import Engine
 from aed_core.mclp.instance import Ints
-from aed_core.mclp.local_search import first_plan, remove_waste
-from aed_core.mclp.problem import read_amount, read_count, read_effort, read_problem
-from aed_core.mclp.ranking import rank
+from aed_core.mclp.local_search import first_plan, remove_waste, without_idle_existing
+from aed_core.mclp.problem import Problem, read_amount, read_count, read_effort, read_problem
+from aed_core.mclp.ranking import rank, whole_ranking
 from aed_core.mclp.solution import Solution
 from aed_core.support.workers import Progress
 
@@ -81,12 +81,13 @@ def solve_mclp(
     def solve() -> Solution:
         problem = read_problem(coverage, weights, fixed)
         limit = Budget.of_moves(problem.instance.existing, budget)
-        ranking = rank(problem, limit.max_new, control)
-        bound = ranking.bound(limit.max_new)
+        count = limit.max_new
         if effort == "quick":
-            return problem.tally.solution(ranking.sites, ranking.gains, bound, control.status)
-        engine = Engine(problem, seed, control)
-        return engine.present(limit, *engine.improve(limit, ranking.sites, bound, exact=effort == "exact"))
+            ranking = rank(problem, count, control)
+            return problem.tally.solution(ranking.sites, ranking.gains, ranking.bound(count), control.status)
+        ranking, engine = whole_ranking(problem, control), Engine(problem, seed, control)
+        found = engine.improve(limit, ranking.sites[:count], ranking.bound(count), exact=effort == "exact")
+        return engine.present(limit, *found)
 
     return control.run(solve)
 
@@ -164,11 +165,28 @@ def solve_spending(
 
 def _rearrange(engine: Engine, budget: Budget, effort: str) -> tuple[Ints, Ints, float]:
     """The greedy order of new sites, a plan, and its bound."""
-    problem, instance = engine.problem, engine.problem.instance
-    ranking = rank(problem.keeping_existing(), budget.max_new, engine.control)
-    sites = first_plan(instance, budget, ranking.sites, engine.control)
-    # Closing a site never helps, so the bound for adding as many and closing none holds here too.
-    bound = instance.value(problem.existing) + ranking.bound(budget.max_new)
-    if effort != "quick":
-        sites, bound = engine.improve(budget, sites, bound, exact=effort == "exact")
-    return ranking.sites, sites, bound
+    problem, instance, exact = engine.problem, engine.problem.instance, effort == "exact"
+    ranking = whole_ranking(problem, engine.control)
+    ranked, today = ranking.sites[: budget.max_new], instance.value(problem.existing)
+    # Closing a site never helps, so a bound for adding as many and closing none holds here too.
+    adding_bound = ranking.bound(budget.max_new)
+    if effort == "quick":
+        return ranked, first_plan(instance, budget, ranked, engine.control), today + adding_bound
+
+    new = ranked
+    if _paid_by_idle_sites(problem, budget, new) is not None:
+        # Where enough existing sites cover nothing alone, moving is the same as adding, which is far quicker.
+        adding = Engine(problem.keeping_existing(), engine.seed, engine.control)
+        limit = Budget.of_moves(adding.problem.instance.existing, budget.max_new)
+        new, adding_bound = adding.improve(limit, ranked, adding_bound, exact)
+        if (sites := _paid_by_idle_sites(problem, budget, new)) is not None:
+            return ranked, sites, today + adding_bound
+    start = first_plan(instance, budget, new, engine.control)
+    return ranked, *engine.improve(budget, start, today + adding_bound, exact)
+
+
+def _paid_by_idle_sites(problem: Problem, budget: Budget, new: Ints) -> Ints | None:
+    """The plan that opens `new` and closes only existing sites that cover nothing alone, if one fits the budget."""
+    instance = problem.instance
+    sites = without_idle_existing(instance, np.union1d(problem.existing, new), int(budget.max_kept[len(new)]))
+    return sites if budget.permits(instance.existing[sites]) else None

@@ -10,11 +10,12 @@ from numpy.typing import ArrayLike
 
 from aed_core.errors import InputError
 from aed_core.mclp.budget import top_sums
-from aed_core.mclp.control import Control
+from aed_core.mclp.control import Control, Stopped
 from aed_core.mclp.greedy import greedy
 from aed_core.mclp.instance import Floats, Ints
 from aed_core.mclp.problem import Problem, Tally, read_count, read_problem
 from aed_core.mclp.solution import Solution
+from aed_core.support.cache import cached
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,3 +59,23 @@ def rank(problem: Problem, limit: int, control: Control | None = None) -> Rankin
     instance = problem.instance
     sites, gains = greedy(instance, limit, control=control)
     return Ranking(sites, gains, problem.tally, top_sums(instance.site_sums(instance.weights)))
+
+
+def whole_ranking(problem: Problem, control: Control) -> Ranking:
+    """Every useful site beyond the fixed and existing ones. It is kept from one solve to the next."""
+    try:
+        return _whole_ranking(problem, control)
+    except Stopped:
+        return _rank_all(problem, control)  # returns at once, with the first few
+
+
+@cached
+def _whole_ranking(problem: Problem, control: Control) -> Ranking:
+    ranking = _rank_all(problem, control)
+    if control.status == "cancelled":
+        raise Stopped  # it may be incomplete, so it must not be kept
+    return ranking
+
+
+def _rank_all(problem: Problem, control: Control) -> Ranking:
+    return rank(problem.keeping_existing(), problem.instance.n_sites, control)

@@ -12,7 +12,6 @@ from aed_core.mclp.pyomo_model import Task
 from aed_core.mclp.reduction import by_point, restricted
 from aed_core.mclp.worker_pool import solve_tasks
 
-_NEIGHBOURHOOD_ENTRIES = 2500
 _NEIGHBOURHOOD_NODES = 20
 
 
@@ -40,13 +39,16 @@ class Subproblem:
         return self._plan(self._is_open), self._instance.value(self._settled) + bound
 
     def search_neighbourhoods(
-        self, max_entries: float, random: np.random.Generator, control: Control
+        self, count: int, entries: int, random: np.random.Generator, control: Control
     ) -> Ints:
-        """A plan at least as good. The neighbourhoods' bounds say nothing about the whole, so there is none."""
+        """A plan at least as good, from up to `count` neighbourhoods of about `entries` matrix entries each.
+
+        Their bounds say nothing about the whole, so none is returned.
+        """
         order, ends, taken = np.zeros((3, self._core.n_sites), np.int64)
         seeds = random.permutation(self._core.n_sites)
-        n_ends = _grow(self._core, *by_point(self._core), seeds, taken, order, ends)
-        neighbourhoods = np.split(order, ends[:n_ends])[: max(1, int(max_entries / _NEIGHBOURHOOD_ENTRIES))]
+        n_ends = _grow(self._core, *by_point(self._core), seeds, entries, taken, order, ends)
+        neighbourhoods = np.split(order, ends[:n_ends])[:count]
         answers = solve_tasks(
             [self._task(neighbourhood, _NEIGHBOURHOOD_NODES) for neighbourhood in neighbourhoods], control
         )
@@ -81,6 +83,7 @@ def _grow(
     point_starts: Indices,
     point_sites: Indices,
     seeds: Ints,
+    max_entries: int,
     taken: Ints,
     order: Ints,
     ends: Ints,
@@ -94,7 +97,7 @@ def _grow(
         order[n_ordered] = seed
         taken[seed] = 1
         n_ordered += 1
-        while at < n_ordered and entries < _NEIGHBOURHOOD_ENTRIES:
+        while at < n_ordered and entries < max_entries:
             site = order[at]
             at += 1
             entries += 1 + core.starts[site + 1] - core.starts[site]
@@ -108,7 +111,7 @@ def _grow(
         while n_ordered > at:
             n_ordered -= 1
             taken[order[n_ordered]] = 0
-        if entries >= _NEIGHBOURHOOD_ENTRIES:
+        if entries >= max_entries:
             ends[n_ends] = n_ordered
             n_ends += 1
             entries = 0

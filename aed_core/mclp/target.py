@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import math
 from bisect import bisect_left
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -14,13 +17,16 @@ from aed_core.mclp.engine import Engine
 from aed_core.mclp.instance import Ints
 from aed_core.mclp.local_search import cut_to_count, fit_to_need, shortest_prefix
 from aed_core.mclp.problem import ROUNDING, Problem, read_amount, read_count, read_effort, read_problem
-from aed_core.mclp.ranking import rank
+from aed_core.mclp.ranking import whole_ranking
 from aed_core.mclp.solution import Solution
 from aed_core.support.workers import Progress
 
-# Each round tries a count this far from the proven minimum to the best found, with this share of the work.
-_ROUNDS = ((0.75, 0.2), (0.4, 0.3), (0.8, 0.5))
+# Each round tries a count that lies this far from the proven minimum to the best found.
+_SHORT_POSITIONS = (0.9, 0.5)
+_LONG_ROUNDS = ((0.75, 0.2), (0.4, 0.3), (0.8, 0.5))  # each with its share of the long search's work
 _CLOSING_ROUNDS, _CLOSING_WORK = 3, 0.1
+# The short rounds are enough if no more than this share of the sites could be spared.
+_UNPROVEN_SHARE = 0.004
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +58,7 @@ def _fewest(problem: Problem, target: float, effort: str, seed: int, control: Co
     instance, tally = problem.instance, problem.tally
     wanted = target * (1 - ROUNDING) - tally.base
     need = min(wanted, tally.reachable * (1 - ROUNDING))
-    ranking = rank(problem, instance.n_sites)
+    ranking = whole_ranking(problem, Control())  # a part of it would not reach the target
     sites = shortest_prefix(ranking.sites, ranking.gains, need)
     engine = Engine(problem, seed, control)
     proven: dict[int, float] = {}
@@ -66,21 +72,34 @@ def _fewest(problem: Problem, target: float, effort: str, seed: int, control: Co
     def at_least() -> int:
         return bisect_left(range(len(sites)), need, key=bound)
 
-    def attempt(count: int, work: float, exact: bool = False) -> Ints:
+    def attempt(count: int, improve: Callable[[Budget, Ints, float], tuple[Ints, float]]) -> Ints:
         budget, start = Budget.of_moves(instance.existing, count), cut_to_count(instance, sites, count)
-        found, proven[count] = engine.improve(budget, start, bound(count), exact=exact, work=work)
+        found, proven[count] = improve(budget, start, bound(count))
         return min(fit_to_need(instance, found, need), sites, key=len)
 
     if effort == "quick":
         return TargetResult(ranking.solution(len(sites)), at_least(), wanted <= tally.reachable)
-    for position, work in _ROUNDS:
-        if (unproven := len(sites) - at_least()) and not control.stopped:
-            sites = attempt(len(sites) - unproven + int(position * unproven), work)
-    # One site fewer each time, until that fails: at exact effort, a failure is a proof.
+
     exact = effort == "exact"
-    while 0 < len(sites) - at_least() <= (len(sites) if exact else _CLOSING_ROUNDS) and not control.stopped:
-        before, sites = len(sites), attempt(len(sites) - 1, _CLOSING_WORK, exact)
-        if len(sites) == before:
+    short_rounds = [(position, engine.improve_briefly) for position in _SHORT_POSITIONS]
+    long_rounds = [
+        (position, partial(engine.improve_at_length, work=work)) for position, work in _LONG_ROUNDS
+    ]
+    long_closing = partial(engine.improve_at_length, work=_CLOSING_WORK, exact=exact)
+    stages: list[tuple[list[Any], Any, float]] = [
+        (short_rounds, engine.improve_briefly, max(_CLOSING_ROUNDS, _UNPROVEN_SHARE * len(sites))),
+        (long_rounds, long_closing, math.inf if exact else _CLOSING_ROUNDS),
+    ]
+    for rounds, closing, most_unproven in stages:
+        for position, improve in rounds:
+            if (unproven := len(sites) - at_least()) and not control.stopped:
+                sites = attempt(len(sites) - unproven + int(position * unproven), improve)
+        # One site fewer each time, until that fails: at exact effort, a failure is a proof.
+        while 0 < len(sites) - at_least() <= most_unproven and not control.stopped:
+            before, sites = len(sites), attempt(len(sites) - 1, closing)
+            if len(sites) == before:
+                break
+        if not exact and len(sites) - at_least() <= _UNPROVEN_SHARE * len(sites):
             break
     solution = engine.present(Budget.of_moves(instance.existing, len(sites)), sites, bound(len(sites)))
     return TargetResult(solution, at_least(), wanted <= tally.reachable)

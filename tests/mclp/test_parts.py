@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from aed_core.mclp.budget import Budget
 from aed_core.mclp.control import Control
+from aed_core.mclp.crossover import crossover
 from aed_core.mclp.lagrangian import Prices, relax
 from aed_core.mclp.open_sites import open_sites, sweep, toggle
 from aed_core.mclp.problem import read_problem
@@ -73,3 +74,23 @@ def test_the_pyomo_model_is_eq_1_and_starts_from_the_given_plan():
     assert str(model.weight.expr) == "5.0*covered[0] + 2.0*covered[1] + 3.0*covered[2]"
     assert str(model.reach[1].expr).split() == ["covered[1]", "<=", "open[0]", "+", "open[1]"]
     assert str(model.budget[1].expr).split() == ["open[0]", "+", "open[1]", "<=", "1"]
+
+
+def test_crossover_takes_each_town_from_the_better_plan():
+    # Three towns that share no demand. Each plan has one town right, and the second spends a site better.
+    reach = np.zeros((7, 7))
+    reach[np.arange(7), np.arange(7)] = 1
+    reach[[0, 1], 0] = reach[[2, 3], 2] = reach[[4, 5], 4] = 1
+    instance = read_problem(reach, [1, 5, 1, 4, 1, 0, 3], ()).instance
+    assert crossover(instance, np.array([1, 2, 4]), np.array([0, 3, 6])).tolist() == [1, 3, 6]
+
+
+@given(seed=seeds)
+def test_crossover_is_no_worse_than_either_plan_and_no_larger(small_case, seed):
+    case = small_case(seed)
+    case.reach &= case.random.random(case.reach.shape) < 0.4  # so that it falls into parts
+    instance = read_problem(case.reach, case.weights, (), range(4)).instance
+    plans = [np.flatnonzero(case.random.random(10) < 0.5) for _ in range(2)]
+    child = crossover(instance, *plans)
+    assert case.value(child) >= max(map(case.value, plans)) * (1 - 1e-12)
+    assert sorted(child < 4) in [sorted(plan < 4) for plan in plans]

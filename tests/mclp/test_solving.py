@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from aed_core import InputError, solve_mclp
-from aed_core.mclp import EFFORTS, greedy_ranking, subproblem, worker_pool
+from aed_core.mclp import EFFORTS, engine, greedy_ranking, subproblem, worker_pool
 from aed_core.mclp.control import Control
 
 # Greedy takes the middle site first, and the two outer ones are better.
@@ -117,3 +117,22 @@ def test_a_solve_that_is_cut_short_returns_a_valid_plan(town, status):
     covered = weights[coverage[solution.sites].sum(axis=0) > 0].sum()
     assert (solution.status, len(solution.sites)) == (status, 900)
     assert solution.bound > solution.objective == pytest.approx(covered)
+
+
+def test_a_plan_does_not_depend_on_what_was_solved_before(town, monkeypatch):
+    coverage, weights = town(1_500, neighbours=6, seed=4)
+    reductions, dominators = [], engine.dominators
+    monkeypatch.setattr(engine, "dominators", lambda *given: reductions.append(1) or dominators(*given))
+    first = solve_mclp(coverage, weights, 120)
+    solve_mclp(coverage, weights, 121, seed=1)
+    again = solve_mclp(coverage, weights, 120)
+    assert (again.sites.tolist(), again.bound) == (first.sites.tolist(), first.bound)
+    assert len(reductions) == 1
+
+
+def test_arrays_that_change_between_solves_are_read_afresh():
+    coverage, weights = TRAP[0], np.array(TRAP[1], float)
+    assert solve_mclp(coverage, weights, 1).sites.tolist() == [1]
+    weights[0] = 9
+    assert solve_mclp(coverage, weights, 1).sites.tolist() == [0]
+    assert solve_mclp(coverage, weights, 1, fixed=[0]).sites.tolist() == [0, 2]
