@@ -17,7 +17,7 @@ from typing import Any, Literal, get_args, get_origin, get_type_hints
 from aed_core.errors import InputError
 
 # The steps from a study to a plan, in order. An option belongs to the first step whose result it changes.
-Stage = Literal["arrests", "demand", "reach", "sites", "question", "solver"]
+Stage = Literal["arrests", "demand", "reach", "sites", "question", "solver", "report"]
 STAGES: tuple[Stage, ...] = get_args(Stage)
 MAX_LIST = 2_000
 

@@ -199,6 +199,16 @@ class Scenario:
     time_limit: float | None = option(
         None, "solver", "return the best plan so far by then",
         label="The time limit in seconds", limits=(0.1, 86_400), metavar="SECONDS")
+
+    vehicles: int = option(
+        0, "report", "what if this many vehicles with an AED were free on the road at one time",
+        label="The number of vehicles", limits=(0, 100_000))
+    vehicle_range: float = option(
+        1_500.0, "report", "how near a vehicle must be to be alerted",
+        label="The vehicles' range in metres", limits=(200, 10_000), metavar="METRES")
+    vehicle_arrival: float = option(
+        0.031, "report", "the chance that an alert leads to an arrival",
+        label="The chance of arrival", limits=(0, 1))
     # fmt: on
 
     def __post_init__(self) -> None:

@@ -5,7 +5,18 @@ from importlib import import_module
 
 from benchmarks.harness import machine, scratch_home
 
-NAMES = ("solver", "plans", "methods", "projection", "walking", "imports", "motion", "dashboard", "crowd")
+NAMES = (
+    "solver",
+    "plans",
+    "methods",
+    "projection",
+    "walking",
+    "vehicles",
+    "imports",
+    "motion",
+    "dashboard",
+    "crowd",
+)
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
 parser.add_argument("names", nargs="*", metavar="NAME", help=f"any of: {', '.join(NAMES)}")

@@ -68,6 +68,7 @@ def _plan(options: argparse.Namespace) -> None:
     from aed_core.outputs.exports import FORMATS
     from aed_core.outputs.findings import decisions_account
     from aed_core.outputs.tables import export_plan, plan_figures
+    from aed_core.outputs.vehicles import vehicles_sentence
     from aed_core.planning.evaluation import evaluate
     from aed_core.storage.saved_plans import save_plan
 
@@ -96,6 +97,7 @@ def _plan(options: argparse.Namespace) -> None:
         hosts_sentence(study, plan.scenario),
         "" if plan.cost is None else sentences.cost_sentence(study, plan, scores),
         "" if plan.cost is None or scores.base is None else sentences.yearly_basis(study, plan, scores),
+        vehicles_sentence(study, plan, plan.scenario),
         *(decisions_account(decisions, plan) for decisions in visits[-1:]),
         *caution_lines(study, plan),
     ]

@@ -24,6 +24,7 @@ _HEADINGS = {
     "sites": "sites (a SITE is a postcode, an address or latitude,longitude)",
     "question": "question",
     "solver": "solver",
+    "report": "what-ifs that leave the plan as it is",
 }
 SIZES = ("aeds", "target", "match_today", "money")  # one of these, or moves, says how large a plan is
 
@@ -38,7 +39,7 @@ def add_scenario_flags(parser: argparse.ArgumentParser, one_plan: bool = True) -
     }
     sizes = groups["question"].add_mutually_exclusive_group() if one_plan else None
     for name, option in OPTIONS.items():
-        if one_plan or option.stage != "question" or name == "move":
+        if one_plan or option.stage not in ("question", "report") or name == "move":
             group = sizes if sizes and name in SIZES else groups[option.stage]
             group.add_argument(flag_of(option), dest=name, help=_help(option), **_how_to_read(option))
     groups["demand"].add_argument(

@@ -18,6 +18,7 @@ from aed_core.outputs.cautions import MOST_SHOWN, cautions
 from aed_core.outputs.figures import curve_figure, map_figure
 from aed_core.outputs.links import split_links
 from aed_core.outputs.tables import site_table
+from aed_core.outputs.vehicles import vehicles_sentence
 from aed_core.planning.evaluation import evaluate
 from aed_core.planning.formulation import reach_for
 from aed_core.planning.plan import Plan
@@ -52,6 +53,7 @@ def briefing(
         rules=buildable_sentence(study, plan),
         scoring=scoring_sentence(study, plan.scenario),
         most_cautions=MOST_SHOWN,
+        vehicles=vehicles_sentence(study, plan, plan.scenario),
         visits=visits,
         lives=lives(study, plan, scores, assumed),
         factors=FACTORS,

@@ -9,6 +9,7 @@ import pandas as pd
 from aed_core.analysis.contributions import added_per_year, move_reasons, sites_per_year
 from aed_core.analysis.repeat_coverage import chosen_for_repeat_places, repeat_coverage
 from aed_core.analysis.restrictions import hosts_cost
+from aed_core.analysis.vehicles import vehicles_beside
 from aed_core.demand.arrests import held_out_arrests
 from aed_core.demand.model import demand_for
 from aed_core.demand.periods import held_out_period
@@ -142,6 +143,7 @@ def plan_figures(study: Study, plan: Plan, scores: Evaluation) -> dict[str, Any]
         return None if estimate is None else [estimate.low, estimate.high]
 
     proof, hosts = asdict(plan.proof), hosts_cost(study, plan.scenario)
+    vehicles = vehicles_beside(study, plan, plan.scenario)
     walked = scores.street if scores.street.on_foot else None
     repeats = repeat_coverage(study, plan.tested.scenario, plan.tested.network)
     return {
@@ -181,6 +183,7 @@ def plan_figures(study: Study, plan: Plan, scores: Evaluation) -> dict[str, Any]
             "share_of_covered": repeats.share_of_covered,
             "test_coverage_elsewhere": repeats.coverage_elsewhere,
         },
+        "vehicles": vehicles and asdict(vehicles),
         "cautions": cautions(study, plan),
         "money_left": plan.money_left,
         "cost": plan.cost,

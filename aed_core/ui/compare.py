@@ -1,11 +1,15 @@
-"""Saved plans side by side."""
+"""Plans side by side."""
+
+from collections.abc import Collection
 
 import pandas as pd
 import streamlit as st
 
 from aed_core.analysis.comparison import FIRST_COMPARED, Entry, differences
+from aed_core.analysis.curves import method_family
 from aed_core.demand.periods import held_out_period
 from aed_core.errors import InputError
+from aed_core.inputs.values.words import counted
 from aed_core.outputs.colours import AMBER, NEW_AED, TODAYS_AED
 from aed_core.outputs.sentences import (
     action,
@@ -16,6 +20,8 @@ from aed_core.outputs.sentences import (
     reach_phrase,
 )
 from aed_core.planning.evaluation import paired_estimate, share_estimate
+from aed_core.planning.plan import Plan
+from aed_core.planning.resolve import resolve
 from aed_core.scenario import METHODS, Scenario
 from aed_core.storage.saved_plans import SavedPlan, delete_plan
 from aed_core.study import Study
@@ -25,6 +31,7 @@ from aed_core.ui.map import layers
 from aed_core.ui.map.layers import STREET_ZOOM
 from aed_core.ui.map.view import show_map
 from aed_core.ui.plan.sites import briefing_button
+from aed_core.ui.solving.answers import answer, preview, show_progress
 from aed_core.ui.tables import show_table
 from aed_core.ui.text import escape_markdown
 
@@ -51,6 +58,29 @@ def pick_plans(study: Study, saved: list[SavedPlan]) -> list[SavedPlan]:
     ]:
         st.caption(f"Saved as a quick preview, which the solver may improve on: {', '.join(quick)}.")
     return plans
+
+
+def unsaved_plans(study: Study, scenario: Scenario, taken: Collection[str]) -> dict[str, Plan]:
+    """The Plan page's own plan if no saved one is `taken`, or on request each method's answer to its question."""
+    scenario = scenario.through("solver")
+    methods = method_family(study, scenario, paper=False)
+    size = f"with {counted(scenario.aeds, 'AED')}" if scenario.question == "place" else "for this question"
+    if len(methods) > 1 and st.toggle(f"Show each method's plan {size}", key="each_method"):
+        asked = methods
+    else:
+        asked = {} if taken else {"The present plan": scenario}
+    answers = {name: answer(study, resolve(study, each), lane=name) for name, each in asked.items()}
+    jobs = {name: found.job for name, found in answers.items() if found.job}
+    with st.container():  # always there, so that the map below keeps its place
+        for name, job in jobs.items():
+            show_progress(study, job, f"Quick previews shown. {name}:", lane=name)
+    # Like with like: all are previews until all are solved.
+    return {
+        f"{name} (not saved)" if name in taken else name: preview(study, found.plan.scenario)
+        if jobs
+        else found.plan
+        for name, found in answers.items()
+    }
 
 
 def figures(study: Study, yardstick: Scenario, entries: list[Entry]) -> None:

@@ -18,6 +18,7 @@ from aed_core.outputs.sentences import (
     way_of_measuring,
     yearly_basis,
 )
+from aed_core.outputs.vehicles import vehicles_sentence
 from aed_core.planning.evaluation import Evaluation, Score, street_rule
 from aed_core.planning.plan import Plan
 from aed_core.scenario import Scenario
@@ -134,3 +135,9 @@ def show_rules(study: Study, plan: Plan) -> None:
     slot = st.empty()
     if plan.scenario.buildable:
         slot.container(key="rules").caption(escape_markdown(buildable_sentence(study, plan)))
+
+
+def show_vehicles(study: Study, plan: Plan, scenario: Scenario) -> None:
+    slot = st.empty()  # always there, so that the tabs below keep their place
+    if scenario.vehicles:
+        slot.info(escape_markdown(vehicles_sentence(study, plan, scenario)), icon=":material/local_taxi:")

@@ -11,8 +11,9 @@ from aed_core.outputs.findings import lives_sentence
 from aed_core.outputs.sentences import yearly_basis
 from aed_core.planning.evaluation import evaluate
 from aed_core.planning.plan import Plan
-from aed_core.scenario import limits_of
+from aed_core.scenario import OPTIONS, limits_of
 from aed_core.study import Study
+from aed_core.ui.choices import chosen
 from aed_core.ui.controls import bound, table_editor
 from aed_core.ui.tables import show_facts
 from aed_core.ui.text import escape_markdown
@@ -25,13 +26,15 @@ def entered_assumptions() -> LivesAssumptions:
 
 
 def priced(plan: Plan) -> Plan:
-    """With the prices entered here, which cannot change a plan and so are no part of its scenario."""
+    """With the prices entered here and the vehicles in the sidebar, which the solver is never told of."""
     prices: dict[str, Any] = {
         name: getattr(plan.scenario, name) or st.session_state.get(f"price_{name}") for name in _PRICES
     }
-    return (
-        plan if plan.scenario.money is not None else replace(plan, scenario=replace(plan.scenario, **prices))
-    )
+    what_ifs = {
+        name: value for name, value in chosen().items() if name in OPTIONS and OPTIONS[name].stage == "report"
+    }
+    entered = what_ifs if plan.scenario.money is not None else what_ifs | prices
+    return replace(plan, scenario=replace(plan.scenario, **entered))
 
 
 def lives_panel(study: Study, plan: Plan) -> None:

@@ -12,6 +12,7 @@ from aed_core.demand.model import demand_for
 from aed_core.demand.periods import observed_months
 from aed_core.outputs.assumptions import fade_origin
 from aed_core.outputs.sentences import there_and_back
+from aed_core.outputs.vehicles import VEHICLE_ORIGINS
 from aed_core.planning.formulation import reach_for
 from aed_core.scenario import BUILDABLE_TEST_MONTHS, EFFORTS, METHODS, Scenario, limits_of
 from aed_core.study import Study
@@ -199,6 +200,43 @@ def _reach_settings(study: Study, scenario: Scenario) -> None:
         scenario.unknown_hours,
         UNKNOWN_HOURS,
         "What to assume for AEDs and sites whose hours are missing or unreadable.",
+    )
+    _vehicles(scenario)
+
+
+def _vehicles(scenario: Scenario) -> None:
+    st.number_input(
+        "AEDs in taxis or police cars",
+        0,
+        int(limits_of("vehicles")[1]),
+        step=10,
+        help="How many are free on the road at one time. The Plan page says what they would add to the plan.",
+        **bound("vehicles", scenario.vehicles),
+    )
+    if not scenario.vehicles:
+        return
+    nearest, furthest = limits_of("vehicle_range")
+    st.number_input(
+        "Their range (m)",
+        float(nearest),
+        float(furthest),
+        step=100.0,
+        format="%g",
+        help=f"It starts at {VEHICLE_ORIGINS['vehicle_range']}.",
+        **bound("vehicle_range", scenario.vehicle_range),
+    )
+    st.number_input(
+        "Chance that one in range arrives (%)",
+        0.0,
+        100.0,
+        step=1.0,
+        format="%g",
+        help=f"It starts {VEHICLE_ORIGINS['vehicle_arrival']}.",
+        **bound(
+            "vehicle_arrival",
+            round(scenario.vehicle_arrival * 100, 6),
+            store=lambda chance: choose(vehicle_arrival=round(chance / 100, 8)),
+        ),
     )
 
 
