@@ -21,7 +21,7 @@ class PartInfo:
     folded: bool = False  # few people have it, so its upload box is in a fold
 
 
-_LOCATION = ("latitude", "longitude", "point", "x", "y", "postcode")
+_LOCATION = ("latitude", "longitude", "point", "x", "y", "address", "house_number", "town", "postcode")
 _SITE = (*_LOCATION, "kind", "label", "hours", "days", "opens", "closes", "always_open")
 _WHEN = ("date", "year", "month", "day", "time")
 
@@ -31,7 +31,7 @@ PARTS: dict[Part, PartInfo] = {
         title="Buildings",
         noun="building",
         purpose="Where people are and, without a list of sites, where AEDs may go.",
-        contents="Coordinates or footprints; if you have them, a name, postcode, kind, dwellings, floors and hours.",
+        contents="Coordinates or footprints; if you have them, a name, address, postcode, kind, dwellings, floors and hours.",
         roles=(*_SITE, "dwellings", "floors"),
         template="buildings.csv",
     ),
@@ -55,8 +55,8 @@ PARTS: dict[Part, PartInfo] = {
         title="Arrests",
         noun="arrest",
         purpose="Unlocks planning from past arrests, and testing of plans.",
-        contents="A date, and coordinates or a postcode; if you have them, time, age, group, kind of place and "
-        "AED use. Names and ID numbers are never stored.",
+        contents="A date, and coordinates, an address or a postcode; if you have them, time, age, group, kind of place and "
+        "AED use. Names, addresses and ID numbers are never stored.",
         roles=(*_LOCATION, *_WHEN, "age", "age_unit", "group", "place", "aed_used", "call_type", "count"),
         template="arrests.csv",
     ),
@@ -64,7 +64,7 @@ PARTS: dict[Part, PartInfo] = {
         title="Existing AEDs",
         noun="existing AED",
         purpose="Unlocks today's gaps, and adding to or moving AEDs.",
-        contents="Coordinates or a postcode; if you have them, a name and opening hours.",
+        contents="Coordinates, an address or a postcode; if you have them, a name and opening hours.",
         roles=(*_SITE, "level", "status", "access"),
         template="existing.csv",
     ),
@@ -72,7 +72,7 @@ PARTS: dict[Part, PartInfo] = {
         title="Sites",
         noun="site",
         purpose="Where an AED may go, if not at every building.",
-        contents="Coordinates or a postcode; if you have them, a name, kind, floor and opening hours.",
+        contents="Coordinates, an address or a postcode; if you have them, a name, kind, floor and opening hours.",
         roles=(*_SITE, "level"),
         template="sites.csv",
         folded=True,
@@ -82,7 +82,7 @@ PARTS: dict[Part, PartInfo] = {
         noun="street line",
         purpose="Unlocks distances on foot.",
         contents="Centre lines of streets and paths that share a vertex wherever they meet. Motorways are left out.",
-        roles=("point", "road_class", "label"),
+        roles=("point", "road_class", "label", "from_left", "to_left", "from_right", "to_right"),
         template="streets.geojson",
         folded=True,
     ),

@@ -35,6 +35,7 @@ _READING = {
     "column": _Option("ROLE=COLUMN", "a column's role, such as date='Call date'; ROLE= for none"),
     "where": _Option("COLUMN=VALUE", "keep only the rows with this value; * stands for any text"),
     "locate_by": _Option("|".join(LOCATION_FORMS), "where locations come from"),
+    "street": _Option("WRITTEN=MEANT", "the study's street for one that the file misspells, in all its rows"),
     "crs": _Option("CRS", "coordinate system of a file that names none, such as EPSG:3414"),
     "date_order": _Option("|".join(DATE_ORDERS), "order of day, month and year"),
     "decimal": _Option("|".join(DECIMAL_MARKS), "the decimal mark"),
@@ -129,6 +130,7 @@ def options_for(
         places=pairs(given("place"), "place"),
         drop_repeats=options.drop_repeats,
         kinds=pairs(given("kind"), "kind"),
+        streets=pairs(given("street"), "street"),
         ground_floor=last("ground_floor"),
         drop_private=options.drop_private,
     )

@@ -19,6 +19,7 @@ LOCATION_FORMS = {
     "degrees": "Latitude and longitude",
     "cell": "Both coordinates in one column",
     "xy": "Projected x and y",
+    "address": "Street address",
     "postcode": "Postcode",
 }
 CHOICES = {
@@ -56,6 +57,7 @@ class ReadOptions:
     kinds: Mapping[str, str] = field(default_factory=dict)  # the file's word -> one of kinds.KINDS
     ground_floor: str = ""
     drop_private: bool = False
+    streets: Mapping[str, str] = field(default_factory=dict)  # as the file writes it -> as the study does
 
     def __post_init__(self) -> None:
         for option, allowed in CHOICES.items():

@@ -1,5 +1,6 @@
 """A check in sentences, for the command line and the Data page."""
 
+from aed_core.addresses.precision import COORDINATES, PRECISIONS
 from aed_core.inputs.assembly.fit import describe_far
 from aed_core.inputs.options import LOCATION_FORMS
 from aed_core.inputs.reading.check import Check
@@ -17,6 +18,9 @@ def describe_columns(check: Check) -> list[str]:
 
 def describe_facts(check: Check) -> list[str]:
     facts, lines = check.facts, []
+    if set(check.precisions) - {COORDINATES}:
+        ways = (f"{rows:,} {PRECISIONS[precision]}" for precision, rows in check.precisions.items())
+        lines.append(f"Placed: {', '.join(ways)}")
     if "dates" in facts:
         lines.append("Dates: {} to {}".format(*facts["dates"]))
     if "residents" in facts:
@@ -52,6 +56,7 @@ def describe_facts(check: Check) -> list[str]:
         ("zones", "Zones"),
         ("dwellings", "Dwellings"),
         ("unmatched_postcodes", "Different postcodes not found"),
+        ("number_ranges", "Ranges of house numbers"),
         ("repaired", "Outlines repaired"),
     ):
         if facts.get(fact):

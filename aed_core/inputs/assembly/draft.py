@@ -14,6 +14,7 @@ from aed_core.inputs.osm.filling import is_from_extract, parts_to_fill
 from aed_core.inputs.reading.check import Check
 from aed_core.study import Source, Study
 from aed_core.study_parts import Part
+from aed_core.support.workers import Progress
 
 __all__ = ["Draft", "draft_study"]
 
@@ -25,13 +26,15 @@ def draft_study(
     groups: Mapping[str, str] | None = None,
     extract: Extract | None = None,
     residents: int | None = None,
+    progress: Progress | None = None,
 ) -> Draft:
     """Read every table, even after one fails. The study is called "draft" until it is saved.
 
     `extract` fills the parts that neither the tables nor `base` give. `residents` is the total for a place
-    with no census.
+    with no census. `progress` hears of long look-ups of addresses.
     """
     work = Workspace(tables, options or {}, base)
+    work.progress = progress
     if extract is not None:
         _fill_from(work, extract)
     read_parts(work)

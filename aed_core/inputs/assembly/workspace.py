@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from operator import is_not
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 
+from aed_core.addresses.book import SOURCE_TABLES, AddressBook
 from aed_core.errors import InputError
 from aed_core.inputs.assembly.fit import area_of
 from aed_core.inputs.formats.table import Table
@@ -15,11 +17,12 @@ from aed_core.inputs.osm.extract import Extract
 from aed_core.inputs.osm.filling import extract_source
 from aed_core.inputs.parts.population.residents import Residents
 from aed_core.inputs.reading.check import Check
-from aed_core.inputs.reading.locate import Surroundings
 from aed_core.inputs.reading.osm_exports import OSM_CREDIT, is_from_osm
+from aed_core.inputs.reading.surroundings import Surroundings
 from aed_core.inputs.values.crs import Area
 from aed_core.study import COUNTS_BY_ZONE, TABLES, Doubt, Source, Study
 from aed_core.study_parts import PARTS, Part
+from aed_core.support.workers import Progress
 
 PLACE_PARTS: tuple[Part, ...] = ("buildings", "sites")  # a study needs one of them
 
@@ -58,6 +61,8 @@ class Workspace:
         self.residents = _counted_residents(base) if base else None
         self.tables = _other_tables(base) if base else {}  # the study's other tables, by name
         self.people_by_day: gpd.GeoDataFrame | None = None  # as read; spread once the buildings are known
+        self.progress: Progress | None = None
+        self._book: tuple[list[object], AddressBook] | None = None  # with the tables that it was made from
 
     @property
     def has_places(self) -> bool:
@@ -72,7 +77,15 @@ class Workspace:
     def surroundings(self) -> Surroundings:
         """What the parts read so far know that helps to place the next file."""
         places = [self.tables[part][["x", "y", "postcode"]] for part in PLACE_PARTS if part in self.tables]
-        return Surroundings(self.area, pd.concat(places, ignore_index=True) if places else None, self.crs)
+        buildings = pd.concat(places, ignore_index=True) if places else None
+        return Surroundings(self.area, buildings, self.crs, self._address_book, self.progress)
+
+    def _address_book(self) -> AddressBook:
+        tables = {name: self.tables.get(name) for name in SOURCE_TABLES} | {"zones": self.zones}
+        if self._book is None or any(map(is_not, self._book[0], tables.values())):
+            zones = None if self.zones is None else self.zones.to_crs(self.crs)
+            self._book = list(tables.values()), AddressBook(tables | {"zones": zones}, self.progress)
+        return self._book[1]
 
     def record_source(self, part: Part, check: Check) -> None:
         """Note that `part` now comes from the checked file."""

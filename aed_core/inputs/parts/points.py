@@ -3,19 +3,22 @@
 import numpy as np
 import pandas as pd
 
+from aed_core.addresses.precision import COORDINATES, POSTCODE
 from aed_core.inputs.options import ReadOptions
 from aed_core.inputs.parts.arrests.details import describe_cases, read_cases
 from aed_core.inputs.parts.arrests.dispatch_logs import arrests_in_each_row, count_calls_once, keep_arrests
 from aed_core.inputs.parts.arrests.two_services import count_services_once
 from aed_core.inputs.parts.sites.aed_lists import keep_usable_aeds
 from aed_core.inputs.parts.sites.details import describe_sites, read_sites
+from aed_core.inputs.reading.address_columns import stored_addresses, street_addresses
 from aed_core.inputs.reading.check import Check
 from aed_core.inputs.reading.columns import choose_columns
-from aed_core.inputs.reading.locate import Surroundings, locate
+from aed_core.inputs.reading.locate import LOOKED_UP, Surroundings, forget_skipped_places, locate
 from aed_core.inputs.values.crs import Area, Points, bounds_of
 from aed_core.inputs.values.postcodes import tidy_postcodes
 from aed_core.inputs.values.vocabulary import ROW_IDS
 from aed_core.inputs.values.words import counted, squash
+from aed_core.study import AREA
 
 # A pile is this many rows on one point, and this share of the file.
 _PILE_ARRESTS, _PILE_SITES = 10, 25
@@ -30,13 +33,16 @@ def read_points(check: Check, part: str, options: ReadOptions, around: Surroundi
         keep_arrests(check, options)
     elif part == "existing":
         keep_usable_aeds(check, options)
-    lonlat = locate(check, options, around)
+    lonlat = locate(check, options, around, accept_areas=part == "arrests")
     skip_far_points(check, lonlat, around.area, trust_own_spread=part in ("buildings", "sites"))
     check.require_rows()
     details = read_cases(check, options) if part == "arrests" else read_sites(check, options)
     points = details.assign(longitude=lonlat[:, 0], latitude=lonlat[:, 1])
     if part == "arrests":
+        points["precision"] = _stored_precision(check)
         count_calls_once(check, points)
+    else:
+        points["address"] = stored_addresses(check, points["label"])
     counts = arrests_in_each_row(check, options, details) if part == "arrests" else None
     if part == "arrests" and counts is None:
         count_services_once(check, points)
@@ -58,6 +64,12 @@ def read_points(check: Check, part: str, options: ReadOptions, around: Surroundi
     return points
 
 
+def _stored_precision(check: Check) -> pd.Series:
+    """Blank for coordinates and for a postcode that is a point, as in studies that stored no precision."""
+    assert check.located is not None
+    return check.located["precision"].replace([COORDINATES, POSTCODE], "")
+
+
 def lonlat_of(points: pd.DataFrame) -> Points:
     return np.asarray(points[["longitude", "latitude"]].to_numpy(float))
 
@@ -71,13 +83,16 @@ def skip_far_points(check: Check, lonlat: Points, area: Area | None, trust_own_s
     if area is None or trust_own_spread:
         near |= Area.around_most(lonlat[placed]).holds(lonlat)
     check.skip(placed & ~near, "a location far outside the area")
+    forget_skipped_places(check)
 
 
 def _find_repeats(check: Check, part: str, points: pd.DataFrame, drop: bool) -> None:
     """Arrests repeat if they agree on the day and all that is kept; other rows if only their ID differs."""
     records = points[check.kept]
-    if check.located_by == "postcode":
-        records = records.assign(postcode=tidy_postcodes(check.cells("postcode")))
+    if check.located_by in LOOKED_UP:
+        records = records.assign(postcode=tidy_postcodes(check.cells("postcode"))[check.kept])
+    if check.located_by == "address":  # two houses of one block or postcode share a point
+        records = records.assign(written=street_addresses(check)[check.kept].str.casefold())
     records = records[records.duplicated(keep=False)]
     if "date" not in records or records["date"].isna().any():
         others = [name for name in check.table.names if squash(name) not in ROW_IDS]
@@ -96,6 +111,8 @@ def _find_repeats(check: Check, part: str, points: pd.DataFrame, drop: bool) -> 
 
 
 def _warn_of_piles(check: Check, points: pd.DataFrame, least: int) -> None:
+    if "precision" in points:  # rows known only to a wide postcode have a warning of their own
+        points = points[points["precision"] != AREA]
     spot = pd.Series(points["longitude"].to_numpy() + 1j * points["latitude"].to_numpy())
     sizes = spot.value_counts()
     piles = sizes[sizes >= max(least, _PILE_SHARE * len(points))]

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from aed_core.addresses.precision import PRECISIONS
 from aed_core.errors import InputError
 from aed_core.inputs.formats.table import Table
 from aed_core.inputs.values.words import normalise
@@ -25,6 +26,9 @@ class Check:
     warnings: list[str] = field(default_factory=list)
     doubts: list[Doubt] = field(default_factory=list)  # their part is filled in when a study is assembled
     problem: InputError | None = None
+    located: pd.DataFrame | None = None  # every row's `latitude`, `longitude` and `precision`
+    # By street as written: its `rows`, its `first_row` and what it was `corrected_to`. For the uploader alone.
+    streets_in_doubt: pd.DataFrame | None = None
 
     def __post_init__(self) -> None:
         self.warnings += self.table.warnings
@@ -69,6 +73,14 @@ class Check:
     def reasons(self) -> dict[str, int]:
         return {str(reason): int(count) for reason, count in self.skipped["reason"].value_counts().items()}
 
+    @property
+    def precisions(self) -> dict[str, int]:
+        """How many of the usable rows were placed in each way."""
+        if self.located is None:
+            return {}
+        sizes = self.located["precision"][self.kept].value_counts()
+        return {precision: int(sizes[precision]) for precision in PRECISIONS if precision in sizes}
+
     def require_rows(self) -> None:
         if not self.rows:
             causes = "; ".join(f"{count:,} with {reason}" for reason, count in self.reasons.items())
@@ -84,6 +96,7 @@ class Check:
             "skipped_reasons": self.reasons,
             "columns": {role: normalise(name) for role, name in self.columns.items()},
             **({"located_by": self.located_by} if self.located_by else {}),
+            **({"precision": self.precisions} if self.precisions else {}),
             **self.facts,
             "warnings": self.warnings,
         }

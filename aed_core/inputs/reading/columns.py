@@ -30,7 +30,17 @@ _CELLS_FIT: dict[str, Callable[[pd.Series], bool]] = {
 }
 _KIND_OF = re.compile("typ|categor", re.IGNORECASE)  # such a heading is clear even above codes
 # Their readers find these from the cells.
-_FOUND_BY_READERS = ("call_type", "count", "status", "access", "people", "road_class")
+_FOUND_BY_READERS = (
+    "address",
+    "house_number",
+    "town",
+    "call_type",
+    "count",
+    "status",
+    "access",
+    "people",
+    "road_class",
+)
 _WORTH_NAMING = ("latitude", "longitude", "x", "y", "postcode", "date", "time", "age", "group", "residents")
 
 

@@ -1,8 +1,7 @@
-"""Where each row is: from shapes, degrees, projected coordinates or a postcode."""
+"""Where each row is: from shapes, degrees, projected coordinates, an address or a postcode."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
@@ -10,11 +9,15 @@ import pandas as pd
 import shapely
 from pyproj import CRS
 
+from aed_core.addresses.precision import COORDINATES, POSTCODE
 from aed_core.errors import InputError
 from aed_core.inputs.formats.gdal import CURVED_TEXT, straightened
 from aed_core.inputs.formats.markup import geojson_shape
 from aed_core.inputs.options import LOCATION_FORMS, Ambiguity, ReadOptions
+from aed_core.inputs.reading.address_columns import find_address_columns
 from aed_core.inputs.reading.check import Check
+from aed_core.inputs.reading.look_up import FILES_WITH_ADDRESSES, look_up_rows, require_somewhere_to_look
+from aed_core.inputs.reading.surroundings import Surroundings
 from aed_core.inputs.values.crs import (
     WGS84,
     Area,
@@ -27,17 +30,20 @@ from aed_core.inputs.values.crs import (
 )
 from aed_core.inputs.values.numbers import parse_degrees, parse_numbers
 from aed_core.inputs.values.patterns import extract, matches
-from aed_core.inputs.values.postcodes import look_up, tidy_postcodes
+from aed_core.inputs.values.postcodes import find_postcodes, tidy_postcodes
 from aed_core.inputs.values.vocabulary import ROLES, ROW_IDS, is_elsewhere
 from aed_core.inputs.values.words import counted, is_total, listed, normalise, squash
+from aed_core.study import AREA
 
 FORM_ROLES = {
     "geometry": (),
     "degrees": ("latitude", "longitude"),
     "cell": ("point",),
     "xy": ("x", "y"),
+    "address": ("address",),
     "postcode": ("postcode",),
 }
+LOOKED_UP = ("address", "postcode")  # the forms that need a study to look in
 _SHAPE_KIND = f"(?:MULTI)?(?:POINT|POLYGON|LINESTRING)|{CURVED_TEXT}"
 _SHAPE_TEXT = rf"(?i:(?:SRID=\d+;)?(?:{_SHAPE_KIND})\s*Z?M?\s*\(|\{{.*\"coordinates\")"
 _COORDINATE = r"[-+−]?\d+(?:[.,]\d+°?\s?[NSEW]?|°[\d\s.'′\"″]*[NSEW])"
@@ -47,40 +53,50 @@ _DEGREES = r"-?1?\d?\d[.,]\d+"
 _PEOPLED_LATITUDES = (-60, 81)
 
 
-@dataclass(frozen=True)
-class Surroundings:
-    """What the rest of the study knows that helps to place a file."""
-
-    area: Area | None = None
-    buildings: pd.DataFrame | None = None  # with `postcode`, and `x` and `y` in `crs`
-    crs: str = ""
-
-
 def possible_forms(check: Check) -> list[str]:
     """The ways in which the file gives locations, the most exact first."""
     forms = [form for form, roles in FORM_ROLES.items() if set(roles) <= set(check.columns)]
     return forms if check.table.shapes is not None else forms[1:]
 
 
-def locate(check: Check, options: ReadOptions, around: Surroundings) -> Points:
-    """Longitude and latitude of each row. NaN for skipped rows, and for postcodes with no study to ask."""
+def locate(check: Check, options: ReadOptions, around: Surroundings, accept_areas: bool = True) -> Points:
+    """Longitude and latitude of each row, which `check.located` also gets, with its precision.
+
+    They are NaN for skipped rows, and for addresses and postcodes with no study to look in.
+    """
     _complete_pairs(check, options)
-    if not possible_forms(check) and "postcode" not in options.columns and _has_postcodes(around):
+    if not possible_forms(check) and "postcode" not in options.columns and around.has_postcodes:
         _find_postcodes(check, around)
-    if (
-        not possible_forms(check)
-        and not options.locate_by
-        and not set(options.columns) & set(FORM_ROLES["degrees"])
-    ):
+    is_told = options.locate_by or set(options.columns) & {*FORM_ROLES["degrees"], "address"}
+    if not possible_forms(check) and not is_told:
         _find_degrees(check, around.area)
+    has_coordinates = bool(set(possible_forms(check)) - set(LOOKED_UP))
+    find_address_columns(
+        check, options.columns, by_contents=options.locate_by == "address" or not has_coordinates
+    )
     check.located_by = _choose_form(check, options)
     for form in ("degrees", "cell", "xy"):
         if form != check.located_by:
             check.columns = {
                 role: name for role, name in check.columns.items() if role not in FORM_ROLES[form]
             }
-    if check.located_by == "postcode":
-        return _by_postcode(check, around)
+    find = _by_looking_up if check.located_by in LOOKED_UP else _by_coordinates
+    lonlat, precision = find(check, options, around, accept_areas)
+    located = pd.DataFrame({"latitude": lonlat[:, 1], "longitude": lonlat[:, 0], "precision": precision})
+    check.located = located.set_axis(check.table.cells.index)
+    forget_skipped_places(check)
+    return lonlat
+
+
+def forget_skipped_places(check: Check) -> None:
+    if check.located is not None:
+        check.located.loc[~check.kept] = (np.nan, np.nan, "")
+
+
+def _by_coordinates(
+    check: Check, options: ReadOptions, around: Surroundings, accept_areas: bool
+) -> tuple[Points, np.ndarray]:
+    """Rows that lack them are looked up."""
     points, declared = _coordinates(check, options)
     at_origin = (points == 0).all(axis=1)
     points[at_origin | ~check.kept | np.isnan(points).any(axis=1)] = np.nan
@@ -96,20 +112,27 @@ def locate(check: Check, options: ReadOptions, around: Surroundings) -> Points:
         points = _easting_first(check, points, crs, around.area)
     lonlat = points if crs.equals(WGS84, ignore_axis_order=True) else transform(points, crs, WGS84)
     missing = np.isnan(points[:, 0])
-    if missing.any() and "postcode" in check.columns and _has_postcodes(around):
-        lonlat[missing] = _at_buildings(
-            tidy_postcodes(check.cells("postcode")[missing]), around, check.warnings
+    precision = np.full(len(points), COORDINATES, dtype=object)
+    if (missing & check.kept).any() and around.crs and set(LOOKED_UP) & set(check.columns):
+        found = look_up_rows(check, options, around, missing & check.kept, accept_areas)
+        rescued = (found["precision"] != "").to_numpy()
+        lonlat[rescued], precision[rescued] = (
+            found[["longitude", "latitude"]][rescued],
+            found["precision"][rescued],
         )
-        if rescued := int((missing & check.kept & np.isfinite(lonlat[:, 0])).sum()):
-            check.warnings.append(f"Placed by postcode for want of coordinates: {counted(rescued, 'row')}.")
-        missing &= np.isnan(lonlat[:, 0])
+        if rescued.any():
+            way = "postcode" if np.isin(precision[rescued], [POSTCODE, AREA]).all() else "address"
+            check.warnings.append(
+                f"Placed by {way} for want of coordinates: {counted(rescued.sum(), 'row')}."
+            )
+        missing &= ~rescued
     _skip_totals(check, missing | ~_on_earth(lonlat))
     check.skip(missing & at_origin, "coordinates of 0, 0")
     check.skip(missing, "no readable location")
     if crs.is_geographic:
         _mend_swapped(check, lonlat, around.area, told="latitude" in options.columns)
     check.skip(~_on_earth(lonlat), "impossible coordinates")
-    return lonlat
+    return lonlat, precision
 
 
 def shapes_of(check: Check) -> tuple[np.ndarray, CRS | None]:
@@ -137,7 +160,7 @@ def _complete_pairs(check: Check, options: ReadOptions) -> None:
         if options.columns.get(known) and other not in {*check.columns, *options.columns}:
             namesakes = [name for name in free if ROLES[known].rank(name) is not None]
             check.columns |= {other: namesakes[0]} if namesakes else {}
-    if set(possible_forms(check)) - {"postcode"}:
+    if set(possible_forms(check)) - set(LOOKED_UP):
         return
     for known, other in (("latitude", "longitude"), ("longitude", "latitude")):
         if known in check.columns and other not in {*check.columns, *options.columns}:
@@ -227,10 +250,10 @@ def _choose_form(check: Check, options: ReadOptions) -> str:
     if not forms:
         raise Ambiguity(
             f"No location was found among its columns ({listed(check.table.names, 12)}). Choose those with "
-            "latitude and longitude, x and y, or a postcode.",
+            "latitude and longitude, x and y, an address or a postcode.",
             "columns",
         )
-    named = [form for form in forms if form != "postcode" and set(FORM_ROLES[form]) & set(options.columns)]
+    named = [form for form in forms if form not in LOOKED_UP and set(FORM_ROLES[form]) & set(options.columns)]
     return (named or forms)[0]
 
 
@@ -252,10 +275,6 @@ def _coordinates(check: Check, options: ReadOptions) -> tuple[Points, CRS | None
     return shapely.bounds(inside)[:, :2].copy(), crs
 
 
-def _has_postcodes(around: Surroundings) -> bool:
-    return around.buildings is not None and bool(around.buildings["postcode"].ne("").any())
-
-
 def _find_postcodes(check: Check, around: Surroundings) -> None:
     """Registries head their postcodes "Location" or end addresses with them; the buildings show where."""
     assert around.buildings is not None
@@ -263,7 +282,7 @@ def _find_postcodes(check: Check, around: Surroundings) -> None:
         postcodes = tidy_postcodes(check.table.sample(name))
         if name in check.columns.values() or squash(name) in ROW_IDS or (postcodes.str.len() < 4).all():
             continue
-        if (look_up(postcodes, around.buildings, []) >= 0).mean() > 0.5:
+        if find_postcodes(postcodes, around.buildings)["x"].notna().mean() > 0.5:
             check.columns["postcode"] = name
             check.warnings.append(
                 f"'{normalise(name)}' holds the study's postcodes and was used as the location."
@@ -271,34 +290,35 @@ def _find_postcodes(check: Check, around: Surroundings) -> None:
             return
 
 
-def _at_buildings(postcodes: pd.Series, around: Surroundings, warnings: list[str]) -> Points:
-    assert around.buildings is not None
-    rows = look_up(postcodes, around.buildings, warnings)
-    points = transform(around.buildings[["x", "y"]].to_numpy(float)[rows], around.crs, WGS84)
-    points[rows < 0] = np.nan
-    return points
-
-
-def _by_postcode(check: Check, around: Surroundings) -> Points:
+def _by_looking_up(
+    check: Check, options: ReadOptions, around: Surroundings, accept_areas: bool
+) -> tuple[Points, np.ndarray]:
     postcodes = tidy_postcodes(check.cells("postcode"))
-    _skip_totals(check, (postcodes == "").to_numpy())
-    check.skip(postcodes == "", "no postcode")
-    check.facts["postcodes"] = int(postcodes[check.kept].nunique())
-    if around.buildings is None:
+    is_blank = (postcodes == "").to_numpy()
+    if check.located_by == "address":
+        is_blank = is_blank & (check.cells("address") == "").to_numpy()
+    _skip_totals(check, is_blank)
+    check.skip(is_blank, "no postcode" if check.located_by == "postcode" else "no address")
+    if "postcode" in check.columns:
+        check.facts["postcodes"] = int(postcodes[check.kept & (postcodes != "")].nunique())
+    if not around.crs:
         check.warnings.append(
-            "The rows have postcodes only. They can be placed once there is a study to look in."
+            f"The rows have addresses only. They can be placed once there is a study with {FILES_WITH_ADDRESSES}."
+            if check.located_by == "address"
+            else "The rows have postcodes only. They can be placed once there is a study to look in."
         )
-        return np.full((len(postcodes), 2), np.nan)
-    if not _has_postcodes(around):
-        raise InputError(
-            "Its rows have postcodes only, and the study's buildings have none to look them up in. Add a "
-            "postcode column to the buildings, or coordinates to this file."
-        )
-    lonlat = _at_buildings(postcodes, around, check.warnings)
-    unmatched = np.isnan(lonlat[:, 0]) & check.kept
-    check.facts["unmatched_postcodes"] = int(postcodes[unmatched].nunique())
-    check.skip(unmatched, "a postcode that no building has")
-    return lonlat
+        return np.full((len(postcodes), 2), np.nan), np.full(len(postcodes), "")
+    require_somewhere_to_look(check, around)
+    found = look_up_rows(check, options, around, check.kept, accept_areas)
+    unplaced = (found["precision"] == "").to_numpy() & check.kept
+    if not options.locate_by and set(found["precision"]) - {""} == {POSTCODE}:
+        check.located_by = "postcode"
+    if check.located_by == "postcode":
+        check.facts["unmatched_postcodes"] = int(postcodes[unplaced & (postcodes != "")].nunique())
+    _skip_totals(check, unplaced)
+    for problem in found["problem"][unplaced].unique():
+        check.skip(unplaced & (found["problem"] == problem).to_numpy(), problem)
+    return found[["longitude", "latitude"]].to_numpy(copy=True), found["precision"].to_numpy()
 
 
 def _skip_totals(check: Check, unplaced: np.ndarray) -> None:

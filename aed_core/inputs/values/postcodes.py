@@ -5,7 +5,8 @@ import pandas as pd
 
 from aed_core.inputs.values.patterns import matches, substitute, unify_width
 
-_TOO_WIDE_METRES = 100
+_TOO_WIDE_METRES, _ONE_BUILDING_METRES = 100, 25  # from its middle
+_DISTRICT_POSTCODE = r"\d{1,5}"  # as most countries have; those for a few houses are longer or have letters
 
 
 def tidy_postcodes(cells: pd.Series) -> pd.Series:
@@ -37,18 +38,21 @@ def _keys(postcodes: pd.Series) -> pd.Series:
     return substitute(postcodes.str.upper(), r"[\s-]|^0+", "")
 
 
-def look_up(postcodes: pd.Series, buildings: pd.DataFrame, warnings: list[str]) -> np.ndarray:
-    """For each postcode the row of its most central building, or -1."""
+def find_postcodes(postcodes: pd.Series, buildings: pd.DataFrame) -> pd.DataFrame:
+    """For each postcode `x` and `y` of its most central building (NaN if it has none), `is_wide` and
+    `is_one_building`."""
     sites = buildings[["x", "y"]].assign(key=_keys(buildings["postcode"])).reset_index(drop=True)
     sites = sites[sites["key"] != ""]
     middle = sites.groupby("key")[["x", "y"]].transform("mean")
     sites["off"] = np.hypot(sites["x"] - middle["x"], sites["y"] - middle["y"])
-    central = sites.sort_values("off", kind="stable").drop_duplicates("key")
-    found = pd.Index(central["key"]).get_indexer(_keys(postcodes))
-    reach = sites.groupby("key")["off"].max().loc[central["key"]].to_numpy()[found[found >= 0]]
-    if vague := int((reach > _TOO_WIDE_METRES).sum()):
-        warnings.append(
-            f"For {vague:,} of the rows the postcode spans buildings more than {_TOO_WIDE_METRES} m from its "
-            "middle. They were put at its most central building, so distances to them are rough."
-        )
-    return np.append(central.index.to_numpy(), -1)[found]
+    reach = sites.groupby("key")["off"].transform("max")
+    sites["is_wide"] = reach > _TOO_WIDE_METRES
+    # A postcode may look small only because the study has few of its buildings.
+    is_sparse = len(sites) < len(buildings) / 2
+    if sites["is_wide"].mean() > 0.5 or is_sparse:
+        sites["is_wide"] |= matches(sites["key"], _DISTRICT_POSTCODE)
+    sites["is_one_building"] = (reach <= _ONE_BUILDING_METRES) & ~sites["is_wide"]
+    central = sites.sort_values("off", kind="stable").drop_duplicates("key").set_index("key")
+    keys = _keys(postcodes).to_numpy()
+    kinds = central[["is_wide", "is_one_building"]].reindex(keys, fill_value=False)
+    return central[["x", "y"]].reindex(keys).assign(**{name: kinds[name].to_numpy() for name in kinds})

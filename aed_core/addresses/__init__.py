@@ -1,0 +1,1 @@
+"""Finding where an address is, offline, and finding words for a place that has none."""
