@@ -35,9 +35,17 @@ _POINT = {"x": _NUMBER, "y": _NUMBER}
 _SITE = {**_POINT, "label": _TEXT, "postcode": _TEXT, "hours": _TEXT}
 _KIND = ("str", NOT_KNOWN)  # one of kinds.KINDS
 _FACILITY = _TEXT  # one of FACILITIES
+_ADDRESS = {"address": _TEXT}  # blank where the label is the address
 _HOST = {**_SITE, "kind": _KIND, "level": _NUMBER}  # floors above the ground, which is 0
 COLUMNS: dict[str, dict[str, tuple[str, Any]]] = {
-    "buildings": {**_SITE, "dwellings": _NUMBER, "kind": _KIND, "floors": _NUMBER, "facility": _FACILITY},
+    "buildings": {
+        **_SITE,
+        "dwellings": _NUMBER,
+        "kind": _KIND,
+        "floors": _NUMBER,
+        "facility": _FACILITY,
+        **_ADDRESS,
+    },
     "groups": {},
     "ages": {},
     "census": {"year": ("int64", 0), "group": _TEXT, "age": ("int64", 0), "residents": _NUMBER},
@@ -53,8 +61,8 @@ COLUMNS: dict[str, dict[str, tuple[str, Any]]] = {
         "month": _NUMBER,  # 1 to 12, only where the day is not known
         "precision": _TEXT,  # how closely it was located; see AREA
     },
-    "existing": {**_HOST, "beyond": _FLAG},  # across the boundary: it covers, but cannot be moved
-    "sites": {**_HOST, "facility": _FACILITY},
+    "existing": {**_HOST, "beyond": _FLAG, **_ADDRESS},  # across the boundary: it covers, but cannot be moved
+    "sites": {**_HOST, "facility": _FACILITY, **_ADDRESS},
     "daytime": {**_POINT, "people": _NUMBER},  # workers, visitors or boardings
     "marks": {**_POINT, "mark": _TEXT},  # one of MARKS
     "zones": {"name": _TEXT, "code": _TEXT, "residents": _NUMBER},
@@ -64,10 +72,13 @@ COLUMNS: dict[str, dict[str, tuple[str, Any]]] = {
         "beyond": _FLAG,  # outside the town: it can be walked, but its corners are no sites
         "square": ("int64", 0),  # the lines that outline one square share a number
     },
+    # Only for looking addresses up: those of no building, and the ranges on each side of a street's lines.
+    "address_points": {**_POINT, **_ADDRESS, "postcode": _TEXT},
+    "house_numbers": {"name": _TEXT, "first": _NUMBER, "last": _NUMBER, "postcode": _TEXT},
 }
 TABLES = tuple(COLUMNS)
 LOCATED = tuple(name for name in TABLES if "x" in COLUMNS[name])  # these also have `zone`
-SHAPED = ("zones", "streets")  # these also have `geometry`
+SHAPED = ("zones", "streets", "house_numbers")  # these also have `geometry`
 COUNTS_BY_ZONE = (
     "groups",
     "ages",
@@ -84,6 +95,7 @@ LATER_COLUMNS = (
     "month",
     "precision",
     "facility",
+    "address",
 )
 
 # Cities have 15 to 50 residents for each building or street junction, and two to five in a dwelling.
@@ -144,6 +156,8 @@ class Study:
     daytime: pd.DataFrame | None = None
     marks: pd.DataFrame | None = None
     doubts: tuple[Doubt, ...] = ()
+    address_points: pd.DataFrame | None = None
+    house_numbers: gpd.GeoDataFrame | None = None
 
     @cached_property
     def digest(self) -> str:

@@ -31,7 +31,8 @@ PARTS: dict[Part, PartInfo] = {
         title="Buildings",
         noun="building",
         purpose="Where people are and, without a list of sites, where AEDs may go.",
-        contents="Coordinates or footprints; if you have them, a name, address, postcode, kind, dwellings, floors and hours.",
+        contents="Coordinates or footprints; if you have them, a name, address, postcode, kind, dwellings, "
+        "floors and hours.",
         roles=(*_SITE, "dwellings", "floors"),
         template="buildings.csv",
     ),
@@ -55,8 +56,8 @@ PARTS: dict[Part, PartInfo] = {
         title="Arrests",
         noun="arrest",
         purpose="Unlocks planning from past arrests, and testing of plans.",
-        contents="A date, and coordinates, an address or a postcode; if you have them, time, age, group, kind of place and "
-        "AED use. Names, addresses and ID numbers are never stored.",
+        contents="A date, and coordinates, an address or a postcode; if you have them, time, age, group, kind of "
+        "place and AED use. Names, addresses and ID numbers are never stored.",
         roles=(*_LOCATION, *_WHEN, "age", "age_unit", "group", "place", "aed_used", "call_type", "count"),
         template="arrests.csv",
     ),

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from typing import TypeVar
 
 import geopandas as gpd
 import numpy as np
@@ -19,7 +20,8 @@ from aed_core.study import Study
 from aed_core.support.cache import cached
 from aed_core.support.workers import Progress
 
-PROGRESS_ROWS = 5000  # progress is reported after each so many, and never for a short job
+Row = TypeVar("Row")
+_ROWS_PER_REPORT = 5000
 
 
 _TABLES_OF_PLACES = ("buildings", "sites", "address_points")
@@ -47,11 +49,9 @@ class AddressBook:
         if "house_numbers" in given:
             self._add_ranges(given["house_numbers"])
         places = [given[name] for name in _TABLES_OF_PLACES if name in given]
-        total = sum(map(len, places))
-        for done, (text, spot) in enumerate((row for table in places for row in _rows(table)), start=1):
+        rows = (row for table in places for row in _rows(table))
+        for text, spot in reporting(rows, sum(map(len, places)), progress, "Listing the study's addresses"):
             self._add_place(text, spot)
-            if progress and done % PROGRESS_ROWS == 0:
-                progress(done / total, "Listing the study's addresses")
         zones = given.get("zones")
         self.names = StreetNames(self.streets)
         self._zone_names = [] if zones is None else [town_key(name) for name in zones["name"]]
@@ -120,6 +120,14 @@ class AddressBook:
         self._spots.append(spot)
 
 
+def reporting(rows: Iterable[Row], total: int, progress: Progress | None, doing: str) -> Iterator[Row]:
+    """The rows, while `progress` hears how far they are. A short job says nothing."""
+    for done, row in enumerate(rows, start=1):
+        yield row
+        if progress and total >= _ROWS_PER_REPORT and (done % _ROWS_PER_REPORT == 0 or done == total):
+            progress(done / total, doing)
+
+
 def _as_written(address: str, street: Words) -> str:
     """The street as the address spells it, with its capitals and accents."""
     words = address.replace(",", " ").split()
@@ -130,7 +138,7 @@ def _as_written(address: str, street: Words) -> str:
 
 
 def _rows(places: pd.DataFrame) -> Iterator[tuple[str, Spot]]:
-    texts = places.reindex(columns=["address", "label", "postcode"]).fillna("").astype("str")
+    texts = places.reindex(columns=["address", "label", "postcode"], fill_value="").astype("str").fillna("")
     addresses = texts["address"].where(texts["address"] != "", texts["label"])
     codes, postcodes = pd.factorize(texts["postcode"])
     keys = np.array([postcode_key(postcode) for postcode in postcodes.tolist()], dtype=object)[codes]

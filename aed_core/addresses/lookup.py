@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from aed_core.addresses.book import PROGRESS_ROWS, AddressBook
+from aed_core.addresses.book import AddressBook, reporting
 from aed_core.addresses.localities import Fit, Spot
 from aed_core.addresses.precision import ADDRESS, BLOCK, INTERPOLATED, JUNCTION, STREET
 from aed_core.addresses.reading import (
@@ -72,11 +72,11 @@ class AddressFinder:
     def find_all(self, rows: pd.DataFrame, progress: Progress | None = None) -> pd.DataFrame:
         """The fields of a Match for each row's `address`, `postcode` and `town`."""
         queries = list(zip(*(rows[name].tolist() for name in ("address", "postcode", "town")), strict=True))
-        matches = dict.fromkeys(queries, Match())
-        for done, query in enumerate(matches, start=1):
-            matches[query] = self.find(*query)
-            if progress and done % PROGRESS_ROWS == 0:
-                progress(done / len(matches), "Looking up addresses")
+        distinct = dict.fromkeys(queries)
+        matches = {
+            query: self.find(*query)
+            for query in reporting(distinct, len(distinct), progress, "Looking up addresses")
+        }
         unknown = [query for query, match in matches.items() if match.problem == UNKNOWN_STREET]
         if self._learn_towns(matches[query].street for query in unknown):
             matches |= {query: self.find(*query) for query in unknown}

@@ -280,7 +280,7 @@ def _ends_after_type(words: Words) -> list[int]:
 
 @lru_cache(maxsize=20_000)
 def _house_number(text: str, leads: bool, is_block: bool) -> HouseNumber:
-    if text.endswith("xx"):
+    if "xx" in text:
         text, is_block = text.replace("x", "0"), True
     for word, letter in languages.SUFFIXES.items():
         text = text.replace(word, letter)

@@ -18,11 +18,12 @@ _REWRITES = [
         (r"'|(?<=\bs):(?=t)|(?<=\d):(?=[ae]\b)|(?<=\b[a-z])\.(?=o\b|za\b)", ""),  # John's, S:t, 2:a, n.º
         (r"(?<=\d) 1/2\b", "h"),  # 12 1/2 is another house than 12
         (r"\b(\d{1,4}) ?- ?(\d{1,3})\b", r"\1-\2"),
+        (r"\bs ?\(?(?=\d{6}\b)", ","),  # Singapore's S(560123)
         (r"\b(\d+)\*\*", r"\1xx"),
         (r"(^|, ?)(c|av|avda)\.?/", r"\1\2 "),  # C/ Mayor
     )
 ]
-_NEEDS_REWRITING = re.compile(r"['/*:.-]")
+_NEEDS_REWRITING = re.compile(r"['/*:.(-]|s ?\d{6}")
 _BREAK = re.compile(r"[,;:()\[\]|\n]| - ")
 _AFTER_DIGITS = "|".join(sorted(ORDINALS | set(SUFFIXES)))
 _WORD = re.compile(

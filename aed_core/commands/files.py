@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from aed_core.commands import Commands, add_json_flag, print_json, print_progress
+from aed_core.commands import Commands, add_json_flag, print_json, print_progress, print_progress_bar
 from aed_core.commands.reading_flags import (
     add_reading_flags,
     assign_filters,
@@ -41,12 +41,15 @@ def register(commands: Commands) -> None:
     importer.add_argument("--base", metavar="STUDY", help="copy this study and replace only the parts given")
     importer.add_argument("--title", default="", help="the name shown in pages and briefings")
     importer.add_argument("--replace", action="store_true", help="keep no copy of a study that has this name")
-    importer.set_defaults(run=_import)
+    importer.set_defaults(run=_import, located=None)
     checker = commands.add_parser("check", help="see how a file would be read, without saving anything")
     checker.add_argument("file", type=Path, metavar="FILE")
     checker.add_argument("--as", dest="part", required=True, choices=list(PARTS))
     checker.add_argument(
-        "--study", dest="base", metavar="STUDY", help="look up postcodes and zones in this study"
+        "--study", dest="base", metavar="STUDY", help="look up addresses, postcodes and zones in this study"
+    )
+    checker.add_argument(
+        "--located", type=Path, metavar="FILE", help="write each row's number, position and precision as CSV"
     )
     checker.set_defaults(run=_check, osm=None, town="", residents=None)
     for parser in (importer, checker):
@@ -83,7 +86,8 @@ def _import(options: argparse.Namespace) -> None:
     if draft.study is None:
         given = [part for part in ("buildings", "sites") if part in paths]
         raise InputError(
-            f"The {given[0]} have postcodes only. Give them coordinates, or --base STUDY to look them up in."
+            f"The {given[0]} have addresses or postcodes only. Give them coordinates, or something to look them up in: "
+            "--base STUDY, --osm FILE, or --streets FILE with ranges of house numbers."
             if given
             else f"{options.osm.name} has no buildings. Add --buildings FILE, --sites FILE or --base STUDY."
         )
@@ -128,14 +132,17 @@ def _check(options: argparse.Namespace) -> None:
 def _draft(paths: dict[Part, Path], options: argparse.Namespace) -> Draft:
     from aed_core.inputs.assembly.draft import draft_study
     from aed_core.inputs.assembly.importing import FileProblem, open_extract, open_files, raise_first_problem
-    from aed_core.inputs.assembly.saving import skipped_rows_csv
+    from aed_core.inputs.assembly.saving import located_rows_csv, skipped_rows_csv
     from aed_core.inputs.osm.extract import OSM_PARTS
     from aed_core.storage.stored_studies import load_study
     from aed_core.support.paths import replacing
 
     files = [*paths.values(), *filter(None, [options.osm])]
-    if options.skipped and options.skipped.resolve() in [path.resolve() for path in files]:
-        raise InputError("--skipped would overwrite a file that is being read. Give it another name.")
+    for flag, written in (("--skipped", options.skipped), ("--located", options.located)):
+        if written and written.resolve() in [path.resolve() for path in files]:
+            raise InputError(f"{flag} would overwrite a file that is being read. Give it another name.")
+    if options.located and "address" not in PARTS[options.part].roles:
+        raise InputError("--located is for files of points: buildings, sites, arrests, existing or daytime.")
     base = load_study(options.base) if options.base else None
     opening, reading = {}, {}
     for part in (*paths, *(OSM_PARTS if options.osm else ())):
@@ -156,10 +163,21 @@ def _draft(paths: dict[Part, Path], options: argparse.Namespace) -> Draft:
             for_zones = assign_filters(reading, tables, options.where)
         extract = open_extract(options.osm, options.town, tables, for_zones, base, report)
         reading = assign_filters(reading, (extract.tables if extract else {}) | tables, options.where)
-        draft = draft_study(tables, reading, base, pairs(options.group, "group"), extract, options.residents)
+        draft = draft_study(
+            tables,
+            reading,
+            base,
+            pairs(options.group, "group"),
+            extract,
+            options.residents,
+            print_progress_bar,
+        )
         if options.skipped and draft.checks:
             with replacing(options.skipped) as target:
                 target.write_bytes(skipped_rows_csv(draft.checks))
+        if options.located and draft.checks[options.part].located is not None:
+            with replacing(options.located) as target:
+                target.write_bytes(located_rows_csv(draft.checks[options.part]))
         raise_first_problem(draft)
     except FileProblem as problem:
         raise with_flags_to_answer(problem, several_files=len(files) > 1) from problem

@@ -119,8 +119,8 @@ def _assemble(name: str, manifest: dict[str, Any], tables: dict[str, pd.DataFram
     for table in tables.keys() & set(SHAPED):
         shapes = gpd.GeoSeries.from_wkb(tables[table].pop("geometry"))
         tables[table] = gpd.GeoDataFrame(tables[table], geometry=shapes, crs=crs)
-    if "streets" in tables:
-        lines = tables["streets"].geometry
+    for table in tables.keys() & {"streets", "house_numbers"}:
+        lines = tables[table].geometry
         if not ((lines.geom_type == "LineString").all() and np.isfinite(lines.bounds).all(axis=None)):
             raise ValueError("streets that are not lines")
     if not len(tables.get("sites", tables["buildings"])):

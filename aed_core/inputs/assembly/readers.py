@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 from aed_core.errors import InputError
+from aed_core.inputs.assembly.address_points import drop_stale_address_points, take_address_points
 from aed_core.inputs.assembly.clipping import clip_to_zones, drop_part, with_aeds_beyond, with_streets_beyond
 from aed_core.inputs.assembly.residents import carry_residents_over, take_population
 from aed_core.inputs.assembly.workspace import PLACE_PARTS, Workspace
@@ -13,6 +14,7 @@ from aed_core.inputs.options import Ambiguity
 from aed_core.inputs.osm.filling import doubt_the_map
 from aed_core.inputs.parts.daytime import read_daytime
 from aed_core.inputs.parts.points import lonlat_of, read_points
+from aed_core.inputs.parts.streets.house_numbers import read_house_numbers
 from aed_core.inputs.parts.streets.reader import read_streets
 from aed_core.inputs.parts.zones import read_zones
 from aed_core.inputs.reading.check import Check
@@ -24,7 +26,7 @@ from aed_core.study_parts import Part
 def _take_points(work: Workspace, part: Part, check: Check) -> None:
     points = read_points(check, part, work.options[part], work.surroundings)
     lonlat = lonlat_of(points)
-    if np.isnan(lonlat).any():  # postcodes, and nothing yet to look them up in
+    if np.isnan(lonlat).any():  # addresses or postcodes, and nothing yet to look them up in
         return
     if part == "existing":
         points = with_aeds_beyond(work, points)
@@ -54,6 +56,8 @@ def _take_zones(work: Workspace, part: Part, check: Check) -> None:
 def _take_streets(work: Workspace, part: Part, check: Check) -> None:
     streets = read_streets(check, work.options[part], work.surroundings)
     work.tables[part] = work.draft.streets = with_streets_beyond(work, streets)
+    work.crs = work.crs or streets.crs.srs
+    work.replace_table("house_numbers", read_house_numbers(check, work.options[part], work.area, work.crs))
     work.record_source(part, check)
 
 
@@ -83,6 +87,11 @@ def read_parts(work: Workspace) -> None:
             clip_to_zones(work)
         if part == PLACE_PARTS[-1]:
             _reread_with_places(work)
+        if part != "zones":
+            take_address_points(work)
+        if part == "streets":
+            _reread_with_streets(work)
+    drop_stale_address_points(work)
 
 
 def _reread_with_places(work: Workspace) -> None:
@@ -95,6 +104,19 @@ def _reread_with_places(work: Workspace) -> None:
             _read(work, "buildings")
     elif "buildings" in draft.checks and "buildings" not in draft.points and "sites" in draft.points:
         _reread(work, "buildings")  # they may have postcodes only, which the sites can place
+
+
+def _reread_with_streets(work: Workspace) -> None:
+    """Buildings and sites come before the streets, whose house numbers may place the rest of them."""
+    if work.draft.streets is None:
+        return
+    for part in PLACE_PARTS:
+        check = work.draft.checks.get(part)
+        if check is None or "address" not in check.columns or part in work.draft.from_extract:
+            continue
+        if check.located is None or check.located["latitude"].isna().any():
+            work.replace_table(part, getattr(work.base, part, None))  # rows must not be found in themselves
+            _reread(work, part)
 
 
 def _reread(work: Workspace, part: Part) -> None:

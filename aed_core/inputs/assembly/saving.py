@@ -53,3 +53,9 @@ def skipped_rows_csv(checks: Mapping[Part, Check]) -> bytes:
     """Part, row number and reason. No cell of the file is repeated, so nothing about a patient is."""
     rows = pd.concat([check.skipped.assign(part=part) for part, check in checks.items()])
     return str(rows[["part", "row", "reason"]].to_csv(index=False, lineterminator="\n")).encode()
+
+
+def located_rows_csv(check: Check) -> bytes:
+    """Every row's number, position and precision, and nothing else of it."""
+    assert check.located is not None
+    return str(check.located.round(7).to_csv(index_label="row", lineterminator="\n")).encode()

@@ -87,6 +87,12 @@ class Workspace:
             self._book = list(tables.values()), AddressBook(tables | {"zones": zones}, self.progress)
         return self._book[1]
 
+    def replace_table(self, name: str, table: pd.DataFrame | None) -> None:
+        if table is None or table.empty:
+            self.tables.pop(name, None)
+        else:
+            self.tables[name] = table
+
     def record_source(self, part: Part, check: Check) -> None:
         """Note that `part` now comes from the checked file."""
         self.replaced.add(part)

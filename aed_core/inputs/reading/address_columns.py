@@ -32,26 +32,33 @@ def find_address_columns(check: Check, chosen: Mapping[str, str], by_contents: b
 
 
 def street_addresses(check: Check) -> pd.Series:
-    """The street and the house number, in the order of the street's language."""
+    """Each row's street and house number."""
     streets = whole_street_names(check, "address")
-    # A spreadsheet writes "12.0"; OpenStreetMap writes "12;14".
-    numbers = _known(check.cells("house_number")).str.replace(r"^(\d+)\.0$", r"\1", regex=True)
-    numbers = numbers.str.replace(r" ?[;,] ?", "-", regex=True)
     if "house_number" not in check.columns:
         return streets
+    numbers = _known(check.cells("house_number")).str.replace(r"^(\d+)[.,]0$", r"\1", regex=True)
     for extra in _cells_headed(check.table, "after_number"):
         numbers = numbers + extra.where(~extra.str.match(r"\d"), "-" + extra).where(numbers != "", "")
+    return with_numbers(streets, numbers)
+
+
+def stored_addresses(check: Check, labels: pd.Series) -> pd.Series:
+    """With the town; blank where the label says the same."""
+    addresses = with_towns(street_addresses(check), _known(check.cells("town")))
+    return addresses.where(addresses != labels, "")
+
+
+def with_numbers(streets: pd.Series, numbers: pd.Series) -> pd.Series:
+    """In the order of each street's language."""
+    numbers = numbers.str.replace(r" ?[;,] ?", "-", regex=True)  # OpenStreetMap writes "12;14"
     # The comma keeps the two numbers apart in "Calle 12, 5".
     after = streets.where(~streets.str.contains(r"\d$"), streets + ",") + " " + numbers
     joined = after.where(each_distinct(streets, number_goes_last, bool), numbers + " " + streets)
     return joined.where((numbers != "") & (streets != ""), streets)
 
 
-def stored_addresses(check: Check, labels: pd.Series) -> pd.Series:
-    """With the town; blank where the label says the same."""
-    addresses, towns = street_addresses(check), _known(check.cells("town"))
-    addresses = addresses.where((towns == "") | (addresses == ""), addresses + ", " + towns)
-    return addresses.where(addresses != labels, "")
+def with_towns(addresses: pd.Series, towns: pd.Series) -> pd.Series:
+    return addresses.where((towns == "") | (addresses == ""), addresses + ", " + towns)
 
 
 def whole_street_names(check: Check, role: str) -> pd.Series:

@@ -6,6 +6,7 @@ import pandas as pd
 from aed_core.inputs.values.patterns import matches, substitute, unify_width
 
 _TOO_WIDE_METRES, _ONE_BUILDING_METRES = 100, 25  # from its middle
+_NEARLY_ALL = 0.95
 _DISTRICT_POSTCODE = r"\d{1,5}"  # as most countries have; those for a few houses are longer or have letters
 
 
@@ -47,6 +48,9 @@ def find_postcodes(postcodes: pd.Series, buildings: pd.DataFrame) -> pd.DataFram
     sites["off"] = np.hypot(sites["x"] - middle["x"], sites["y"] - middle["y"])
     reach = sites.groupby("key")["off"].transform("max")
     sites["is_wide"] = reach > _TOO_WIDE_METRES
+    # Where each building has its own postcode, one that is listed twice is a slip in the list, not an area.
+    if (reach <= _ONE_BUILDING_METRES).mean() > _NEARLY_ALL:
+        sites["is_wide"] &= sites.groupby("key")["off"].transform("size") > 2
     # A postcode may look small only because the study has few of its buildings.
     is_sparse = len(sites) < len(buildings) / 2
     if sites["is_wide"].mean() > 0.5 or is_sparse:
