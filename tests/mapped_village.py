@@ -9,17 +9,23 @@ def degrees(x, y):
     return [round(9 + x / _DEGREE_M, 7), round(0.01 + y / _DEGREE_M, 7)]
 
 
-def osm_xml(points=(), ways=(), ways_first=False):
-    """`points` are (x, y, tags), and `ways` are (corners, tags)."""
+def osm_xml(points=(), ways=(), ways_first=False, relations=()):
+    """`points` are (x, y, tags), `ways` are (corners, tags), and `relations` are (positions in `ways`, tags).
+
+    A point at a way's corner tags that corner.
+    """
     corners = dict.fromkeys(corner for way, _ in ways for corner in way)
     ids = {corner: number for number, corner in enumerate(corners, start=1)}
 
     def tagged(tags):
         return "".join(f'<tag k="{key}" v={quoteattr(str(value))}/>' for key, value in tags.items())
 
+    on_corners = {(x, y): tags for x, y, tags in points if (x, y) in corners}
+    every = [(*corner, on_corners.get(corner, {})) for corner in corners]
+    every += [point for point in points if point[:2] not in corners]
     nodes = [
         '<node id="{}" lon="{}" lat="{}">{}</node>'.format(number, *degrees(x, y), tagged(tags))
-        for number, (x, y, tags) in enumerate([*((*corner, {}) for corner in corners), *points], start=1)
+        for number, (x, y, tags) in enumerate(every, start=1)
     ]
     lines = [
         f'<way id="{number}">'
@@ -27,12 +33,25 @@ def osm_xml(points=(), ways=(), ways_first=False):
         + f"{tagged(tags)}</way>"
         for number, (way, tags) in enumerate(ways, start=1)
     ]
+    lines += [
+        f'<relation id="{number}">'
+        + "".join(
+            f'<member type="way" ref="{way + 1}" role="{role}"/>'
+            for way, role in zip(members, ("outer", "inner"), strict=False)
+        )
+        + f"{tagged(tags)}</relation>"
+        for number, (members, tags) in enumerate(relations, start=9001)
+    ]
     body = "\n".join([*lines, *nodes[::-1]] if ways_first else [*nodes, *lines])
     return f'<?xml version="1.0" encoding="UTF-8"?>\n<osm version="0.6">\n{body}\n</osm>\n'.encode()
 
 
 def plot(x, y, width, depth, **tags):
     return [(x, y), (x + width, y), (x + width, y + depth), (x, y + depth), (x, y)], tags
+
+
+def boundary(x, y, width, depth, name, level=8):
+    return plot(x, y, width, depth, boundary="administrative", admin_level=level, name=name)
 
 
 POINTS = [

@@ -1,7 +1,8 @@
 """Ways across a square, which a map draws only as an outline.
 
 A square is filled with a lattice of points, and each is linked to those that it can see nearby: along the lattice,
-diagonally, and by a knight's move. A walk over such links is at most 3% longer than the straight line.
+diagonally, and by a knight's move. A walk over such links is at most 3% longer than the straight line, plus some
+metres at each end to reach the lattice.
 """
 
 import numpy as np

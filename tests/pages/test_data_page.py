@@ -220,6 +220,7 @@ def test_the_further_files_make_a_study_with_no_buildings(app):
 
 def test_a_town_is_fetched_only_when_asked_for(app, osm_services):  # noqa: F811
     osm_services.area = VILLAGE
+    osm_services.towns[0]["boundingbox"] = ["0", "0.02", "8.99", "9.01"]
     named(app.text_input, "Town").set_value("Aldham")
     assert osm_services.requests == []
     named(app.button, "Find").click().run()

@@ -1,11 +1,14 @@
 """A loopback server that stands in for Nominatim and Overpass."""
 
 import json
+import re
 import threading
 from http.server import ThreadingHTTPServer
 from urllib.parse import parse_qs, urlsplit
+from xml.etree import ElementTree
 
 import pytest
+import shapely
 
 from aed_core.studies import openstreetmap
 from tests.miniature_singapore import Clock, Publisher
@@ -22,12 +25,43 @@ AREA = b"""<?xml version="1.0" encoding="UTF-8"?>
 """
 
 
+def overpass(query, whole_map):
+    """What Overpass would answer from `whole_map`, for a union of statements such as way[a=b](box)."""
+    root = ElementTree.fromstring(whole_map)
+    by_id = {(item.tag, item.get("id")): item for item in root}
+
+    def with_members(item):
+        members = [by_id["node", node.get("ref")] for node in item.iter("nd")]
+        members += [by_id[member.get("type"), member.get("ref")] for member in item.iter("member")]
+        return [item, *(deeper for member in members for deeper in with_members(member))]
+
+    found = set()
+    for kind, filters, box in re.findall(r"(node|way|relation)((?:\[[^]]+\])+)\(([-\d.,]+)\);", query):
+        south, west, north, east = map(float, box.split(","))
+        wanted = re.findall(r'\["?([^]="]+)"?(?:=([^]]+))?\]', filters)
+        for item in root.iter(kind):
+            tags = {tag.get("k"): tag.get("v") for tag in item.iter("tag")}
+            if all(key in tags and value in ("", tags[key]) for key, value in wanted):
+                nodes = [
+                    (float(n.get("lon")), float(n.get("lat"))) for n in with_members(item) if n.tag == "node"
+                ]
+                if shapely.box(west, south, east, north).intersects(shapely.LineString([*nodes, nodes[-1]])):
+                    found.update(with_members(item))
+    return (
+        b'<osm version="0.6">'
+        + b"".join(ElementTree.tostring(item) for item in root if item in found)
+        + b"</osm>"
+    )
+
+
 class Services(Publisher):
     def do_GET(self):
         self.answer(urlsplit(self.path).query, json.dumps(self.server.towns).encode())
 
     def do_POST(self):
-        self.answer(self.rfile.read(int(self.headers["Content-Length"])).decode(), self.server.area)
+        fields = self.rfile.read(int(self.headers["Content-Length"])).decode()
+        server = self.server
+        self.answer(fields, overpass(parse_qs(fields)["data"][0], server.map) if server.map else server.area)
 
     def answer(self, fields, body):
         self.server.requests.append({name: value for name, (value,) in parse_qs(fields).items()})
@@ -38,9 +72,13 @@ class Services(Publisher):
 
 @pytest.fixture
 def osm_services(monkeypatch):
-    """It answers with `faults` first, then with `towns` or `area`. Pauses are noted in `waits`, not made."""
+    """It answers with `faults` first, then with `towns` or `area`, or with what the query selects from `map`.
+
+    Pauses are noted in `waits`, not made.
+    """
     with ThreadingHTTPServer(("127.0.0.1", 0), Services) as server:
         server.requests, server.faults, server.waits, server.area = [], [], [], AREA
+        server.map = None
         server.towns = [{"display_name": "Aldham, Northshire", "boundingbox": ["50", "50.01", "4", "4.02"]}]
         monkeypatch.setenv("AED_NOMINATIM_URL", f"http://127.0.0.1:{server.server_port}/search")
         monkeypatch.setenv("AED_OVERPASS_URL", f"http://127.0.0.1:{server.server_port}/api/interpreter")

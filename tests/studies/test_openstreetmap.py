@@ -1,9 +1,10 @@
 import pyogrio
 import pytest
+import shapely
 
 from aed_core.errors import InputError
 from aed_core.studies import openstreetmap
-from aed_core.studies.openstreetmap import area_km2, bounds_around, fetch_area, find_town
+from aed_core.studies.openstreetmap import area_km2, bounds_around, fetch_area, find_town, must_be_cut
 from tests.studies.loopback_openstreetmap import AREA, osm_services  # noqa: F401
 
 BOUNDS = (4.0, 50.0, 4.02, 50.01)
@@ -124,3 +125,44 @@ def test_what_is_past_a_limit_is_refused_before_anything_is_sent(services, ask, 
 
 def test_an_area_across_180_degrees_is_as_small_as_it_looks():
     assert area_km2((179.95, 59.95, -179.95, 60.05)) == pytest.approx(11.12 * 5.56)
+
+
+def place(name, shape, kind, centre):
+    west, south, east, north = shape.bounds
+    return {
+        "display_name": name,
+        "addresstype": kind,
+        "boundingbox": [south, north, west, east],
+        "lon": centre[0],
+        "lat": centre[1],
+        "geojson": shape.__geo_interface__,
+    }
+
+
+def test_a_city_with_a_far_island_is_fetched_as_a_square_within_its_boundary(services):
+    mainland, island = shapely.box(0, 0, 0.1, 0.1), shapely.box(-0.6, 0, -0.5, 0.1)
+    services.towns = [place("Port, Coast", mainland | island, "city", (0.06, 0.05))]
+    (city,) = find_town("Port")
+    assert must_be_cut(city)
+    square = city.cut_to(openstreetmap.LARGEST_SQUARE_KM)
+    assert square.outline.equals(mainland) and "124 km² of 247 km²" in square.note
+    assert fetch_area(bounds_around(square)) == AREA
+
+
+@pytest.mark.parametrize("latitude", [0, 70, -54])
+def test_a_town_mapped_as_a_node_gets_a_square_and_the_largest_can_be_fetched(services, latitude):
+    node = place("Dot, Inland", shapely.Point(4, latitude), "town", (4, latitude))
+    services.towns = [node | {"boundingbox": [latitude - 0.16, latitude + 0.16, 3.84, 4.16]}]
+    (town,) = find_town("Dot")
+    assert must_be_cut(town) and area_km2(town.outline.bounds) == pytest.approx(36)
+    assert area_km2(bounds_around(town.cut_to(openstreetmap.LARGEST_SQUARE_KM))) <= 400
+
+
+def test_towns_of_one_name_are_told_apart(services):
+    services.towns = [
+        place("Aldham, Northshire", shapely.box(0, 0, side, side), kind, (0.01, 0.01))
+        for side, kind in ((0.02, "town"), (0.1, "county"))
+    ]
+    towns = find_town("Aldham")
+    assert [town.summary for town in towns] == ["town, 4.9 km²", "county, 124 km²"]
+    assert not any(map(must_be_cut, towns))

@@ -37,7 +37,7 @@ def outermost(towns: tuple[Town, ...]) -> list[Town]:
 
 def town_called(file: MapFile, text: str) -> Town:
     """`text` is a name, perhaps followed by a comma and what the town lies in, or a boundary's id."""
-    name, _, region = text.partition(",")
+    name = text.partition(",")[0]
 
     def is_meant(rows: pd.DataFrame) -> pd.Series:
         by_name = _is_named(rows, name) | _is_named(rows, text)
@@ -50,11 +50,11 @@ def town_called(file: MapFile, text: str) -> Town:
         )
 
     boundaries = _tidied(file.boundaries(shrink))
-    found = _lying_in(boundaries[is_meant(boundaries)], region, boundaries)
+    found = _lying_in(boundaries[is_meant(boundaries)], text, boundaries)
     if found.empty:
         places = file.named_places()
         places = places[places["place"].isin(_SETTLEMENTS) & is_meant(places)].assign(level=np.inf)
-        found = _lying_in(places, region, boundaries)
+        found = _lying_in(places, text, boundaries)
     if found.empty:
         names = boundaries.sort_values(["level", "name"])["name"].unique()
         has = f"It has {listed(names, _MOST_CHOICES)}." if len(names) else "It has no whole boundary."
@@ -99,11 +99,11 @@ def _around(place: pd.Series, boundaries: pd.DataFrame) -> pd.DataFrame:
     return larger[holds].sort_values("level", ascending=False)
 
 
-def _lying_in(places: pd.DataFrame, region: str, boundaries: pd.DataFrame) -> pd.DataFrame:
-    regions = [name for name in region.split(",") if name.strip()]
+def _lying_in(places: pd.DataFrame, text: str, boundaries: pd.DataFrame) -> pd.DataFrame:
+    regions = [name for name in text.split(",")[1:] if name.strip()]
     fits = [
         all(_is_named(_around(place, boundaries), name).any() for name in regions)
-        or squash(place["name"]).endswith(squash(region))  # the comma is part of its name
+        or squash(place["name"]) == squash(text)  # the comma is part of its name
         for _, place in places.iterrows()
     ]
     return places[np.array(fits, bool)]

@@ -17,6 +17,7 @@ from aed_core.inputs.values.vocabulary import ROLES
 from aed_core.inputs.values.words import counted
 from aed_core.study_parts import PARTS, Part
 from aed_core.ui.controls import bound
+from aed_core.ui.data.openstreetmap import boundary_picker
 from aed_core.ui.data.overrides import answer, column_choices, kind_choices, place_choices, reading_choices
 from aed_core.ui.data.row_picker import row_choices
 from aed_core.ui.data.uploads import Pending, PendingExtract, Uploads
@@ -67,6 +68,7 @@ def review_extract(uploads: Uploads, osm: PendingExtract, draft: Draft) -> None:
             st.markdown(f"**OpenStreetMap** · {escape_markdown(osm.upload.name)}", width="stretch")
             if osm.fetched:
                 st.button("Remove", type="tertiary", on_click=setattr, args=(uploads, "osm", None))
+        boundary_picker(osm)
         if osm.problem:
             st.error(escape_markdown(osm.problem), icon=":material/error:")
         with st.container(gap="xsmall"):
@@ -79,9 +81,10 @@ def review_extract(uploads: Uploads, osm: PendingExtract, draft: Draft) -> None:
                     continue
                 st.markdown(f"{PARTS[part].title} :green-badge[{check.rows:,} usable]")
                 skips = [f"Skipped: {size:,} with {reason}" for reason, size in check.reasons.items()]
-                st.caption(
-                    "  \n".join(map(escape_markdown, [*describe_facts(check), *skips, *check.warnings]))
-                )
+                doubts = [doubt.text for doubt in check.doubts]
+                notes = [warning for warning in check.warnings if warning not in doubts]
+                st.caption("  \n".join(map(escape_markdown, [*describe_facts(check), *skips, *notes])))
+                show_warnings(doubts)
                 _private_choice(osm.id, check, osm.drop_private, partial(setattr, osm, "drop_private"))
         if uploads.residents or (draft.study and draft.study.residents_estimated):
             st.number_input(

@@ -12,6 +12,7 @@ from aed_core.inputs.formats.table import Table
 from aed_core.inputs.formats.upload import Upload
 from aed_core.inputs.options import Ambiguity, FileOptions, ReadOptions
 from aed_core.inputs.osm.extract import OSM_PARTS, Extract, read_extract, read_part
+from aed_core.studies.towns import Town
 from aed_core.study import Study
 from aed_core.study_parts import Part
 
@@ -63,14 +64,20 @@ class PendingExtract:
     id: str
     upload: Upload
     fetched: bool = False
+    town: Town | None = None  # to clip it to
     drop_private: bool = False
-    extract: Extract | None = None
+    whole: Extract | None = None
+    extract: Extract | None = None  # the whole, or the town's part of it
     problem: InputError | None = None
+
+    def clip_to(self, town: Town | None) -> None:
+        self.town, self.extract, self.problem = town, None, None
 
     def read(self) -> None:
         if self.extract is None and self.problem is None:
             try:
-                self.extract = read_extract(self.upload)
+                self.whole = self.whole or read_extract(self.upload)
+                self.extract = self.whole.of_town(self.town) if self.town else self.whole
             except InputError as error:
                 self.problem = error
 
@@ -110,7 +117,7 @@ class Uploads:
             said,
             dict(self.groups),
             base and (base.name, base.digest),
-            osm and (osm.id, osm.drop_private),
+            osm and (osm.id, osm.town, osm.drop_private),
             residents,
         )
         if self._drafted is None or self._drafted[0] != inputs:
