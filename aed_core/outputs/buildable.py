@@ -23,6 +23,8 @@ def buildable_sentence(study: Study, plan: Plan) -> str:
     if missing := _missing_data(study):
         text += f" For lack of data it could not {joined(missing, 'or')}."
     cabinets = int((plan.sites["kind"] == CORNER).sum())
+    if cabinets == len(plan.sites) > 1:
+        return f"{text} All {cabinets:,} sites need an outdoor cabinet."
     need = "needs" if cabinets == 1 else "need"
     return f"{text} {cabinets:,} of the {counted(len(plan.sites), 'site')} {need} an outdoor cabinet."
 
@@ -66,10 +68,10 @@ def _missing_data(study: Study) -> list[str]:
     rules, missing = buildable_rules(study), []
     if not rules["walk"]:
         missing.append("follow streets and use their corners")
-    if not has_own_sites(study) and study.candidates["kind"].isin([HOUSE, NOT_KNOWN]).all():
-        missing.append("tell which buildings the public can enter")
     if not rules["hours"]:
         missing.append("count opening hours")
     if not study.years:
         missing.append("test the plan on arrests")
+    if not has_own_sites(study) and study.candidates["kind"].isin([HOUSE, NOT_KNOWN]).all():
+        missing.append("tell which buildings the public can enter")
     return missing

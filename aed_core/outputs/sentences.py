@@ -240,7 +240,9 @@ def _conditions(scenario: Scenario) -> str:
         )
         if rows
     ]
-    if scenario.hosts:
+    if scenario.hosts and scenario.buildable:  # a line of their own names them
+        limits.append("the chosen hosts")
+    elif scenario.hosts:
         limits.append(f"the chosen hosts ({', '.join(scenario.hosts)})")
     if scenario.question in ("move", "spend") and scenario.locked:
         limits.append("the locked AEDs")

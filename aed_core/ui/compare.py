@@ -65,7 +65,8 @@ def unsaved_plans(study: Study, scenario: Scenario, taken: Collection[str]) -> d
     scenario = scenario.through("solver")
     methods = method_family(study, scenario, paper=False)
     size = f"with {counted(scenario.aeds, 'AED')}" if scenario.question == "place" else "for this question"
-    if len(methods) > 1 and st.toggle(f"Show each method's plan {size}", key="each_method"):
+    is_alone = study.existing is None and not taken  # the present plan would have nothing to stand beside
+    if len(methods) > 1 and st.toggle(f"Show each method's plan {size}", is_alone, key="each_method"):
         asked = methods
     else:
         asked = {} if taken else {"The present plan": scenario}

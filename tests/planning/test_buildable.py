@@ -55,7 +55,12 @@ def study():
             "on foot, at street corners",
         ),
         (["house", "not known"], {}, ("not known",), "any building but known houses"),
-        (["not known"], {}, (), "could not follow streets and use their corners, tell which buildings"),
+        (
+            ["not known"],
+            {},
+            (),
+            "could not follow streets and use their corners, count opening hours or tell which buildings",
+        ),
         (
             ["house"],
             {"streets": grid_streets(), "sites": at([[50, 50], [900, 50]], kind=["not known", "house"])},
@@ -78,7 +83,9 @@ def test_it_uses_what_the_study_has_and_says_so(kinds, parts, hosts, said):
     assert "house" not in set(plan.sites["kind"])
     cabinets, sentence = (plan.sites["kind"] == "street corner").sum(), buildable_sentence(study, plan)
     assert (
-        said in sentence and "count opening hours." in sentence and f" {cabinets} of the 12 sites" in sentence
+        said in sentence
+        and "count opening hours" in sentence
+        and ("All 12 sites" if cabinets == 12 else f" {cabinets} of the 12 sites") in sentence
     )
 
 

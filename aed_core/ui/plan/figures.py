@@ -28,11 +28,14 @@ def readings(study: Study, scenario: Scenario, standing: Standing) -> dict[str, 
     found = {"adds": _gain(study, standing), "aeds": _size(study, scenario, standing)}
     if standing.extra_per_year is not None:
         found["yearly"] = _yearly(study, standing, standing.extra_per_year)
+    is_also_walked = study.streets is not None and not scenario.walk
     if planned.held_out is None or today.held_out is None:
-        found["covered"] = ("Not tested", "none held out", "")
+        found["covered"] = ("Not tested", "no arrests held out", "")
+    elif study.existing is None and not is_also_walked:  # it is all that the plan adds, so it leads
+        found = {"covered": found.pop("adds"), **found}
     else:
         found["covered"] = beside_today(planned.held_out, today.held_out)
-    if study.streets is not None and not scenario.walk:
+    if is_also_walked:
         found["on-foot"] = (percent(planned.street), "", "")
     found["modelled"] = beside_today(planned.modelled, today.modelled)
     return found
