@@ -143,4 +143,4 @@ def test_a_registry_of_wide_postcodes_alone_gives_an_untested_plan(method):
     )
     scores = evaluate(study, make_plan(study, Scenario(method=method, aeds=2, hours=True, effort="quick")))
     assert scores.test is None and scores.train == pytest.approx(2 / 200)
-    assert scores.covered_per_year == pytest.approx(scores.arrests_per_year * 2 / 200)
+    assert scores.extra_per_year == pytest.approx(scores.arrests_per_year * 2 / 200)
