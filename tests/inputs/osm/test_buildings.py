@@ -49,22 +49,20 @@ def test_a_ruin_is_no_site_and_assumed_floors_are_floors(mapped):
     assert any("closed to the public: 'the AED at 48.75319, 3.01360'" in note for note in study.notes)
 
 
-@pytest.mark.parametrize(
-    ("tags", "stands"),
-    [
-        ({"building": "storage_tank"}, False),
-        ({"building": "yes", "man_made": "storage_tank"}, False),
-        ({"building": "yes", "power": "substation"}, False),
-        ({"building": "transformer_tower"}, False),
-        ({"building": "house", "ruins": "yes"}, False),
-        ({"building": "yes", "historic": "ruins"}, False),
-        ({"building": "garages"}, False),
-        ({"building": "yes", "man_made": "water_tower", "amenity": "cafe"}, True),
-    ],
-)
-def test_empty_structures_house_nobody_and_host_nothing(mapped, tags, stands):
-    buildings = mapped(osm_xml([], [HOUSE, plot(50, 10, 30, 30, **tags)])).buildings
-    assert (len(buildings), buildings["dwellings"].sum()) == (1 + stands, 1)
+def test_empty_structures_house_nobody_and_host_nothing(mapped):
+    structures = [
+        {"building": "storage_tank"},
+        {"building": "yes", "man_made": "storage_tank"},
+        {"building": "yes", "power": "substation"},
+        {"building": "transformer_tower"},
+        {"building": "house", "ruins": "yes"},
+        {"building": "yes", "historic": "ruins"},
+        {"building": "garages"},
+        {"building": "yes", "man_made": "water_tower", "amenity": "cafe", "name": "Tower Café"},
+    ]
+    ways = [plot(50 * number, 50, 30, 30, **tags) for number, tags in enumerate(structures)]
+    buildings = mapped(osm_xml([], [HOUSE, *ways])).buildings
+    assert buildings[["label", "dwellings"]].to_numpy().tolist() == [["", 1], ["Tower Café", 0]]
 
 
 def test_care_facilities_are_told_by_tags_grounds_and_tenants():

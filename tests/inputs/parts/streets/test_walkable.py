@@ -31,9 +31,9 @@ def study_of(data):
     return draft_study({}, extract=read_extract(Upload("map.osm", data))).study
 
 
-def walk_to_the_aed(study):
+def walks_to_an_aed(study):
     reach = Reach(((500, 1),), streets=street_graph(study))
-    return np.sqrt(nearest_squared(study.existing, study.buildings, reach))[0]
+    return np.sqrt(nearest_squared(study.existing, study.buildings, reach))
 
 
 @pytest.mark.parametrize(
@@ -41,12 +41,23 @@ def walk_to_the_aed(study):
 )
 def test_walks_in_a_stored_study(home, name, metres):
     save_study(study_of((CASES / "osm" / f"{name}.osm").read_bytes()))
-    assert walk_to_the_aed(load_study("draft")) == pytest.approx(metres, abs=2)
+    assert walks_to_an_aed(load_study("draft")) == pytest.approx(metres, abs=2)
 
 
-@pytest.mark.parametrize(
-    ("tags", "metres"),
-    [
+def walks_in(*maps):
+    """The walk in each of some small maps of points and ways, which are read as one, a kilometre apart."""
+    points, ways = [], []
+    for number, (own_points, own_ways) in enumerate(maps):
+        points += [(x, y + 1000 * number, tags) for x, y, tags in own_points]
+        ways += [
+            ([(x, y + 1000 * number) for x, y in corners], tags)
+            for corners, tags in [HOUSE, *ROADS, *own_ways]
+        ]
+    return pytest.approx(walks_to_an_aed(study_of(osm_xml(points, ways))), rel=0.01)
+
+
+def test_which_barriers_bar_the_way():
+    cases = [
         ({"barrier": "gate"}, SHORT),
         ({"barrier": "bollard"}, SHORT),
         ({"barrier": "gate", "access": "private"}, LONG),
@@ -55,17 +66,15 @@ def test_walks_in_a_stored_study(home, name, metres):
         ({"barrier": "gate", "access": "no", "locked": "yes", "foot": "yes"}, SHORT),
         ({"barrier": "wall"}, LONG),
         ({"barrier": "fence", "foot": "yes"}, SHORT),
-    ],
-)
-def test_which_barriers_bar_the_way(tags, metres):
+    ]
     path = ([(200, 0), (200, 30), (200, 60)], {"highway": "footway"})
-    study = study_of(osm_xml([AED, (200, 30, tags)], [HOUSE, *ROADS, path]))
-    assert walk_to_the_aed(study) == pytest.approx(metres, rel=0.01)
+    assert walks_in(*(([AED, (200, 30, tags)], [path]) for tags, _ in cases)) == [
+        metres for _, metres in cases
+    ]
 
 
-@pytest.mark.parametrize(
-    ("tags", "metres"),
-    [
+def test_which_ways_lead_across():
+    cases = [
         ({"highway": "footway", "tunnel": "yes"}, SHORT),
         ({"highway": "footway", "bridge": "yes"}, SHORT),
         ({"man_made": "pier"}, SHORT),
@@ -74,21 +83,16 @@ def test_which_barriers_bar_the_way(tags, metres):
         ({"highway": "track", "access": "forestry"}, LONG),
         ({"highway": "path", "impassable": "yes"}, LONG),
         ({"railway": "rail"}, LONG),
-    ],
-)
-def test_which_ways_lead_across(tags, metres):
-    study = study_of(osm_xml([AED], [HOUSE, *ROADS, ([(200, 0), (200, 60)], tags)]))
-    assert walk_to_the_aed(study) == pytest.approx(metres, rel=0.01)
+    ]
+    across = [(200, 0), (200, 60)]
+    assert walks_in(*(([AED], [(across, tags)]) for tags, _ in cases)) == [metres for _, metres in cases]
 
 
-@pytest.mark.parametrize(
-    ("tags", "is_joined"),
-    [({"bridge": "viaduct"}, False), ({"level": "-1"}, False), ({"tunnel": "building_passage"}, True)],
-)
-def test_only_ways_on_the_ground_are_joined_from_beside(tags, is_joined):
-    beside = ([(0, 0), (50, -12), (550, -12), (600, 0)], {"highway": "footway", **tags})
-    study = study_of(osm_xml([(250, 0, AED[2])], [HOUSE, *ROADS, beside]))
-    assert walk_to_the_aed(study) == pytest.approx(453.4 if is_joined else 60, rel=0.01)
+def test_only_ways_on_the_ground_are_joined_from_beside():
+    beside = [(0, 0), (50, -12), (550, -12), (600, 0)]
+    cases = [{"bridge": "viaduct"}, {"level": "-1"}, {"tunnel": "building_passage"}]
+    maps = (([(250, 0, AED[2])], [(beside, {"highway": "footway", **tags})]) for tags in cases)
+    assert walks_in(*maps) == [60, 60, 453.4]
 
 
 def test_a_walk_across_a_square_goes_round_what_stands_in_it():
@@ -96,7 +100,7 @@ def test_a_walk_across_a_square_goes_round_what_stands_in_it():
     roads = [([(-400, 0), (150, 0)], ROAD), ([(250, 60), (600, 60)], ROAD)]
     relation = ([0, 1], {"type": "multipolygon", "highway": "pedestrian"})
     study = study_of(osm_xml([AED], [square, pond, HOUSE, *roads], relations=[relation]))
-    assert walk_to_the_aed(study) == pytest.approx(13 + 2 * np.hypot(30, 20) + 20, rel=0.06)
+    assert walks_to_an_aed(study) == pytest.approx(13 + 2 * np.hypot(30, 20) + 20, rel=0.06)
     assert len(street_corners(study)) == 2  # where the roads meet it, and none within
 
 
