@@ -22,7 +22,7 @@ from aed_core.planning.plan import Plan, Proof
 from aed_core.scenario import Scenario
 from aed_core.study import Study, xy, zone_of
 from aed_core.support.cache import cached
-from aed_core.support.paths import NameTaken, home, replacing
+from aed_core.support.paths import NameTaken, home, public_server, replacing
 
 FORMAT = "aed-plan"
 VERSION = 3
@@ -88,6 +88,8 @@ def saved_plans(study: Study) -> tuple[list[SavedPlan], list[str]]:
             plans.append(_read(study, path))
         except InputError as error:
             problems.append(str(error))
+    if public_server():  # any other plan may have been made from real arrests
+        plans = [saved for saved in plans if saved.plan.study_digest == study.digest]
     return sorted(plans, key=lambda saved: saved.saved_at), problems
 
 

@@ -8,7 +8,7 @@ from aed_core.errors import InputError
 from aed_core.storage.study_file import SUFFIX, read_archive, write_archive
 from aed_core.study import Study
 from aed_core.support.cache import cached
-from aed_core.support.paths import home, remove_abandoned_drafts, replacing
+from aed_core.support.paths import home, public_server, remove_abandoned_drafts, replacing
 
 DEMO = "demo"
 _NAME = re.compile(r"\w(?:[\w .-]{0,58}\w)?")
@@ -63,7 +63,7 @@ def load_study(name: str) -> Study:
             "or build or import it first."
         )
     stat = path.stat()
-    return _read(path, name, (stat.st_mtime_ns, stat.st_size, stat.st_ino))
+    return _read(path, name, (stat.st_mtime_ns, stat.st_size, stat.st_ino), not public_server())
 
 
 def save_study(study: Study) -> None:
@@ -89,8 +89,8 @@ def delete_study(name: str) -> None:
 
 
 @cached
-def _read(path: Path, name: str, file_identity: tuple[int, int, int]) -> Study:
-    return read_archive(path, name)
+def _read(path: Path, name: str, file_identity: tuple[int, int, int], real_arrests: bool) -> Study:
+    return read_archive(path, name, real_arrests)
 
 
 @cached

@@ -61,12 +61,15 @@ def write_archive(study: Study, target: Path | IO[bytes]) -> None:
             archive.writestr(f"{name}.parquet", table.rename(columns=str).to_parquet(compression="zstd"))
 
 
-def read_archive(source: Path | IO[bytes], name: str) -> Study:
-    """Open a study file as the study `name`."""
+def read_archive(source: Path | IO[bytes], name: str, real_arrests: bool = True) -> Study:
+    """Open a study file as the study `name`. Without `real_arrests`, it is read as if it had never had any."""
     try:
         with zipfile.ZipFile(source) as archive:
             manifest = _read_manifest(archive, name)
             stored = [table for table in TABLES if f"{table}.parquet" in archive.namelist()]
+            if not real_arrests and not manifest["sources"].get("arrests", {}).get("simulated"):
+                stored = [table for table in stored if table not in ("arrests", "marks")]
+                manifest = _without_arrests(manifest)
             return _assemble(name, manifest, {table: _read_table(archive, table) for table in stored})
     except InputError:
         raise
@@ -89,6 +92,15 @@ def _read_manifest(archive: zipfile.ZipFile, name: str) -> dict[str, Any]:
             f"reads up to {VERSION}). Update AED Planner to open it. The file is unchanged."
         )
     return manifest
+
+
+def _without_arrests(manifest: dict[str, Any]) -> dict[str, Any]:
+    """Notes and doubts about other parts can count arrests too, so all that mention them go."""
+    return manifest | {
+        "sources": {part: source for part, source in manifest["sources"].items() if part != "arrests"},
+        "notes": [note for note in manifest["notes"] if "arrest" not in note.lower()],
+        "doubts": [doubt for doubt in manifest.get("doubts", []) if "arrest" not in str(doubt).lower()],
+    }
 
 
 def _read_table(archive: zipfile.ZipFile, table: str) -> pd.DataFrame:

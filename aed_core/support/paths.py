@@ -28,7 +28,12 @@ def home() -> Path:
 
 def read_only() -> bool:
     """Whether this is a showcase server, on which visitors change and take away no stored data."""
-    return os.environ.get("AED_READ_ONLY", "").lower() not in ("", "0", "false", "no")
+    return public_server() or os.environ.get("AED_READ_ONLY", "").lower() not in ("", "0", "false", "no")
+
+
+def public_server() -> bool:
+    """Whether this process is `aed serve --public` or one of its workers, which never load real arrests."""
+    return os.environ.get("AED_PUBLIC_SERVER") == "1"
 
 
 class NameTaken(Exception):

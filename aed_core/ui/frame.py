@@ -10,6 +10,7 @@ from aed_core.errors import InputError
 from aed_core.outputs.sentences import simulated_label, simulated_notice
 from aed_core.storage.stored_studies import DEMO, list_studies, load_study
 from aed_core.study import Study
+from aed_core.support.paths import public_server
 from aed_core.ui import choices
 from aed_core.ui.browser import frame_script, source
 from aed_core.ui.controls import bound, enter_view
@@ -63,7 +64,7 @@ def page(name: str) -> Iterator[Study]:
         yield study
     except InputError as error:
         st.error(escape_markdown(error), icon=":material/error:")
-        if not study.methods:
+        if not study.methods and not public_server():
             link("Data", "Add files on the Data page")
     except MemoryError:
         st.error(
@@ -123,3 +124,7 @@ def _study_picker(study: Study) -> None:
         )
         if study.simulated:
             st.caption(escape_markdown(simulated_notice(study)))
+        if public_server() and study.arrests is None:
+            st.caption(
+                "This public server loads no real arrests, so plans rest on demographic risk and are untested."
+            )

@@ -13,9 +13,8 @@ from aed_core.storage.stored_studies import list_studies, load_study
 def run_server(app: Path, host: str, port: int, public_name: str | None) -> None:
     """Streamlit reads the .streamlit/config.toml beside `app`, so the theme comes along."""
     arguments = ["run", str(app), f"--server.address={host}", f"--server.port={port}"]
-    names = (
-        ["*"] if host in ("0.0.0.0", "::") and not public_name else ["localhost", "127.0.0.1", "::1", host]
-    )
+    answers_to_any_name = host in ("0.0.0.0", "::") and not public_name
+    names = ["*"] if answers_to_any_name else ["localhost", "127.0.0.1", "::1", host]
     arguments += [f"--server.allowedHosts={name}" for name in (*names, public_name) if name]
     threading.Thread(target=_prepare_first_map, daemon=True).start()
     cli.main(arguments, prog_name="streamlit", standalone_mode=False)
