@@ -1,4 +1,4 @@
-"""`aed plan`, `aed curve`, `aed backtest` and `aed report`."""
+"""`aed plan`, `aed curve`, `aed backtest`, `aed report` and `aed share`."""
 
 from __future__ import annotations
 
@@ -59,6 +59,11 @@ def register(commands: Commands) -> None:
     )
     report.set_defaults(run=_report)
 
+    share = commands.add_parser("share", help="write one file with the map and its slider, for stakeholders")
+    add_scenario_flags(share)
+    share.add_argument("--out", type=Path, metavar="FILE", default=Path("plan.html"))
+    share.set_defaults(run=_share)
+
 
 def _plan(options: argparse.Namespace) -> None:
     from aed_core.outputs import sentences
@@ -67,6 +72,7 @@ def _plan(options: argparse.Namespace) -> None:
     from aed_core.outputs.cautions import caution_lines
     from aed_core.outputs.exports import FORMATS
     from aed_core.outputs.findings import decisions_account
+    from aed_core.outputs.privacy import list_warning
     from aed_core.outputs.tables import export_plan, plan_figures
     from aed_core.outputs.vehicles import vehicles_sentence
     from aed_core.planning.evaluation import evaluate
@@ -77,6 +83,8 @@ def _plan(options: argparse.Namespace) -> None:
     scores = evaluate(study, plan)
     if options.out:
         _write(options.out, export_plan(study, plan, options.out.suffix.lower()[1:]))
+        if warning := list_warning(study, plan):
+            print_progress(warning)
     if options.save is not None:
         save_plan(study, options.save, plan)
     if options.json:
@@ -205,6 +213,14 @@ def _report(options: argparse.Namespace) -> None:
     assumed = LivesAssumptions(**dict(options.lives))
     study, plan, visits = _solve(options)
     _write(options.out, briefing(study, plan, assumed, visits[-1] if visits else None).encode())
+
+
+def _share(options: argparse.Namespace) -> None:
+    from aed_core.ui.plan.share.page import shared_file
+
+    _check_ending(options.out, ["html", "htm"])
+    study, plan, _ = _solve(options)
+    _write(options.out, shared_file(study, plan).encode())
 
 
 def _solve(options: argparse.Namespace) -> tuple[Study, Plan, list[Decisions]]:

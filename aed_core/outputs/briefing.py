@@ -1,23 +1,25 @@
-"""The briefing: one HTML file that needs nothing else, and holds no individual arrest."""
+"""The briefing: one HTML file that needs nothing else, and points at no patient's home (see privacy.py)."""
 
-from datetime import date
 from pathlib import Path
 from typing import Any
 
-from jinja2 import Environment, StrictUndefined
+import pandas as pd
 
 from aed_core.analysis.accessibility import coverage_by_floor
 from aed_core.analysis.contributions import added_per_year, move_reasons
-from aed_core.analysis.equity import plan_equity
+from aed_core.analysis.equity import Equity, plan_equity
 from aed_core.analysis.lives import FACTORS, LivesAssumptions, lives
+from aed_core.demand.arrests import training_arrests
 from aed_core.demand.model import demand_for
 from aed_core.inputs.reading.osm_exports import OSM_CREDIT
-from aed_core.outputs import assumptions, colours, findings, sentences
+from aed_core.outputs import assumptions, colours, findings
 from aed_core.outputs.buildable import buildable_sentence, scoring_sentence
 from aed_core.outputs.cautions import MOST_SHOWN, cautions
 from aed_core.outputs.figures import curve_figure, map_figure
-from aed_core.outputs.links import split_links
-from aed_core.outputs.tables import site_table
+from aed_core.outputs.place_names import GEONAMES, nearest_towns, towns
+from aed_core.outputs.privacy import MASKING_NOTICE, SMALLEST_GROUP, has_real_arrests
+from aed_core.outputs.tables import site_table_for_others
+from aed_core.outputs.templates import render
 from aed_core.outputs.vehicles import vehicles_sentence
 from aed_core.planning.evaluation import evaluate
 from aed_core.planning.formulation import reach_for
@@ -27,28 +29,23 @@ from aed_core.study import Study
 
 _TEMPLATE = Path(__file__).with_name("briefing.html")
 _WORST_ZONES, _TOP_SITES = 8, 10
+_NOBODY = 1e-6  # left out, after rounding
 
 
 def briefing(
     study: Study, plan: Plan, assumed: LivesAssumptions | None = None, visits: Decisions | None = None
 ) -> str:
     scores, equity = evaluate(study, plan), plan_equity(study, plan)
-    worst = None if equity is None else equity.zones[equity.zones["left_out"] > 1e-6].head(_WORST_ZONES)
+    worst, sites = _worst_zones(study, plan, equity), site_table_for_others(study, plan)
     share = scores.train if scores.test is None else scores.test.value
-    environment = Environment(
-        autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
-    )
-    environment.filters["percent"] = sentences.percent
-    environment.filters["whole"] = "{:,.0f}".format
-    return environment.from_string(_TEMPLATE.read_text(encoding="utf-8")).render(
+    return render(
+        _TEMPLATE,
         study=study,
         plan=plan,
         scores=scores,
-        say=sentences,
         osm_credit=OSM_CREDIT,
         assumes=assumptions,
         finds=findings,
-        split_links=split_links,
         cautions=cautions(study, plan),
         rules=buildable_sentence(study, plan),
         scoring=scoring_sentence(study, plan.scenario),
@@ -59,16 +56,30 @@ def briefing(
         factors=FACTORS,
         floors=_floors(study, plan),
         sites_total=added_per_year(study, plan),
-        kinds=plan.sites["kind"].value_counts().to_dict(),
+        kinds=sites["kind"].value_counts().to_dict(),
         reasons=move_reasons(study, plan).value_counts().drop("", errors="ignore").to_dict(),
         colours=colours,
-        today=f"{date.today().day} {date.today():%B %Y}",
-        map=map_figure(study, plan, [] if worst is None else worst.index.tolist()),
+        map=map_figure(study, plan, worst.index.tolist()),
         curve=curve_figure(study, plan, share, tested=scores.test is not None),
         equity=equity,
-        worst=[] if worst is None else worst.to_dict("records"),
-        sites=site_table(study, plan).head(_TOP_SITES).to_dict("records"),
+        worst=worst.to_dict("records"),
+        sites=sites.head(_TOP_SITES).to_dict("records"),
+        masking_notice=MASKING_NOTICE if sites["masked"].any() else "",
+        names_credit=GEONAMES[0] if len(towns(study)) else "",
     )
+
+
+def _worst_zones(study: Study, plan: Plan, equity: Equity | None) -> pd.DataFrame:
+    """Those with most left out, each with the `town` that it is near if its name is only a code."""
+    if equity is None or study.zones is None:
+        return pd.DataFrame()
+    zones = equity.zones[equity.zones["left_out"] > _NOBODY]
+    if has_real_arrests(study) and not equity.counts_residents:  # then a zone's figures are of its arrests
+        arrests = training_arrests(study, plan.scenario)["zone"].value_counts()
+        zones = zones[zones.index.isin(arrests.index[arrests >= SMALLEST_GROUP])]
+    zones = zones.head(_WORST_ZONES)
+    middles = study.zones.geometry.iloc[zones.index].representative_point().get_coordinates()
+    return zones.assign(town=nearest_towns(study, middles))
 
 
 def _floors(study: Study, plan: Plan) -> list[dict[str, Any]]:

@@ -5,14 +5,34 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
+import shapely
 
 from aed_core.analysis.curves import curve
-from aed_core.outputs.ground import Array, buildings_picture, lonlat, mercator, outlines, study_bounds
+from aed_core.analysis.rollout import roll_out
+from aed_core.outputs.ground import (
+    DEGREE_METRES,
+    Array,
+    bounding_box,
+    ground_picture,
+    lonlat,
+    mercator,
+    outlines,
+    people_bounds,
+)
+from aed_core.outputs.place_names import towns
+from aed_core.outputs.privacy import SMALLEST_GROUP, has_real_arrests, sites_for_others, spaced
 from aed_core.planning.plan import Plan
 from aed_core.scenario import MAX_AEDS
 from aed_core.study import Study, xy
 
-MAP_WIDTH, MAP_MOST_HEIGHT = 1_000, 600
+MAP_WIDTH, MAP_MOST_HEIGHT = 1_000, 720
+_PICTURE_WIDTH = 2_000  # pixels
+_BLEED = 0.25  # of the map's width, drawn above and below it, since in print it may be given more room
+_LONGEST_SCALE_BAR = 150
+_LETTER_WIDTH, _LABEL_HEIGHT, _LABEL_GAP = 8.5, 18, 22
+_MOST_LABELS, _LONGEST_LABEL = 18, 28
+_DOT_SIZES = {200: 8, 2_500: 4.5, np.inf: 2.6}  # up to this many sites
 _PLOT_LEFT, _PLOT_RIGHT, _PLOT_TOP, _PLOT_BOTTOM = 55, 965, 15, 265
 
 
@@ -22,52 +42,108 @@ class Tick:
     label: str
 
 
-def map_figure(study: Study, plan: Plan, worst_zones: list[int]) -> dict[str, Any]:
-    west, south, east, north = study_bounds(study)
-    low, high = mercator(np.array([[west, south], [east, north]]))
-    scale = min(MAP_WIDTH / (high - low)[0], MAP_MOST_HEIGHT / (high - low)[1])
-    width, height = (high - low) * scale
+class _Sheet:
+    """The map's coordinates, in which the study's people fill the width or the height."""
 
-    def place(degrees: Array) -> Array:
-        return (mercator(degrees) - (low[0], high[1])) * (scale, -scale) + ((MAP_WIDTH - width) / 2, 0)
+    def __init__(self, study: Study) -> None:
+        west, south, east, north = people_bounds(study)
+        low, high = mercator(np.array([[west, south], [east, north]]))
+        self.scale = min(MAP_WIDTH / (high - low)[0], MAP_MOST_HEIGHT / (high - low)[1])
+        self.height = round((high - low)[1] * self.scale)
+        self.units_per_km = self.scale * 1_000 / (DEGREE_METRES * np.cos(np.radians((south + north) / 2)))
+        self._study = study
+        self._origin = np.array([(low + high)[0] / 2 - MAP_WIDTH / 2 / self.scale, high[1]])
+
+    def from_degrees(self, degrees: Array) -> Array:
+        return (mercator(degrees) - self._origin) * (self.scale, -self.scale)
+
+    def to_degrees(self, points: Array) -> Array:
+        longitude, north = (points / (self.scale, -self.scale) + self._origin).T
+        return np.column_stack([longitude, np.degrees(np.arctan(np.sinh(np.radians(north))))])
+
+    def from_metres(self, points: Array) -> Array:
+        return self.from_degrees(lonlat(self._study, points))
+
+    def holds(self, points: Array) -> Any:
+        return ((points >= 0) & (points <= (MAP_WIDTH, self.height))).all(axis=1)
+
+
+def map_figure(study: Study, plan: Plan, worst_zones: list[int]) -> dict[str, Any]:
+    sheet, sites = _Sheet(study), sites_for_others(study, plan)
 
     def dots(points: Array) -> str:
         # A round cap makes each stub of a path a dot, at a third the size of a circle element.
-        return "".join(f"M{x:.1f} {y:.1f}h0" for x, y in place(lonlat(study, points)))
+        return "".join(f"M{x:.1f} {y:.1f}h0" for x, y in sheet.from_metres(points))
 
-    zones, labels = [], {}
+    zones, numbers = [], {}
     for piece in sorted(outlines(study), key=lambda piece: len(piece.rings[0])):
-        rings = [place(ring) for ring in piece.rings]
+        rings = [sheet.from_degrees(ring) for ring in piece.rings]
         zones.append(("".join(f"M{_joined(ring)}Z" for ring in rings), piece.zone in worst_zones))
         if piece.zone in worst_zones:
-            labels[worst_zones.index(piece.zone) + 1] = (
-                (rings[0].min(axis=0) + rings[0].max(axis=0)) / 2
-            ).round(1)
-    picture, (left, bottom, right, top) = buildings_picture(study, 1_800)
-    corner, far_corner = place(np.array([[left, top], [right, bottom]]))
-    units_per_km = scale / (111.32 * np.cos(np.radians((south + north) / 2)))
-    bar_km = max((km for km in (0.5, 1, 2, 5, 10, 20, 50, 100) if km * units_per_km <= 150), default=0.1)
+            numbers[worst_zones.index(piece.zone) + 1] = (
+                rings[0].min(axis=0) + rings[0].max(axis=0)
+            ).round() / 2
+    top, bottom = -_BLEED * MAP_WIDTH, sheet.height + _BLEED * MAP_WIDTH
+    drawn = bounding_box(sheet.to_degrees(np.array([[0, top], [MAP_WIDTH, bottom]])))
+    lengths = (0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50, 100)
+    bar_km = max((km for km in lengths if km * sheet.units_per_km <= _LONGEST_SCALE_BAR), default=0.05)
     return {
-        "height": round(height),
+        "height": sheet.height,
         "zones": zones,
-        "labels": labels,
-        "buildings": base64.b64encode(picture).decode(),
-        "buildings_box": [*corner.round(1), *(far_corner - corner).round(1)],
+        "numbers": numbers,
+        "names": _labels(sheet, _landmarks(study), list(numbers.values())),
+        "ground": base64.b64encode(ground_picture(study, drawn, _PICTURE_WIDTH)).decode(),
+        "ground_box": [0, top, MAP_WIDTH, bottom - top],
         "kept": dots(xy(plan.kept)),
         "vacated": dots(plan.sites[["from_x", "from_y"]].dropna().to_numpy()),
-        "sites": dots(xy(plan.sites)),
-        "dot": 4.5 if len(plan.sites) <= 2_500 else 2.6,
-        "scale_bar": Tick(round(bar_km * units_per_km), f"{bar_km:g} km"),
+        "sites": dots(xy(sites[~sites["masked"]])),
+        "areas": sheet.from_metres(xy(sites[sites["masked"]].drop_duplicates(["x", "y"]))).round(1).tolist(),
+        "outside": int((~sheet.holds(sheet.from_metres(xy(sites)))).sum()),
+        "dot": next(size for most, size in _DOT_SIZES.items() if len(sites) <= most),
+        "scale_bar": Tick(round(bar_km * sheet.units_per_km), f"{bar_km:g} km"),
     }
+
+
+def _landmarks(study: Study) -> pd.DataFrame:
+    """`name`, `x` and `y` of what a reader may know, the largest first: towns, or else the zones."""
+    if len(towns(study)) or study.zones is None:
+        return towns(study)
+    zones = study.zones.assign(people=study.residents)[~study.zones.is_empty]
+    zones = zones.sort_values("people", ascending=False, kind="stable")
+    x, y = shapely.get_coordinates(zones.representative_point().to_numpy()).T
+    return pd.DataFrame(
+        {"name": [name.title() if name.isupper() else name for name in zones["name"]], "x": x, "y": y}
+    )
+
+
+def _labels(sheet: _Sheet, landmarks: pd.DataFrame, numbers: list[Array]) -> list[tuple[str, int, int]]:
+    """The first landmarks that fit on the map, clear of each other and of the zones' numbers."""
+    labels: list[tuple[str, int, int]] = []
+    taken = [shapely.Point(at).buffer(_LABEL_HEIGHT / 2) for at in numbers]
+    inside = shapely.box(0, 0, MAP_WIDTH, sheet.height)
+    for name, (x, y) in zip(landmarks["name"], sheet.from_metres(xy(landmarks)), strict=True):
+        name = name[:_LONGEST_LABEL]
+        half_width, half_height = len(name) * _LETTER_WIDTH / 2, _LABEL_HEIGHT / 2
+        box = shapely.box(x - half_width, y - half_height, x + half_width, y + half_height)
+        if name and inside.contains(box) and not shapely.intersects(box, taken).any():
+            labels.append((name, round(x), round(y)))
+            taken.append(box.buffer(_LABEL_GAP))
+        if len(labels) == _MOST_LABELS:
+            break
+    return labels
 
 
 def curve_figure(study: Study, plan: Plan, plan_share: float, tested: bool) -> dict[str, Any]:
     """Quick plans of other sizes, with this plan marked."""
     scenario = replace(plan.scenario.through("sites"), effort="quick")
     steps = [min(size * 10**power, MAX_AEDS // 5) for power in range(4) for size in (1, 2, 5)]
+    if has_real_arrests(study):
+        steps = [step for step in steps if step >= SMALLEST_GROUP]
     step = next((step for step in steps if 5 * step >= 2 * len(plan.sites)), steps[-1])
     most, fewest = 5 * step, len(scenario.pinned)
     budgets = sorted({max(round(aeds), fewest) for aeds in np.linspace(0, 1, 26) ** 1.5 * most})
+    if has_real_arrests(study):
+        budgets = _spaced_budgets(budgets, len(roll_out(study, scenario).sites), plan)
     shares = [
         float(point["test_coverage" if tested else "train_coverage"] or 0)
         for point in curve(study, scenario, budgets)
@@ -89,6 +165,12 @@ def curve_figure(study: Study, plan: Plan, plan_share: float, tested: bool) -> d
         "is_cut": levels[0] > 0,
         "edges": (_PLOT_LEFT, _PLOT_RIGHT, _PLOT_BOTTOM),
     }
+
+
+def _spaced_budgets(budgets: list[int], useful: int, plan: Plan) -> list[int]:
+    """Those whose plans differ by several sites from each other and from this one. Only `useful` AEDs add anything."""
+    allowed = spaced((min(aeds, useful) for aeds in budgets), fixed=[budgets[0], plan.bought]) - {plan.bought}
+    return [budgets[0], *(aeds for aeds in budgets[1:] if min(aeds, useful) in allowed)]
 
 
 def _round_levels(low: float, high: float) -> Array:

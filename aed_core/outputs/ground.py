@@ -1,4 +1,4 @@
-"""The ground that maps stand on when there are no tiles: zone outlines and a picture of the buildings."""
+"""The ground that maps stand on when there are no tiles: zone outlines and a picture of streets and buildings."""
 
 import io
 from dataclasses import dataclass
@@ -16,7 +16,12 @@ Array = NDArray[np.float64]
 Bounds = tuple[float, float, float, float]  # west, south, east, north
 DEGREE_METRES = 111_320
 _MAX_VERTICES = 20_000
-_TOWER_DWELLINGS = 20
+# Shares of the people on each side: those beyond the core, and stragglers, who never stretch a frame.
+_OUTSIDE_THE_CORE, _STRAGGLERS = 0.03, 0.002
+# Shares of the frame, by which it may grow to take in the rest of the people, and then the coast.
+_GROWTH_FOR_PEOPLE, _GROWTH_FOR_COAST = 0.25, 0.08
+_MARGIN, _LEAST_MARGIN_DEGREES = 0.02, 0.002
+_MOST_STREET_DOTS = 3_000_000
 _DOT_METRES = 14
 
 
@@ -75,17 +80,11 @@ def outlines(study: Study) -> list[Outline]:
 
 
 @cached
-def study_bounds(study: Study) -> Bounds:
-    """A frame round the people, which a few far-off ones do not stretch, and the zones near them."""
-    return _with_coast(study, _corners(study, 0.0005), 0.25)
-
-
-@cached
 def people_bounds(study: Study) -> Bounds:
-    """A closer frame, for a map that can be moved: a thinly peopled countryside may lie outside it."""
-    core_low, core_high = _corners(study, 0.03)
-    slack = (core_high - core_low) * 0.25
-    return _with_coast(study, np.clip(_corners(study, 0.002), core_low - slack, core_high + slack), 0.08)
+    """A frame round the people, with the coast if it is near. A thinly peopled countryside may lie outside it."""
+    core_low, core_high = _corners(study, _OUTSIDE_THE_CORE)
+    slack = (core_high - core_low) * _GROWTH_FOR_PEOPLE
+    return _with_coast(study, np.clip(_corners(study, _STRAGGLERS), core_low - slack, core_high + slack))
 
 
 def _corners(study: Study, left_out: float) -> Array:
@@ -95,44 +94,42 @@ def _corners(study: Study, left_out: float) -> Array:
     return np.quantile(degrees, shares, axis=0, weights=people["weight"].to_numpy(), method="inverted_cdf")
 
 
-def _with_coast(study: Study, frame: Array, most_growth: float) -> Bounds:
+def _with_coast(study: Study, frame: Array) -> Bounds:
     low, high = frame
     if pieces := outlines(study):
-        corners, slack = np.concatenate([piece.rings[0] for piece in pieces]), (high - low) * most_growth
+        corners, slack = (
+            np.concatenate([piece.rings[0] for piece in pieces]),
+            (high - low) * _GROWTH_FOR_COAST,
+        )
         low = np.clip(corners.min(axis=0), low - slack, low)
         high = np.clip(corners.max(axis=0), high, high + slack)
-    margin = np.maximum((high - low) * 0.02, 0.002)
+    margin = np.maximum((high - low) * _MARGIN, _LEAST_MARGIN_DEGREES)
     return bounding_box(np.array([low - margin, high + margin]))
 
 
-@cached
-def buildings_picture(study: Study, longest_side: int) -> tuple[bytes, Bounds]:
-    """A transparent PNG in Web Mercator with a grey square for each building; far lighter than the points."""
-    places = study.buildings if len(study.buildings) else study.candidates
-    degrees = lonlat(study, xy(places))
-    west, south, east, north = study_bounds(study)
-    extra = 0.15 * max(east - west, north - south)
-    low = np.maximum(degrees.min(axis=0) - 0.001, (west - extra, south - extra))
-    high = np.minimum(degrees.max(axis=0) + 0.001, (east + extra, north + extra))
-    corners = mercator(np.array([low, high]))
-    span = corners[1] - corners[0]
-    width, height = np.maximum(span / span.max() * longest_side, 1).astype(int)
-    column, row = ((mercator(degrees) - corners[0]) / span * (width, height)).T
-    pixel_metres = span.max() * DEGREE_METRES * np.cos(np.radians(south)) / longest_side
-    side = max(round(_DOT_METRES / pixel_metres), 1)
-    # Towers, and all sites of a sparse list, are drawn larger so that they still show from afar.
-    is_large = (places.reindex(columns=["dwellings"])["dwellings"].to_numpy() >= _TOWER_DWELLINGS) | (
-        len(degrees) < 30_000
-    )
+def ground_picture(study: Study, bounds: Bounds, width: int) -> bytes:
+    """A transparent PNG of these bounds in Web Mercator, with the streets and buildings; far lighter than shapes."""
+    low, high = mercator(np.reshape(bounds, (2, 2)))
+    pixels_per_degree = width / (high - low)[0]
+    height = max(round((high - low)[1] * pixels_per_degree), 1)
+    pixel_metres = DEGREE_METRES * np.cos(np.radians(bounds[1])) / pixels_per_degree
     pixels = np.zeros((height, width), dtype=np.uint8)
-    for chosen, size in ((~is_large, side), (is_large, 2 * side + (longest_side > 2_000))):
-        for across, up in np.ndindex(size, size):
-            columns = np.round(column[chosen] - size / 2).astype(int) + across
-            rows = np.round(row[chosen] - size / 2).astype(int) + up
+
+    def stamp(points: Array, side: int) -> None:
+        corners = np.round((mercator(lonlat(study, points)) - low) * pixels_per_degree - side / 2).astype(int)
+        for offset in np.ndindex(side, side):
+            columns, rows = (corners + offset).T
             inside = (columns >= 0) & (columns < width) & (rows >= 0) & (rows < height)
             pixels[height - 1 - rows[inside], columns[inside]] = 1
-    image = Image.frombytes("P", (int(width), int(height)), pixels.tobytes())
+
+    if study.streets is not None:
+        lines = study.streets.geometry.to_numpy()
+        spacing = max(pixel_metres, shapely.length(lines).sum() / _MOST_STREET_DOTS)
+        stamp(shapely.get_coordinates(shapely.segmentize(lines, spacing)), side=1)
+    places = study.buildings if len(study.buildings) else study.candidates
+    stamp(xy(places), side=int(np.clip(round(_DOT_METRES / pixel_metres), 2, 20)))
+    image = Image.frombytes("P", (width, height), pixels.tobytes())
     image.putpalette([128, 136, 146] * 2)
     picture = io.BytesIO()
     image.save(picture, "PNG", transparency=0, bits=1)
-    return picture.getvalue(), bounding_box(np.array([low, high]))
+    return picture.getvalue()

@@ -16,10 +16,11 @@ from aed_core.access.coverage_columns import gains_in_turn
 from aed_core.analysis.gaps import NEVER, closing_steps, peopled_homes
 from aed_core.demand.arrests import held_out_arrests, training_arrests
 from aed_core.kinds import CORNER, FLATS, HOUSE, NOT_KNOWN
+from aed_core.outputs.place_names import nearest_towns
 from aed_core.planning.formulation import reach_for
 from aed_core.planning.plan import Plan
 from aed_core.scenario import Scenario
-from aed_core.study import NO_ZONE, Study, xy
+from aed_core.study import Study, xy
 from aed_core.support.cache import cached
 
 SMALLEST_GROUP = 5  # of arrests, sites or dwellings, among which no single one stands out
@@ -69,7 +70,7 @@ def needs_masking(study: Study, plan: Plan) -> bool:
         return True
     # No arrest chose these sites, but the score of a mere few would say that one happened beside them.
     pinned = plan.sites[plan.sites["site"].isin(plan.scenario.pinned)]
-    held_out = held_out_arrests(study, plan.scenario)
+    held_out = held_out_arrests(study, plan.tested.scenario)
     return any(
         len(sites) < SMALLEST_GROUP and _arrests_added(study, plan.scenario, plan.kept, sites, held_out).any()
         for sites in (plan.sites, pinned)
@@ -178,11 +179,8 @@ def _halve_into_areas(points: NDArray[np.float64]) -> NDArray[np.int64]:
 
 def _area_names(study: Study, centres: pd.DataFrame) -> list[str]:
     zones = study.zone_names(centres["zone"].to_numpy())
+    degrees = [f"{latitude:.2f}, {longitude:.2f}" for longitude, latitude in study.lonlat(xy(centres))]
     return [
-        f"An area around {latitude:.2f}, {longitude:.2f}"
-        if number == NO_ZONE
-        else f"An area in or near {zone}"
-        for number, zone, (longitude, latitude) in zip(
-            centres["zone"], zones, study.lonlat(xy(centres)), strict=True
-        )
+        f"An area in or near {town or zone or place}"
+        for town, zone, place in zip(nearest_towns(study, centres), zones, degrees, strict=True)
     ]

@@ -19,6 +19,7 @@ from aed_core.kinds import CORNER
 from aed_core.outputs.assumptions import assumptions, hosts_sentence
 from aed_core.outputs.buildable import buildable_sentence
 from aed_core.outputs.cautions import cautions
+from aed_core.outputs.privacy import list_warning, sites_for_others
 from aed_core.outputs.sentences import (
     UNTESTED,
     action,
@@ -89,11 +90,31 @@ def site_table(study: Study, plan: Plan) -> pd.DataFrame:
     return table
 
 
+def site_table_for_others(study: Study, plan: Plan) -> pd.DataFrame:
+    """What a briefing or a shared file says of each site. A masked one has no figure, which would help to find it."""
+    exact, shown = site_table(study, plan), sites_for_others(study, plan)
+    degrees = [f"{latitude:.5f}, {longitude:.5f}" for longitude, latitude in study.lonlat(xy(shown))]
+    table = pd.DataFrame(
+        {
+            "rank": exact["rank"],
+            "address": shown["label"].where(shown["label"] != "", degrees),
+            "kind": shown["kind"],
+            "zone": study.zone_names(shown["zone"].to_numpy()),
+            "masked": shown["masked"],
+        }
+    )
+    figures = exact.filter(["demand_share", "arrests_per_year", "repeat_place"]).mask(
+        shown["masked"], axis="index"
+    )
+    return pd.concat([table, exact.filter(["from_address", "from_reason"]), figures], axis="columns")
+
+
 def about_plan(study: Study, plan: Plan) -> dict[str, str]:
     """What must travel with a list of sites."""
     scores, total = evaluate(study, plan), added_per_year(study, plan)
     said = {
         "Study": study.title,
+        "Privacy": list_warning(study, plan),
         "Data": simulated_notice(study)
         or ("Real, with estimated residents" if study.residents_estimated else "Real"),
         "Plan": action(plan),
@@ -115,9 +136,10 @@ def export_plan(study: Study, plan: Plan, suffix: str) -> bytes:
     from aed_core.outputs.exports import export_sites
 
     refused = {REFUSED_SHEET: _refused_table(study, plan)} if plan.scenario.excluded else {}
-    return export_sites(
-        site_table(study, plan), suffix, about_plan(study, plan), {"decision": (AGREED, REFUSED)}, refused
-    )
+    table = site_table(study, plan)
+    if suffix == "csv" and (warning := list_warning(study, plan)):  # it has no room for `about_plan`
+        table["privacy"] = warning
+    return export_sites(table, suffix, about_plan(study, plan), {"decision": (AGREED, REFUSED)}, refused)
 
 
 def _refused_table(study: Study, plan: Plan) -> pd.DataFrame:

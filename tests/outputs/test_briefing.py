@@ -126,7 +126,7 @@ def test_almost_everything_is_not_rounded_to_everything():
 
 
 def test_a_town_across_180_degrees_has_its_sites_on_the_map():
-    places = pd.DataFrame({"x": [-900.0, 900.0], "y": [-400.0, 400.0]})
+    places = pd.DataFrame({"x": [-900.0, 900.0], "y": [-400.0, 400.0], "kind": "public building"})
     crs = "+proj=aeqd +lat_0=-16.8 +lon_0=180 +datum=WGS84 +units=m"
     study = make_study("date-line", crs=crs, buildings=places, arrests=places.assign(year=2020), sources={})
     dots = map_figure(study, make_plan(study, Scenario(aeds=2, effort="quick")), [])["sites"]

@@ -1,11 +1,14 @@
+import io
+
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pytest
 import shapely
+from PIL import Image
 from pyproj import Transformer
 
-from aed_core.outputs.ground import buildings_picture, lonlat, outlines, people_bounds, study_bounds
+from aed_core.outputs.ground import ground_picture, lonlat, outlines, people_bounds
 from aed_core.study import Source, make_study, xy
 from tests.towns import at, strips, study_of
 
@@ -22,12 +25,12 @@ def test_a_study_across_180_degrees_is_one_small_place(longitudes):
     study = make_study(
         "fiji", crs=crs, sources={"buildings": Source("Test")}, buildings=buildings, zones=zones
     )
-    west, _, east, _ = study_bounds(study)
+    west, _, east, _ = people_bounds(study)
     drawn = lonlat(study, xy(study.buildings))[:, 0]
     assert 0.04 < east - west < 0.07 and west < drawn.min() < drawn.max() < east
     assert np.abs(outlines(study)[0].rings[0][:, 0] - drawn.mean()).max() < 0.04
-    left, _, right, _ = buildings_picture(study, 100)[1]
-    assert 0.04 < right - left < 0.06
+    picture = np.asarray(Image.open(io.BytesIO(ground_picture(study, people_bounds(study), 100))))
+    assert picture[:, :20].any() and picture[:, 80:].any() and not picture[:, 20:80].any()
 
 
 def test_the_frame_is_round_the_people_and_not_the_empty_land():

@@ -1,6 +1,8 @@
 """The parts of a page that run in the browser: plain JavaScript modules, served from this folder as they are."""
 
+import base64
 import hashlib
+import re
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -12,6 +14,7 @@ from streamlit.components import v1, v2
 
 Message = dict[str, Any]
 _FOLDER = Path(__file__).parent
+_IMPORT = re.compile(r'from "\./(\w+\.js)"')
 
 
 @cache
@@ -70,10 +73,31 @@ def _script_address(part: str) -> str:
     return f"{_served(_FOLDER, _version())}/{part}.js"
 
 
+def renderer_file() -> Path:
+    """The deck.gl bundle that pydeck ships."""
+    return Path(pydeck.__file__).parent / "nbextension" / "static" / "index.js"
+
+
 def renderer() -> str:
-    """The address of the deck.gl bundle that pydeck ships."""
-    folder = Path(pydeck.__file__).parent / "nbextension" / "static"
-    return f"{_served(folder, f'pydeck-{pydeck.__version__}')}/index.js"
+    """The address of `renderer_file`."""
+    file = renderer_file()
+    return f"{_served(file.parent, f'pydeck-{pydeck.__version__}')}/{file.name}"
+
+
+def embedded_modules(first: str) -> dict[str, str]:
+    """An import map for a page with no server: the module `first` and all that it needs, each as "aed/NAME"."""
+    modules, wanted = {}, [first]
+    while wanted:
+        name = wanted.pop()
+        if f"aed/{name}" not in modules:
+            wanted += _IMPORT.findall(source(name))
+            script = _IMPORT.sub(
+                r'from "aed/\1"', source(name)
+            )  # a data address has no folder to be relative to
+            modules[f"aed/{name}"] = (
+                f"data:text/javascript;base64,{base64.b64encode(script.encode()).decode()}"
+            )
+    return modules
 
 
 def _served(folder: Path, name: str) -> str:

@@ -1,7 +1,7 @@
 // A scene is what one picture shows: a part of the world, a theme, and how many of the new AEDs are placed.
 // Places are whole numbers in Web Mercator, from the world's north-west corner.
 export const WORLD = 2 ** 30;
-const EQUATOR_METRES = 40_075_017;
+export const EQUATOR_METRES = 40_075_017;
 const RADIANS = Math.PI / 180;
 const WORLD_PIXELS = 512; // at zoom 0, as deck.gl counts
 const FIT_PADDING_PIXELS = 12;

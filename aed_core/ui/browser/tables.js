@@ -47,6 +47,11 @@ function request(address) {
   return entry;
 }
 
+/** For a table that is made in the browser, under an address that is never fetched. */
+export function addTable(address, table) {
+  cache.set(address, { table, loading: Promise.resolve(table) });
+}
+
 /** The columns at these addresses as one table, or null while any is on its way. */
 export function loadedTable(addresses) {
   const parts = addresses.map((address) => request(address).table);

@@ -1,4 +1,4 @@
-"""Arrests on a map. A real one is somebody's home, so no more than a count for a square leaves the server."""
+"""Arrests on a map. A real one is somebody's home, so a map is sent no more than a count for a square."""
 
 import os
 
@@ -10,6 +10,7 @@ from aed_core.demand.periods import held_out_period
 from aed_core.outputs import colours
 from aed_core.outputs.colours import faded
 from aed_core.outputs.ground import Array, lonlat
+from aed_core.outputs.privacy import SMALLEST_GROUP, has_real_arrests
 from aed_core.outputs.sentences import arrests_word
 from aed_core.scenario import Scenario
 from aed_core.study import Study, xy
@@ -17,16 +18,16 @@ from aed_core.support.paths import read_only
 from aed_core.ui.map.layers import Drawing, LegendEntry, dots, layer, points
 from aed_core.ui.map.packing import lines, pack
 
-FEWEST_IN_A_CELL = 5
+FEWEST_IN_A_CELL = SMALLEST_GROUP
 _CELL_METRES = (500, 1_000, 2_000, 4_000)  # each grid is part of the one before, so two never cut a sliver
 _SHARE_TO_SHOW = 2 / 3  # of the arrests; squares grow until this many are in one that may be drawn
 _OPACITIES = (0.16, 0.32, 0.5)
 
 
 def must_blur(study: Study) -> bool:
-    """Whether the study has arrests whose places this server keeps to itself."""
+    """Whether the study has arrests whose places this server's maps must not show."""
     for_analysts = os.environ.get("AED_EXACT_ARRESTS") == "1" and not read_only()
-    return study.arrests is not None and "arrests" not in study.simulated_parts and not for_analysts
+    return has_real_arrests(study) and not for_analysts
 
 
 def cells(places: Array) -> tuple[Array, np.ndarray, int]:

@@ -11,6 +11,7 @@ from aed_core.inputs.parts.population.estimated import NEAR
 from aed_core.outputs import colours
 from aed_core.outputs.colours import faded
 from aed_core.outputs.ground import lonlat, outlines
+from aed_core.outputs.place_names import towns
 from aed_core.study import Study, xy
 from aed_core.support.cache import cached
 from aed_core.ui.map.layers import STREET_ZOOM, layer, paths, zone_rings
@@ -54,8 +55,11 @@ def detail(study: Study, over_shading: bool) -> list[pdk.Layer]:
 
 def names(study: Study, with_streets: bool) -> list[pdk.Layer]:
     layers = []
+    style = {"fill": colours.INK, "line": faded(colours.HALO, 0.92), "pixels": 12, "weight": 600}
+    if len(named := towns(study)):
+        table = pack(named["name"], **world(lonlat(study, xy(named))))
+        layers.append(layer("TextLayer", "town names", table, spacing=24, **style))
     if outlines(study):
-        style = {"fill": colours.INK, "line": faded(colours.HALO, 0.92), "pixels": 12, "weight": 600}
         # An argument, and so part of the cache's key: a study's digest does not say where its zones came from.
         table = _zone_names(study, has_coast(study))
         layers.append(layer("TextLayer", "zone names", table, spacing=34, **style))

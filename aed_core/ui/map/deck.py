@@ -11,6 +11,7 @@ from pydeck.bindings.json_tools import default_serialize
 
 from aed_core.outputs import colours
 from aed_core.outputs.ground import Bounds, bounding_box, outlines, people_bounds
+from aed_core.outputs.place_names import GEONAMES, towns
 from aed_core.outputs.sentences import simulated_label
 from aed_core.study import Study
 from aed_core.ui.map import basemap
@@ -29,6 +30,8 @@ def on_basemap(
     shading = [layer for layer in layers if layer.id == "zones"]
     others = [layer for layer in layers if layer.id != "zones"]
     credits = [basemap.OPENSTREETMAP] if study.uses_openstreetmap else []
+    if len(towns(study)):
+        credits.append(GEONAMES)
     if has_tiles:
         tiles, credit = basemap.tiles()
         ground, credits = [tiles, *shading], list(dict.fromkeys([*credits, credit]))

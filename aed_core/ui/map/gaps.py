@@ -9,6 +9,7 @@ from aed_core.analysis.gaps import NEVER, closing_steps, peopled_homes
 from aed_core.analysis.rollout import roll_out
 from aed_core.outputs import colours
 from aed_core.outputs.colours import faded
+from aed_core.outputs.privacy import home_areas, mask_sites, steps_by_area
 from aed_core.outputs.sentences import residents_word
 from aed_core.planning.formulation import reach_for, todays_network
 from aed_core.planning.plan import Plan
@@ -34,27 +35,56 @@ class Steps:
 
     sites: Points
     gaps: bytes
+    # Only where some sites are masked. Those are then left out of the two tables above.
+    masked_sites: Points | None = None
+    gaps_by_area: bytes | None = None
 
 
 @cached
 def ranked_steps(study: Study, scenario: Scenario) -> Steps:
     whole = roll_out(study, scenario)
-    steps = closing_steps(study, whole.kept, whole.sites, reach_for(study, scenario))
-    return Steps(_in_order(study, whole.sites), pack(step=steps))
+    return steps_of(study, scenario, whole.kept, whole.sites)
 
 
 @cached
 def planned_steps(study: Study, plan: Plan) -> Steps:
-    reach = reach_for(study, plan.scenario)
-    steps = closing_steps(study, plan.kept, plan.sites, reach)
-    if plan.moved:  # a home that only swaps one AED for another had no gap
-        today = closing_steps(study, todays_network(study, plan.scenario), plan.sites.iloc[:0], reach)
-        steps[(today == 0) & (steps != NEVER)] = 0
-    return Steps(_in_order(study, plan.sites), pack(step=steps))
+    return steps_of(study, plan.scenario, plan.kept, plan.sites)
+
+
+def steps_of(study: Study, scenario: Scenario, kept: pd.DataFrame, sites: pd.DataFrame) -> Steps:
+    return Steps(_in_order(study, _ranked(sites)), pack(step=_closing_steps(study, scenario, kept, sites)))
+
+
+def masked_steps(study: Study, scenario: Scenario, kept: pd.DataFrame, sites: pd.DataFrame) -> Steps:
+    """For a file that is meant for others. The homes that a masked site reaches would give its place away."""
+    shown = _ranked(mask_sites(study, scenario, kept, sites))
+    exact, masked = shown[~shown["masked"]], shown[shown["masked"]]
+    steps = _closing_steps(study, scenario, kept, sites[~shown["masked"]])
+    is_closed = (steps > 0) & (steps != NEVER)
+    steps[is_closed] = exact["rank"].to_numpy()[steps[is_closed] - 1]
+    if masked.empty:
+        return Steps(_in_order(study, exact), pack(step=steps))
+    by_area = steps_by_area(_closing_steps(study, scenario, kept, sites), home_areas(study, scenario, kept))
+    return Steps(_in_order(study, exact), pack(step=steps), _in_order(study, masked), pack(step=by_area))
+
+
+def _closing_steps(study: Study, scenario: Scenario, kept: pd.DataFrame, sites: pd.DataFrame) -> np.ndarray:
+    reach, today = reach_for(study, scenario), todays_network(study, scenario)
+    steps = closing_steps(study, kept, sites, reach)
+    if scenario.keep_existing and len(kept) < len(
+        today
+    ):  # a home that only swaps one AED for another had no gap
+        reached_today = closing_steps(study, today, sites.iloc[:0], reach) == 0
+        steps[reached_today & (steps != NEVER)] = 0
+    return steps
+
+
+def _ranked(sites: pd.DataFrame) -> pd.DataFrame:
+    return sites.assign(rank=np.arange(1, len(sites) + 1))
 
 
 def _in_order(study: Study, sites: pd.DataFrame) -> Points:
-    ranks = np.arange(1, len(sites) + 1)
+    ranks = sites["rank"].to_numpy()
     tips = site_tips((f"Rank {rank:,}" for rank in ranks.tolist()), sites)
     return points(study, sites, tips, step=ranks, id=sites["site"].to_numpy(int))
 
@@ -62,12 +92,21 @@ def _in_order(study: Study, sites: pd.DataFrame) -> Points:
 def gaps_drawing(study: Study, shown: Steps, moving: Steps) -> Drawing:
     """From afar a glow that is the stronger the more people it stands for; close up, each home."""
     homes = _homes(study)
-    both = {"group": "gaps", "roll_out": {"data": [homes, moving.gaps]}}
     glow = {"unreached": faded(colours.GAP, 0.92), "gained": faded(colours.CLOSED, 0.8), "metres": 45}
-    layers = [layer("HeatmapLayer", "gaps", homes, shown.gaps, max_zoom=STREET_ZOOM, **glow, **both)]
+    far = {
+        "group": "gaps",
+        "max_zoom": STREET_ZOOM,
+        "roll_out": {"data": [homes, moving.gaps_by_area or moving.gaps]},
+    }
+    layers = [layer("HeatmapLayer", "gaps", homes, shown.gaps_by_area or shown.gaps, **glow, **far)]
+    near = {
+        "group": "gaps",
+        "min_zoom": STREET_ZOOM,
+        "min_pixels": 2,
+        "roll_out": {"data": [homes, moving.gaps]},
+    }
     for shows, fill in (("gained", colours.CLOSED), ("unreached", colours.GAP)):
-        style = {"shows": shows, "fill": fill, "min_zoom": STREET_ZOOM, "min_pixels": 2}
-        layers.append(layer("GridCellLayer", shows, homes, shown.gaps, **style, **both))
+        layers.append(layer("GridCellLayer", shows, homes, shown.gaps, shows=shows, fill=fill, **near))
     who = residents_word(study) if "risk" in study.methods else "places"
     explain = f"The stronger the colour, the more {who}. It rests on where people live, not on arrests."
     legend = [

@@ -21,7 +21,10 @@ from aed_core.ui.map.search import Place, find_place
 
 Click = Callable[[str | None, int], None]
 _AROUND_A_PLACE = 220  # metres
-_TILES_HELP = "Loads tiles from an outside host, which then sees the area you look at, but none of your data."
+_TILES_HELP = (
+    "Loads tiles from an outside host, which then sees your internet address and the area you look at, "
+    "but none of your data."
+)
 
 
 def show_map(

@@ -25,9 +25,9 @@ from aed_core.scenario import Scenario
 from aed_core.study import Study
 from aed_core.ui.browser import mount
 from aed_core.ui.choices import choose
+from aed_core.ui.map.arrests import must_blur
 from aed_core.ui.plan.figures import frame, readings
-from aed_core.ui.plan.question import follows_slider
-from aed_core.ui.plan.scale import aed_stops
+from aed_core.ui.plan.slider import curve_stops, follows_slider
 from aed_core.ui.solving.answers import Answer, show_progress
 from aed_core.ui.text import escape_markdown
 
@@ -93,10 +93,10 @@ def _titles(study: Study, plan: Plan, scores: Evaluation) -> dict[str, dict[str,
 
 
 def _curve(study: Study, scenario: Scenario, shown: dict[str, Any]) -> dict[str, Any]:
-    """Through the slider's stops only, and no finer than its figures: see docs/map.md on privacy."""
+    """Through the slider's stops only, and no finer than its figures: see docs/privacy.md."""
     whole = roll_out(study, scenario)
     shares = whole.train if whole.test is None else whole.test
-    stops = aed_stops(study, whole, max(scenario.aeds, shown["aeds"]))
+    stops = curve_stops(study, scenario, max(scenario.aeds, shown["aeds"]), private=must_blur(study))
     points = [(aeds, round(float(shares[min(aeds, len(whole.sites))]), 3)) for aeds in stops]
     low = min(math.floor(10 * min(points[0][1], shown["share"])), 9)
     high = max(math.ceil(10 * max(points[-1][1], shown["share"])), low + 1)
@@ -109,7 +109,7 @@ def _curve(study: Study, scenario: Scenario, shown: dict[str, Any]) -> dict[str,
 def status(study: Study, answer: Answer, scores: Evaluation) -> None:
     """One slot of one height for the progress bar and the proof, so that the map never jumps."""
     with st.container(key="status"):
-        held_out = _how_sure(study, answer.plan, scores.street)
+        held_out = how_sure(study, answer.plan, scores.street)
         if answer.job is not None:
             show_progress(study, answer.job, "Quick preview shown.")
         else:
@@ -117,7 +117,7 @@ def status(study: Study, answer: Answer, scores: Evaluation) -> None:
             st.caption(f"**{engine}** {escape_markdown(proof_sentence(study, answer.plan))} {held_out}")
 
 
-def _how_sure(study: Study, plan: Plan, street: Score) -> str:
+def how_sure(study: Study, plan: Plan, street: Score) -> str:
     """The test behind the figure to quote, with its interval."""
     if street.test is None or street.gain is None:
         return ""

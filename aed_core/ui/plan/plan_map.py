@@ -1,5 +1,6 @@
 """The plan on the map: where the gaps are, and which of them it closes."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -17,7 +18,7 @@ from aed_core.planning.plan import Plan
 from aed_core.scenario import Scenario
 from aed_core.study import Study, xy
 from aed_core.ui.map.arrests import arrests_drawing
-from aed_core.ui.map.gaps import gaps_drawing, planned_steps, ranked_steps
+from aed_core.ui.map.gaps import Steps, gaps_drawing, planned_steps, ranked_steps
 from aed_core.ui.map.layers import (
     STREET_ZOOM,
     Drawing,
@@ -33,10 +34,12 @@ from aed_core.ui.map.layers import (
 )
 from aed_core.ui.map.packing import lines, pack
 from aed_core.ui.map.view import ring, show_map
-from aed_core.ui.plan.question import follows_slider
 from aed_core.ui.plan.site_panel import select_aed, select_site, selected_point, site_panel
+from aed_core.ui.plan.slider import follows_slider
 
+MAP_DESCRIPTION = "Map of the planned AEDs and the gaps that they close"
 _MOST_MOVES_DRAWN = 100
+_FEW_MOVES = 30  # up to here their arcs are shown from the start
 
 
 def plan_map(study: Study, plan: Plan) -> None:
@@ -49,30 +52,36 @@ def plan_map(study: Study, plan: Plan) -> None:
     with st.container(key="plan_map_and_panel"):
         drawings = _drawings(study, plan)
         if selection := _selection(study, plan.scenario):
-            # Where there are streets, those in reach take the circles' place.
-            drawings = [*drawings[study.streets is not None :], *selection]
-        alt = "Map of the planned AEDs and the gaps that they close"
-        show_map(study, drawings, "plan_map", alt, rest=18, aeds=len(plan.sites), on_click=select)
+            if study.streets is not None:  # those in reach take the circles' place
+                del drawings[0]
+            drawings += selection
+        show_map(study, drawings, "plan_map", MAP_DESCRIPTION, rest=18, aeds=len(plan.sites), on_click=select)
         site_panel(study, plan)
 
 
 def _drawings(study: Study, plan: Plan) -> list[Drawing]:
-    """From the bottom up, the circles first."""
     scenario = plan.scenario
     ranked = ranked_steps(study, scenario.through("sites")) if follows_slider(scenario) else None
     is_ranked = ranked and scenario.effort == "quick" and len(plan.sites) <= ranked.sites.count
     shown = ranked if ranked and is_ranked else planned_steps(study, plan)
-    moving = ranked or shown
-    today = _today(study, plan)
+    for_planners = [_sites_to_pick(study, scenario), arrests_drawing(study, scenario)]
+    return plan_drawings(study, plan, shown, ranked or shown, for_planners)
+
+
+def plan_drawings(
+    study: Study, plan: Plan, shown: Steps, moving: Steps, under_aeds: Sequence[Drawing] = ()
+) -> list[Drawing]:
+    """From the bottom up, the circles first. `moving` takes the place of `shown` while the slider moves."""
+    scenario, today = plan.scenario, _today(study, plan)
     label = "New or moved AED" if plan.moved else "New AED"
-    follow = {"shows": "reached", "roll_out": {"data": [moving.sites.table], "tips": moving.sites.tips}}
-    looks = {"metres": 28, "min_pixels": 3.2, "max_pixels": 7.5, "crowd": 300, "pickable": True}
-    new = dots("new", replace(shown.sites, count=1), label, colours.NEW_AED, **looks, **follow)
+    follow = _following(moving.sites)
+    style = {"metres": 28, "min_pixels": 3.2, "max_pixels": 7.5, "crowd": 300, "pickable": True}
+    # Drawn even if it is empty, since the slider may fill it.
+    new = dots("new", replace(shown.sites, count=1), label, colours.NEW_AED, **style, **follow)
     return [
         _circles(study, scenario, shown.sites, today, follow),
-        _sites_to_pick(study, scenario),
         gaps_drawing(study, shown, moving),
-        arrests_drawing(study, scenario),
+        *under_aeds,
         dots(
             "today",
             today,
@@ -85,8 +94,33 @@ def _drawings(study: Study, plan: Plan) -> list[Drawing]:
         ),
         _out_of_service(study, scenario),
         _moves(study, plan),
+        _masked_sites(study, shown, moving),
         new,
     ]
+
+
+def _following(sites: Points) -> dict[str, Any]:
+    """The style of a layer that shows the first of these sites while the slider moves."""
+    return {"shows": "reached", "roll_out": {"data": [sites.table], "tips": sites.tips}}
+
+
+def _masked_sites(study: Study, shown: Steps, moving: Steps) -> Drawing:
+    if not (shown.masked_sites or moving.masked_sites):
+        return Drawing()
+    nothing = points(study, study.candidates.iloc[:0], [], step=[])
+    places = replace(shown.masked_sites or nothing, count=1)
+    style = {
+        "fill": None,
+        "line": colours.NEW_AED,
+        "line_width": 1.6,
+        "metres": 250,
+        "min_pixels": 4,
+        "max_pixels": 60,
+    }
+    label = "Area with a new AED (site withheld)"
+    return dots(
+        "areas", places, label, colours.NEW_AED, **style, **_following(moving.masked_sites or nothing)
+    )
 
 
 def _today(study: Study, plan: Plan) -> Points:
@@ -106,8 +140,8 @@ def _rows_at(today: pd.DataFrame, places: Any) -> list[int]:
 def _out_of_service(study: Study, scenario: Scenario) -> Drawing:
     gone = todays_network(study).loc[list(scenario.out_of_service)]
     places = points(study, gone, site_tips("Out of service", gone), id=gone.index.to_numpy(int))
-    looks = {"fill": None, "line": colours.TODAYS_AED, "line_width": 1.5, "min_pixels": 3, "pickable": True}
-    return dots("out of service", places, "Out of service", colours.TODAYS_AED, **looks)
+    style = {"fill": None, "line": colours.TODAYS_AED, "line_width": 1.5, "min_pixels": 3, "pickable": True}
+    return dots("out of service", places, "Out of service", colours.TODAYS_AED, **style)
 
 
 def _circles(study: Study, scenario: Scenario, new: Points, today: Points, follow: dict[str, Any]) -> Drawing:
@@ -115,14 +149,14 @@ def _circles(study: Study, scenario: Scenario, new: Points, today: Points, follo
     if scenario.walk:
         return Drawing()
     radius = reach_for(study, scenario).radius
-    looks = {"metres": radius, "group": "circles", "min_zoom": STREET_ZOOM - 2}
+    style = {"metres": radius, "group": "circles", "min_zoom": STREET_ZOOM - 2}
     layers = [
-        layer("ScatterplotLayer", "kept circles", today.table, fill=faded(colours.TODAYS_AED, 0.055), **looks)
+        layer("ScatterplotLayer", "kept circles", today.table, fill=faded(colours.TODAYS_AED, 0.055), **style)
     ]
     layers = layers if scenario.keep_existing else []
     tint = {"fill": faded(colours.NEW_AED, 0.08), "line": faded(colours.NEW_AED, 0.45), "line_width": 1}
     moving = {**follow, "roll_out": {"data": follow["roll_out"]["data"]}}
-    layers.append(layer("ScatterplotLayer", "circles", new.table, **tint, **looks, **moving))
+    layers.append(layer("ScatterplotLayer", "circles", new.table, **tint, **style, **moving))
     return Drawing(
         layers, [LegendEntry(f"{radius:,.0f} m reach", "ring", colours.NEW_AED, "circles", STREET_ZOOM)]
     )
@@ -132,14 +166,14 @@ def _sites_to_pick(study: Study, scenario: Scenario) -> Drawing:
     """Close up, any site can be clicked. Buildings are drawn already, so only other sites get a mark."""
     sites = possible_sites(study, len(candidates_in_play(study, scenario)) > len(study.candidates))
     is_drawn = study.sites is None and sites.count == len(study.candidates)
-    looks = {
+    style = {
         "line": None if is_drawn else colours.QUIET_INK,
         "line_width": 1,
         "min_pixels": 3,
         "max_pixels": 3,
     }
     picking = {"tips": sites.tips, "pickable": True, "min_zoom": STREET_ZOOM + 0.5}
-    return Drawing([layer("ScatterplotLayer", "candidates", sites.table, **looks, **picking)])
+    return Drawing([layer("ScatterplotLayer", "candidates", sites.table, **style, **picking)])
 
 
 def _moves(study: Study, plan: Plan) -> Drawing:
@@ -157,7 +191,7 @@ def _moves(study: Study, plan: Plan) -> Drawing:
     table = pack(**lines(lonlat(study, bowed.reshape(-1, 2)), [len(along)] * len(start)))
     arcs = layer("PathLayer", "moves", table, line=faded(colours.MOVED, 0.7), min_pixels=1, group="moves")
     label = "Move" if len(moved) <= _MOST_MOVES_DRAWN else f"The first {_MOST_MOVES_DRAWN} moves"
-    key = LegendEntry(label, "line", colours.MOVED, "moves", len(moved) <= 30)
+    key = LegendEntry(label, "line", colours.MOVED, "moves", len(moved) <= _FEW_MOVES)
     return Drawing([arcs, *vacated.layers], [*vacated.legend, key])
 
 
@@ -167,11 +201,11 @@ def _selection(study: Study, scenario: Scenario) -> list[Drawing]:
         return []
     if study.streets is None:
         centre = points(study, pd.DataFrame([point], columns=["x", "y"])).table
-        looks = {"metres": reach_for(study, scenario).radius, "line_width": 1.5}
-        reach, legend = layer("ScatterplotLayer", "reach", centre, line=colours.INK, **looks), []
+        style = {"metres": reach_for(study, scenario).radius, "line_width": 1.5}
+        reach, legend = layer("ScatterplotLayer", "reach", centre, line=colours.INK, **style), []
     else:
         streets = paths(study, streets_in_reach(study, scenario, *point))
-        looks = {"metres": 4, "min_pixels": 2.5, "max_pixels": 5}
-        reach = layer("PathLayer", "reach", streets, line=colours.NEW_AED, **looks)
+        style = {"metres": 4, "min_pixels": 2.5, "max_pixels": 5}
+        reach = layer("PathLayer", "reach", streets, line=colours.NEW_AED, **style)
         legend = [LegendEntry("In reach on foot", "line", colours.NEW_AED)]
     return [Drawing([reach, ring(study, *point, "selected")], legend)]

@@ -1,32 +1,26 @@
 """The question being asked, and the figures that it needs."""
 
-from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
 import streamlit as st
 
 from aed_core.analysis.curves import usual_budgets
-from aed_core.analysis.rollout import RollOut, roll_out
 from aed_core.errors import InputError
 from aed_core.scenario import MAX_AEDS, Scenario, limits_of
 from aed_core.study import Study
 from aed_core.ui.browser import mount
 from aed_core.ui.choices import QUESTIONS, choose, current_question, questions_for
 from aed_core.ui.controls import bound, pick, switch
-from aed_core.ui.plan.figures import frame
-from aed_core.ui.plan.scale import BEND, aed_stops, stops, ticks
+from aed_core.ui.map.arrests import must_blur
+from aed_core.ui.plan.scale import stops, target_stops
+from aed_core.ui.plan.slider import aeds_label, count_scale, follows_slider, slider_data, target_scale
 
 _MONEY = {
     "money": ("Money to spend", "In any currency, the same as the two costs."),
     "aed_cost": ("Cost of a new AED", "The starting figure is only an example: enter your own."),
     "move_cost": ("Cost of a move", "The starting figure is only an example: enter your own."),
 }
-
-
-def follows_slider(scenario: Scenario) -> bool:
-    """Whether the quick answer is the start of one roll-out, which the browser can show for itself."""
-    return scenario.question in ("place", "target")
 
 
 def ask_question(study: Study, scenario: Scenario) -> None:
@@ -36,24 +30,22 @@ def ask_question(study: Study, scenario: Scenario) -> None:
             labels = {name: QUESTIONS[name].label for name in questions_for(study)}
             pick("Question", "question", question, labels, "The rest of the page answers this.")
         if "aeds" in QUESTIONS[question].uses:
-            _number_of_aeds(study, scenario, "Number of AEDs" if question == "fresh" else "New AEDs")
+            usual = stops(0, max(usual_budgets(study)[-1], scenario.aeds))
+            plain_scale = count_scale(aeds_label(scenario), "How many to buy.", scenario.aeds, usual)
+            _slider_and_box("aeds", _with_previews(study, scenario) or plain_scale)
         if question == "move" and study.existing is not None:
             most = min(len(study.existing), MAX_AEDS)
             numbers = [number for number in stops(0, most) if number < most] + [most]
-            _amount(
-                "AEDs to move",
-                "move",
-                scenario.move,
-                numbers,
-                "At most: one is moved only if that covers more.",
-            )
+            explain = "At most: one is moved only if that covers more."
+            _slider_and_box("move", count_scale("AEDs to move", explain, scenario.move, numbers))
         if question == "spend":
             for name, (label, explain) in _MONEY.items():
                 low, high = limits_of(name)
                 value = bound(name, float(getattr(scenario, name)))
                 st.number_input(label, float(low), high, step=100.0, format="%.12g", help=explain, **value)
         if question == "target":
-            _target(study, scenario)
+            plain_scale = target_scale(scenario.target or 0, target_stops(0))
+            _slider_and_box("target", _with_previews(study, scenario) or plain_scale)
             if "add" in labels:
                 explain = "Off, the plan starts from nothing."
                 switch("Keep today's AEDs", "keep_existing", scenario.keep_existing, explain)
@@ -61,82 +53,27 @@ def ask_question(study: Study, scenario: Scenario) -> None:
             st.caption("The fewest well-placed AEDs that cover as much of the modelled demand as today's do.")
 
 
-def _number_of_aeds(study: Study, scenario: Scenario, label: str) -> None:
-    whole, value = _roll_out(study, scenario), scenario.aeds
-    numbers = (
-        stops(0, max(usual_budgets(study)[-1], value)) if whole is None else aed_stops(study, whole, value)
-    )
-    if whole is None or not follows_slider(scenario):
-        _amount(label, "aeds", value, numbers, "How many to buy.")
-        return
-
-    def preview(aeds: int) -> dict[str, Any]:
-        return frame(study, scenario, whole.at(aeds, scenario.aed_cost))
-
-    explain = "How many to buy. The map and the figures follow as you drag; let go, and the solver refines the plan."
-    _amount(label, "aeds", value, numbers, explain, preview, subject=_subject(study, scenario))
-
-
-def _target(study: Study, scenario: Scenario) -> None:
-    whole, value = _roll_out(study, scenario), scenario.target or 0
-
-    def preview(target: float) -> dict[str, Any] | None:
-        aeds = whole.aeds_for(target / 100) if whole else None
-        return (
-            None
-            if whole is None or aeds is None
-            else frame(study, scenario, whole.at(aeds, scenario.aed_cost))
-        )
-
-    explain = "The share of the modelled demand to cover. The held-out result is shown beside it."
-    reached = min(100 * whole.train[whole.pins] if whole else 0, value, 99)  # lower targets need no AED
-    lowest = 10 * int(reached // 10)
-    marks = [*range(100, lowest - 1, -5 if lowest >= 70 else -10 if lowest >= 30 else -25)]
-    scale = {"unit": "%", "bend": 1, "ticks": marks, "subject": _subject(study, scenario)}
-    with st.container(key="amount_target"):
-        _slider("Target for the AEDs", "target", value, [*range(lowest, 101)], explain, preview, **scale)
-
-
-def _subject(study: Study, scenario: Scenario) -> str:
-    """Changes whenever the roll-out does."""
-    return str(hash((study.digest, scenario.through("sites"))))
-
-
-def _roll_out(study: Study, scenario: Scenario) -> RollOut | None:
-    # The page says what is wrong further down, and the controls must stay so that it can be put right.
-    with suppress(InputError):
-        return roll_out(study, scenario)
+def _with_previews(study: Study, scenario: Scenario) -> dict[str, Any] | None:
+    if follows_slider(scenario):
+        # The page says what is wrong further down, and the controls must stay so that it can be put right.
+        with suppress(InputError):
+            return slider_data(study, scenario, private=must_blur(study))
     return None
 
 
-def _amount(
-    label: str,
-    name: str,
-    value: int,
-    numbers: list[int],
-    explain: str,
-    preview: Callable[[Any], Any] | None = None,
-    subject: str = "",
-) -> None:
-    """A slider and a number box that move together."""
+def _slider_and_box(name: str, slider: dict[str, Any]) -> None:
+    """They move together. The box also takes the numbers that lie between the slider's stops."""
+    as_number = float if name == "target" else int
+    low, high = map(as_number, limits_of(name))
     with st.container(horizontal=True, wrap=False, vertical_alignment="bottom", key=f"amount_{name}"):
-        scale = {"unit": "", "bend": BEND, "ticks": ticks(numbers[0], numbers[-1]), "subject": subject}
-        _slider(label, name, value, numbers, explain, preview, **scale)
-        box = bound(name, value, key=f"{name}_box")
-        st.number_input(f"{label}, as a number", 0, MAX_AEDS, label_visibility="collapsed", width=84, **box)
-
-
-def _slider(
-    label: str,
-    name: str,
-    value: float,
-    numbers: list[Any],
-    explain: str,
-    preview: Callable[[Any], Any] | None,
-    **scale: Any,
-) -> None:
-    """`preview` gives the frame to show at a stop. Without it, the page answers when the handle is let go."""
-    numbers = sorted({*numbers, max(value, numbers[0])})
-    frames = preview and [preview(number) for number in numbers]
-    data = {"label": label, "explain": explain, "value": value, "stops": numbers, "frames": frames, **scale}
-    mount("slider", f"{name}_slider", data, lambda message: choose(**{name: message["value"]}))
+        mount("slider", f"{name}_slider", slider, lambda message: choose(**{name: message["value"]}))
+        st.number_input(
+            f"{slider['label']}, as a number",
+            low,
+            high,
+            step=as_number(1),
+            format="%g" if as_number is float else "%d",
+            label_visibility="collapsed",
+            width=84,
+            **bound(name, as_number(slider["value"]), key=f"{name}_box"),
+        )

@@ -10,6 +10,7 @@ from aed_core.kinds import NOT_KNOWN
 from aed_core.outputs.assumptions import assumptions
 from aed_core.outputs.briefing import briefing
 from aed_core.outputs.exports import FORMATS
+from aed_core.outputs.privacy import list_warning
 from aed_core.outputs.sentences import arrests_word, sites_total_sentence, untested
 from aed_core.outputs.tables import export_plan, site_table
 from aed_core.planning.evaluation import evaluate
@@ -21,6 +22,7 @@ from aed_core.support.paths import read_only
 from aed_core.ui.browser import defer_until_visible
 from aed_core.ui.frame import link
 from aed_core.ui.plan.lives import entered_assumptions, priced
+from aed_core.ui.plan.share.page import shared_file
 from aed_core.ui.plan.site_panel import select_site, site_panel
 from aed_core.ui.plan.site_rules import new_site_rules, todays_aed_rules
 from aed_core.ui.plan.site_visits import loaded_decisions, site_visits
@@ -116,9 +118,15 @@ def take_away_tab(study: Study, answer: Answer) -> None:
         st.info("The solver is still improving this plan. Whatever you take now is the quick preview.")
     left, right = st.columns(2, border=True)
     with left:
-        st.markdown("**A briefing for the meeting**")
-        st.caption("One file that opens offline and prints on A4. It holds no individual arrest.")
-        briefing_button(study, plan)
+        st.markdown("**For the meeting, and for stakeholders**")
+        st.caption(
+            "Each is one file that opens offline. The briefing prints on A4; the interactive map has this page's "
+            "slider. Neither lists an arrest, and a site that could point at a patient's home is given only "
+            "by its area."
+        )
+        with st.container(horizontal=True):
+            briefing_button(study, plan)
+            shared_file_button(study, plan)
     with right:
         st.markdown("**Keep this plan to compare it**")
         if read_only():
@@ -141,7 +149,20 @@ def briefing_button(study: Study, plan: Plan) -> None:
     )
 
 
+def shared_file_button(study: Study, plan: Plan) -> None:
+    st.download_button(
+        "Download the interactive map",
+        partial(shared_file, study, priced(plan)),
+        f"{_file_stem(study)}-map.html",
+        "text/html",
+        on_click="ignore",
+        icon=":material/share:",
+    )
+
+
 def _site_downloads(study: Study, plan: Plan) -> None:
+    if warning := list_warning(study, plan):
+        st.warning(escape_markdown(warning), icon=":material/lock:")
     with st.container(horizontal=True):
         for suffix, (label, mime) in FORMATS.items():
             content, name = partial(export_plan, study, plan, suffix), f"{_file_stem(study)}-sites.{suffix}"

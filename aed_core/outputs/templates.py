@@ -1,0 +1,23 @@
+"""HTML from a template. Every value is escaped unless the template says otherwise, so users' text stays text."""
+
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, StrictUndefined
+
+from aed_core.outputs import sentences
+from aed_core.outputs.links import split_links
+
+
+def render(template: Path, **values: Any) -> str:
+    """Besides `values`, a template can use `say` (the sentences), `split_links` and `today`."""
+    environment = Environment(
+        autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    environment.filters["percent"] = sentences.percent
+    environment.filters["whole"] = "{:,.0f}".format
+    today = date.today()
+    return environment.from_string(template.read_text(encoding="utf-8")).render(
+        say=sentences, split_links=split_links, today=f"{today.day} {today:%B %Y}", **values
+    )

@@ -1,0 +1,89 @@
+"""What browser/slider.js is given: its scale and, for each stop, the figures of the quick plan."""
+
+from typing import Any
+
+from aed_core.analysis.rollout import RollOut, roll_out
+from aed_core.outputs.privacy import SMALLEST_GROUP, spaced
+from aed_core.scenario import Scenario
+from aed_core.study import Study
+from aed_core.ui.plan.figures import frame
+from aed_core.ui.plan.scale import BEND, stops, target_stops, target_ticks, ticks
+
+_WORTH_SHOWING = 0.99  # of all that could be gained
+
+
+def follows_slider(scenario: Scenario) -> bool:
+    """Whether the quick answer is the start of one roll-out, which the browser can show for itself."""
+    return scenario.question in ("place", "target")
+
+
+def slider_data(study: Study, scenario: Scenario, private: bool) -> dict[str, Any]:
+    """For a scenario that `follows_slider`. See `aeds_by_stop` for `private`."""
+    whole, aeds = roll_out(study, scenario), aeds_by_stop(study, scenario, private)
+    frames = [
+        None if count is None else frame(study, scenario, whole.at(count, scenario.aed_cost))
+        for count in aeds.values()
+    ]
+    subject = str(hash((study.digest, scenario.through("sites"))))  # changes whenever the roll-out does
+    if scenario.target is not None:
+        scale = target_scale(scenario.target, list(aeds))
+    else:
+        explain = (
+            "How many to buy. The map and the figures follow as you drag; let go, and the solver refines it."
+        )
+        scale = count_scale(aeds_label(scenario), explain, scenario.aeds, list(aeds))
+    return scale | {"frames": frames, "subject": subject}
+
+
+def aeds_by_stop(study: Study, scenario: Scenario, private: bool) -> dict[float, int | None]:
+    """The quick plan's number of AEDs at each stop; None for a target beyond the longest roll-out.
+
+    If `private`, stops are left out until the plans differ by several AEDs each, so that a rise in a held-out
+    figure points at no single site.
+    """
+    whole = roll_out(study, scenario)
+    aeds: dict[float, int | None]
+    if scenario.target is not None:
+        chosen = scenario.target
+        targets = target_stops(min(100 * whole.train[whole.pins], chosen))
+        aeds = {target: whole.aeds_for(target / 100) for target in sorted({*targets, chosen})}
+    else:
+        chosen = max(scenario.aeds, whole.pins)
+        numbers = _aed_stops(whole, chosen, finest=SMALLEST_GROUP if private else 1)
+        aeds = {number: min(number, len(whole.sites)) for number in sorted({*numbers, chosen})}
+    if not private:
+        return aeds
+    counts = [count for count in aeds.values() if count is not None]
+    allowed = spaced(counts, fixed=[whole.pins, aeds[chosen] or whole.pins])
+    return {stop: count for stop, count in aeds.items() if count is None or count in allowed}
+
+
+def curve_stops(study: Study, scenario: Scenario, aeds: int, private: bool) -> list[int]:
+    """The numbers of AEDs for the curve beside the slider. If `private`, it tells no more than the slider does."""
+    whole = roll_out(study, scenario)
+    if not private:
+        return _aed_stops(whole, aeds, finest=1)
+    counts = aeds_by_stop(study, scenario, private).values()
+    return sorted({whole.pins, *(count for count in counts if count is not None)})
+
+
+def aeds_label(scenario: Scenario) -> str:
+    return "New AEDs" if scenario.keep_existing else "Number of AEDs"
+
+
+def count_scale(label: str, explain: str, value: int, numbers: list[Any]) -> dict[str, Any]:
+    """A slider with no frames, which the page answers when the handle is let go."""
+    numbers = sorted({*numbers, max(value, numbers[0])})
+    scale = {"unit": "", "bend": BEND, "stops": numbers, "ticks": ticks(numbers[0], numbers[-1])}
+    return {"label": label, "explain": explain, "value": value, "frames": None, **scale}
+
+
+def target_scale(value: float, targets: list[Any]) -> dict[str, Any]:
+    targets = sorted({*targets, value})
+    explain = "The share of the modelled demand to cover. The held-out result is shown beside it."
+    scale = {"unit": "%", "bend": 1, "stops": targets, "ticks": target_ticks(targets[0], targets[-1])}
+    return {"label": "Target for the AEDs", "explain": explain, "value": value, "frames": None, **scale}
+
+
+def _aed_stops(whole: RollOut, chosen: int, finest: int) -> list[int]:
+    return stops(whole.pins, max(whole.enough_for(_WORTH_SHOWING), chosen), finest)
