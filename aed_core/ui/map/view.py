@@ -16,7 +16,7 @@ from aed_core.ui.browser import Message, mount, renderer
 from aed_core.ui.choices import choose, chosen
 from aed_core.ui.map.deck import map_data, on_basemap, study_settings, zone_bounds
 from aed_core.ui.map.layers import Drawing, LegendEntry, layer, points, zone_border
-from aed_core.ui.map.packing import address, inline_address
+from aed_core.ui.map.packing import address
 from aed_core.ui.map.search import Place, find_place
 
 Click = Callable[[str | None, int], None]
@@ -97,7 +97,7 @@ def show_deck(
     **settings: Any,
 ) -> None:
     """The one way to show a map. The tables of a `private` one are held nowhere but in its visitor's page."""
-    data = map_data(drawing, whole, alt, height, inline_address if private else address)
+    data = map_data(drawing, whole, alt, height, lambda table: address(table, private))
     mount("map", key, data | {"renderer": renderer(), **settings}, on_message)
 
 
