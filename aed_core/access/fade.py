@@ -43,10 +43,10 @@ def fit_fade(
     edges, records, used = _bands(distance, known["aed_used"].to_numpy(float))
     if records.sum() < MIN_RECORDS:
         return None
-    chance = _falling(used / records, records)
+    chance = _never_rising(used / records, records)
     # Each band's Jeffreys posterior, with every draw made to fall as the estimate was.
     draws = np.random.default_rng(0).beta(used + 0.5, records - used + 0.5, size=(_DRAWS, len(edges)))
-    low, high = np.quantile([_falling(draw, records) for draw in draws], [0.025, 0.975], axis=0)
+    low, high = np.quantile([_never_rising(draw, records) for draw in draws], [0.025, 0.975], axis=0)
     distance = np.arange(0, edges[-1] + 1, 5)
     band = np.searchsorted(edges, distance)
     curve = pd.DataFrame({"chance": chance, "low": np.minimum(low, chance), "high": np.maximum(high, chance)})
@@ -66,7 +66,7 @@ def _bands(distance: NDArray[np.float64], used: NDArray[np.float64]) -> NDArray[
     return np.array(bands).reshape(-1, 3).T
 
 
-def _falling(chance: NDArray[np.float64], records: NDArray[np.float64]) -> NDArray[np.float64]:
+def _never_rising(chance: NDArray[np.float64], records: NDArray[np.float64]) -> NDArray[np.float64]:
     return scipy.optimize.isotonic_regression(chance, weights=records, increasing=False).x
 
 

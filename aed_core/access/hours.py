@@ -19,7 +19,8 @@ WEEK = 7 * DAY
 MAX_TEXT = 500
 Schedule = tuple[Span, ...]  # open spans from Monday 00:00, in order, none touching the next
 
-_EXAMPLES = 5
+_EXAMPLES, _EXAMPLE_LENGTH = 5, 80
+_MOST_WEEKS = 0.5  # of the year
 _A_MONDAY = datetime(2024, 1, 1)
 _DEPENDS_ON_DATE = re.compile(r"jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|week|easter|\[|\d{4}", re.I)
 _BETWEEN_RULES = re.compile(r'(;|\|\||(?:(?<=[\d"])|(?<=off)|(?<=closed)) ?,(?= ?[A-Z"]))')
@@ -40,10 +41,12 @@ def count_hours(texts: Iterable[str]) -> HoursCount:
     counts = Counter(text.strip() if isinstance(text, str) else "" for text in texts)
     missing = counts.pop("", 0)
     unread = Counter({text: count for text, count in counts.items() if read_hours(text) is None})
-    examples = tuple(
-        text if len(text) <= 80 else text[:79] + "…" for text, _ in unread.most_common(_EXAMPLES)
-    )
+    examples = tuple(_shortened(text) for text, _ in unread.most_common(_EXAMPLES))
     return HoursCount(counts.total() - unread.total(), missing, unread.total(), examples)
+
+
+def _shortened(text: str) -> str:
+    return text if len(text) <= _EXAMPLE_LENGTH else text[: _EXAMPLE_LENGTH - 1] + "…"
 
 
 def read_hours(text: str) -> Schedule | None:
@@ -103,7 +106,7 @@ def _schedule(spans: list[Span], weeks: int) -> Schedule:
     by_week = is_open.reshape(-1, WEEK)
     by_week[0] |= by_week[weeks]
     by_week = _whole_seasons(by_week[:weeks])
-    usually = 2 * by_week.sum(axis=0) > len(by_week)
+    usually = by_week.mean(axis=0) > _MOST_WEEKS
     changes = np.flatnonzero(np.diff(usually, prepend=False, append=False)).tolist()
     return tuple(zip(changes[::2], changes[1::2], strict=True))
 
@@ -112,4 +115,4 @@ def _whole_seasons(by_week: np.ndarray) -> np.ndarray:
     """Without the weeks in which a season changes: they would tip the vote on some of their days only."""
     like_next = (by_week == np.roll(by_week, -1, axis=0)).all(axis=1)
     steady = like_next | np.roll(like_next, 1)
-    return by_week[steady] if steady.mean() > 0.5 else by_week
+    return by_week[steady] if steady.mean() > _MOST_WEEKS else by_week

@@ -9,10 +9,15 @@ import re
 import unicodedata
 from itertools import groupby
 
-DAY = 24 * 60
+HOUR = 60
+NOON, DAY = 12 * HOUR, 24 * HOUR
 Span = tuple[int, int]  # minutes, the end excluded
 Days = frozenset[int]  # Monday is 0
 
+_LUNCH_FROM, _LUNCH_UNTIL = 11 * HOUR, 14 * HOUR  # a morning's hours end between these
+_LATEST_REOPENING = 15 * HOUR
+_DAWN = 6 * HOUR
+_MOST_EXCEPTED_DAYS = 2
 _EVERY_DAY: Days = frozenset(range(7))
 _DAY_NAMES = (
     "mondays?|mon|mo|lunes|lundi|montag|月(?:曜日?)?|l",
@@ -95,7 +100,9 @@ def _tokens(text: str) -> list[Days | list[Span]]:
     while position < len(text):
         if found := _SPAN.match(text, position):
             before = tokens[-1] if tokens else None
-            after_lunch = isinstance(before, list) and bool(before) and 11 * 60 <= before[0][1] <= 14 * 60
+            after_lunch = (
+                isinstance(before, list) and bool(before) and _LUNCH_FROM <= before[0][1] <= _LUNCH_UNTIL
+            )
             span = _span(found, after_lunch)
             if span is None:
                 return []
@@ -117,31 +124,40 @@ def _tokens(text: str) -> list[Days | list[Span]]:
 
 
 def _span(found: re.Match[str], after_lunch: bool) -> Span | None:
-    first_hour, first_minute, first_half, last_hour, last_minute, last_half = found.groups()
-    start, end = _minute(first_hour, first_minute, first_half), _minute(last_hour, last_minute, last_half)
+    first_hour, first_minute, first_am_pm, last_hour, last_minute, last_am_pm = found.groups()
+    start, end = _minute(first_hour, first_minute, first_am_pm), _minute(last_hour, last_minute, last_am_pm)
     if start is None or end is None or start >= DAY or end > 2 * DAY:
         return None
     if re.fullmatch(r"20\d\d ?- ?20\d\d ?", found[0]):
         return None  # years
-    if last_half == "p" and not first_half and 60 <= start < end - DAY // 2 and first_hour[0] != "0":
-        start += DAY // 2  # "1-5pm"
-    if after_lunch and not (first_half or last_half) and 60 <= start < 15 * 60 and 60 <= end < 12 * 60:
-        start, end = start + DAY // 2 * (start < 11 * 60), end + DAY // 2  # "8-12 & 1-5"
-    elif not last_half and len(last_hour) == 1 and end >= 60:
-        if end <= start and 6 * 60 <= start < 14 * 60:
+    if last_am_pm == "p" and not first_am_pm and HOUR <= start < end - NOON and first_hour[0] != "0":
+        start += NOON  # "1-5pm"
+    if (
+        after_lunch
+        and not (first_am_pm or last_am_pm)
+        and HOUR <= start < _LATEST_REOPENING
+        and HOUR <= end < NOON
+    ):
+        end += NOON  # "8-12 & 1-5"
+        if start < _LUNCH_FROM:
+            start += NOON
+    elif not last_am_pm and len(last_hour) == 1 and end >= HOUR:
+        if end <= start and _DAWN <= start < _LUNCH_UNTIL:
             return None  # "9-5" may end in the afternoon or in the small hours
-        if not first_half and len(first_hour) == 1 and 60 <= start < min(end, 6 * 60):
+        if not first_am_pm and len(first_hour) == 1 and HOUR <= start < min(end, _DAWN):
             return None  # "1-5" may be either, too
     if end == DAY - 1:
         end = DAY
     return start, end if end > start else end + DAY
 
 
-def _minute(hour: str, minute: str | None, half: str | None) -> int | None:
+def _minute(hour: str, minute: str | None, am_pm: str | None) -> int | None:
     hours, minutes = int(hour), int(minute or 0)
-    if minutes > 59 or (half and hours > 12):
+    if minutes > 59 or (am_pm and hours > 12):
         return None
-    return (hours % 12 + 12 * (half == "p") if half else hours) * 60 + minutes
+    if am_pm:
+        hours = hours % 12 + (12 if am_pm == "p" else 0)
+    return hours * HOUR + minutes
 
 
 def _rules(tokens: list[Days | list[Span]]) -> list[tuple[Days, list[Span]]]:
@@ -161,6 +177,6 @@ def _rules(tokens: list[Days | list[Span]]) -> list[tuple[Days, list[Span]]]:
         return list(zip(days, times, strict=True))
     # Times for every day, then a few exceptions. With more days, as in "9-17 Mon-Fri, Sun closed",
     # there is no telling which of them the first times belong to.
-    if re.fullmatch("C|T(D[TC])*(CD)?", shape) and (not days or len(days[0]) <= 2):
+    if re.fullmatch("C|T(D[TC])*(CD)?", shape) and (not days or len(days[0]) <= _MOST_EXCEPTED_DAYS):
         return list(zip([_EVERY_DAY, *days], times, strict=True))
     return []

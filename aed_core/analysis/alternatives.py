@@ -16,6 +16,7 @@ from aed_core.study import Study, xy
 NEARBY_METRES = 300
 _SNAP_METRES = 50
 _SAME_SPOT_METRES = 0.5
+_METRES_PER_DEGREE = 111_200
 _LAT_LON = re.compile(r"(-?\d+\.\d+)\s*,\s*(-?\d+\.\d+)")
 
 
@@ -51,7 +52,7 @@ def _matching(study: Study, places: pd.DataFrame, text: str, most_metres: float)
     if place := _LAT_LON.fullmatch(text):
         latitude, longitude = float(place[1]), float(place[2])
         offsets = study.lonlat(xy(places)) - (longitude, latitude)
-        metres = np.hypot(offsets[:, 0] * np.cos(np.radians(latitude)), offsets[:, 1]) * 111_200
+        metres = np.hypot(offsets[:, 0] * np.cos(np.radians(latitude)), offsets[:, 1]) * _METRES_PER_DEGREE
         found = metres <= metres.min(initial=most_metres)
     else:
         same_postcode = (places["postcode"] != "") & (places["postcode"].str.lstrip("0") == text.lstrip("0"))
@@ -77,8 +78,8 @@ def alternatives(study: Study, plan: Plan, site: int, count: int = 5) -> pd.Data
     sites = pd.concat([candidates.iloc[[site]], options, others], ignore_index=True)
     demand = near(demand_for(study, scenario).points, NEARBY_METRES + reach.radius).reset_index(drop=True)
     coverage, weights = build_instance(sites, demand, reach)
-    still_open = weights * (coverage[1 + len(options) :].sum(axis=0) == 0)
-    lost, *gains = coverage[: 1 + len(options)] @ still_open
+    uncovered = weights * (coverage[1 + len(options) :].sum(axis=0) == 0)
+    lost, *gains = coverage[: 1 + len(options)] @ uncovered
     options = options.assign(site=options.index, keeps=np.array(gains) / lost if lost else np.nan)
     best = options[options["keeps"] != 0].sort_values(["keeps", "metres"], ascending=[False, True])
     return best.head(count).reset_index(drop=True)

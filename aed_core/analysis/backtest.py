@@ -15,6 +15,8 @@ from aed_core.scenario import Scenario
 from aed_core.study import Study
 from aed_core.support.workers import Progress
 
+_USUAL_BUDGETS = 5
+
 
 @dataclass(frozen=True)
 class Backtest:
@@ -42,7 +44,7 @@ def testable_years(study: Study) -> list[int]:
 
 
 def usual_backtest_budgets(study: Study) -> list[int]:
-    return usual_budgets(study)[1::2][:5]
+    return usual_budgets(study)[1::2][:_USUAL_BUDGETS]
 
 
 def backtest(

@@ -21,7 +21,10 @@ Point = dict[str, float | int | str | None]
 PAPER_RISK = "Risk as in the paper"
 SAMPLE_PRESETS = (5_000, 10_000, 100_000)
 _WINDOWS = 6
-_STEPS = (1, 2, 4, 6, 8, 12, 16, 20, 26, 32, 40, 48)
+_STEPS = (1, 2, 4, 6, 8, 12, 16, 20, 26, 32, 40, 48)  # a curve's numbers of AEDs, in units
+_UNITS = (1, 2, 5, 10, 25, 50, 100, 250)
+_OVERSHOOT = 1.2  # a curve may run this far beyond the number asked for, to end on a round one
+_BEYOND_FLAT = 1.5  # a family runs to this many times the number at which it goes flat
 
 
 def curve(
@@ -66,17 +69,14 @@ def plain_placing(scenario: Scenario, effort: str = "quick") -> Scenario:
 def usual_budgets(study: Study, most: float = MAX_AEDS) -> list[int]:
     """Round numbers of AEDs, dense at the start, up to about as many as the study could use."""
     most = min(len(study.candidates) / 2, most, MAX_AEDS)
-    unit = max(
-        size for size in (1, 2, 5, 10, 25, 50, 100, 250) if size == 1 or size * _STEPS[-1] <= most * 1.2
-    )
+    unit = max((size for size in _UNITS if size * _STEPS[-1] <= most * _OVERSHOOT), default=1)
     return [0, *(unit * step for step in _STEPS)]
 
 
 def family_budgets(study: Study, family: Iterable[Scenario]) -> list[int]:
     """The usual budgets, ending not far beyond the number at which the last of these curves goes flat."""
-    return usual_budgets(
-        study, 1.5 * max(len(ranking_for(study, resolve(study, member)).sites) for member in family)
-    )
+    flat_from = max(len(ranking_for(study, resolve(study, member)).sites) for member in family)
+    return usual_budgets(study, _BEYOND_FLAT * flat_from)
 
 
 def method_family(study: Study, scenario: Scenario, paper: bool = True) -> dict[str, Scenario]:

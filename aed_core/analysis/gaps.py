@@ -12,6 +12,8 @@ from aed_core.study import Study
 from aed_core.support.cache import cached
 
 NEVER = np.iinfo(np.int32).max
+_MIN_OPEN_SHARE = 0.5  # of the times at which arrests strike
+_MIN_CHANCE_SHARE = 0.5  # of the chance next to an AED
 
 
 @cached
@@ -34,10 +36,11 @@ def closing_steps(study: Study, kept: pd.DataFrame, sites: pd.DataFrame, reach: 
     if reach.hours and len(network):
         table = timetable(network, reach)
         usual = table.timing(places.iloc[:1])[1][[UNTIMED]].toarray()[0]
-        step[(table.is_open @ usual)[table.schedule] < 0.5] = NEVER
+        step[(table.is_open @ usual)[table.schedule] < _MIN_OPEN_SHARE] = NEVER
     if reach.heights is not None:
         places = places.assign(level=(reach.heights.at(places) - 1) // 2)
-    metres = max(distance for distance, chance in reach.rings if chance >= reach.rings[0][1] / 2)
+    min_chance = _MIN_CHANCE_SHARE * reach.rings[0][1]
+    metres = max(distance for distance, chance in reach.rings if chance >= min_chance)
     found = np.full(len(places), NEVER, np.int32)
     for pairs in pairs_within(network, places, reach, metres):
         np.minimum.at(found, pairs.target, step[pairs.source])

@@ -133,6 +133,6 @@ def _recorded_use(study: Study, scenario: Scenario) -> tuple[Range, str] | None:
     scale = 100 / (chance[chance > 0].mean() if covered else 1.0)
     low, high = (round(min(float(end * scale), 100), 1) for end in (rate.low, rate.high))
     registry = "The simulated registry's" if "arrests" in study.simulated_parts else "The registry's own"
-    among = f"{len(used):,} arrests" + " in reach of today's AEDs" * bool(covered)
-    faded = ", less what fading counts already" * bool(covered and scenario.fade)
+    among = f"{len(used):,} arrests" + (" in reach of today's AEDs" if covered else "")
+    faded = ", less what fading counts already" if covered and scenario.fade else ""
     return (low, high), f"{registry} rate: {rate.value:.1%} of {among}, with its 95% interval{faded}"

@@ -36,8 +36,8 @@ def homes(study: Study) -> pd.DataFrame:
             return found
     else:
         found = _along_streets(study) if basis == "streets" else study.buildings[_COLUMNS].iloc[:0]
-    bare = np.setdiff1d(np.flatnonzero(study.residents), found["zone"])
-    return pd.concat([found, *(_over_area(study, zone) for zone in bare)], ignore_index=True)
+    without_homes = np.setdiff1d(np.flatnonzero(study.residents), found["zone"])
+    return pd.concat([found, *(_over_area(study, zone) for zone in without_homes)], ignore_index=True)
 
 
 def spread_over_homes(study: Study, by_zone: Array, spread: str) -> pd.DataFrame:
@@ -55,10 +55,16 @@ def spread_over_homes(study: Study, by_zone: Array, spread: str) -> pd.DataFrame
     points = places[["x", "y", "zone"]].assign(
         floors=places["floors"].fillna(1), weight=by_zone[zone] * size / zone_size[zone]
     )
-    bare = np.flatnonzero((zone_size == 0) & (by_zone > 0) & ~study.zones.is_empty.to_numpy())
-    middles = study.zones.geometry.iloc[bare].representative_point()
+    without_homes = np.flatnonzero((zone_size == 0) & (by_zone > 0) & ~study.zones.is_empty.to_numpy())
+    middles = study.zones.geometry.iloc[without_homes].representative_point()
     unbuilt = pd.DataFrame(
-        {"x": middles.x, "y": middles.y, "zone": bare, "floors": 1.0, "weight": by_zone[bare]}
+        {
+            "x": middles.x,
+            "y": middles.y,
+            "zone": without_homes,
+            "floors": 1.0,
+            "weight": by_zone[without_homes],
+        }
     )
     points = pd.concat([points, unbuilt])
     return points[points["weight"] > 0].reset_index(drop=True)

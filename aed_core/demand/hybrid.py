@@ -10,11 +10,12 @@ from scipy.spatial import KDTree
 from aed_core.demand.arrests import training_arrests
 from aed_core.demand.historical import history_points
 from aed_core.demand.mixing import MIN_ARRESTS, checked_rows, likeliest_share, share_within
-from aed_core.demand.risk import risk_points
+from aed_core.demand.risk import TOTAL_WEIGHT, risk_points
 from aed_core.scenario import Scenario
 from aed_core.study import Study, xy
 
 EVEN_SHARE = 0.5
+_RANDOM_FOLDS = 5
 _SHARE_LIMITS = (0.05, 0.95)
 
 
@@ -27,7 +28,8 @@ def hybrid_points(study: Study, scenario: Scenario) -> tuple[pd.DataFrame, float
         share = EVEN_SHARE if fitted is None else fitted
     parts = [(history_points(study, scenario), share), (risk_points(study, scenario), 1 - share)]
     scaled = [
-        part.assign(weight=part["weight"] / part["weight"].sum() * size * 100_000) for part, size in parts
+        part.assign(weight=part["weight"] / part["weight"].sum() * size * TOTAL_WEIGHT)
+        for part, size in parts
     ]
     points = pd.concat(scaled)
     return points[points["weight"] > 0].reset_index(drop=True), share, fitted is not None
@@ -58,4 +60,4 @@ def _folds(history: pd.DataFrame) -> NDArray[np.int64]:
     for folds in (history["year"], history["date"].dt.month.fillna(history.get("month", 0)).fillna(0)):
         if folds.nunique() > 1:
             return folds.to_numpy(np.int64)
-    return np.random.default_rng(0).permutation(len(history)) % 5
+    return np.random.default_rng(0).permutation(len(history)) % _RANDOM_FOLDS

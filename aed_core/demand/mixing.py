@@ -14,6 +14,7 @@ _MAX_CHECKED = 5_000
 
 
 def checked_rows(arrests: pd.DataFrame) -> NDArray[np.int64]:
+    """A fixed sample of the arrests, large enough to fit one share."""
     return np.random.default_rng(0).permutation(len(arrests))[:_MAX_CHECKED]
 
 
@@ -27,13 +28,14 @@ def share_within(points: pd.DataFrame, places: Array, radius: float) -> Array:
 def likeliest_share(
     first: Array, second: Array, limits: tuple[float, float], odds_scale: Array | float = 1.0
 ) -> float | None:
-    """The first prediction's share; None if the two together speak of too few arrests."""
-    telling = first + second > 0
-    if telling.sum() < MIN_ARRESTS:
+    """The first prediction's share; None if the two together predict too few arrests."""
+    predicted = first + second > 0
+    if predicted.sum() < MIN_ARRESTS:
         return None
 
-    def surprise(share: float) -> float:
+    def negative_log_likelihood(share: float) -> float:
         scaled = share * odds_scale / (share * odds_scale + 1 - share)
-        return -float(np.log((scaled * first + (1 - scaled) * second)[telling]).sum())
+        return -float(np.log((scaled * first + (1 - scaled) * second)[predicted]).sum())
 
-    return round(float(scipy.optimize.minimize_scalar(surprise, bounds=limits, method="bounded").x), 2)
+    best = scipy.optimize.minimize_scalar(negative_log_likelihood, bounds=limits, method="bounded")
+    return round(float(best.x), 2)

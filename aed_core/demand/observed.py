@@ -13,9 +13,12 @@ Floats = NDArray[np.float64]
 _STRAY_RATE = 1 / 20  # of the usual, in a month in which the registry was not kept
 _SWITCH_COST = 4.5  # log odds against the registry starting or stopping in a given month: about 1 in 100
 _REFITS = 3
-_DAYS_TO_TRUST = 20  # with fewer days of the month in use, the day may be a filler such as the 1st
-_A_RECORD = 24  # so many arrests are no strays, and on one date no coincidence
-_UNFINISHED = 0.75  # of the year before
+_MIN_DISTINCT_DAYS = 20  # with fewer days of the month in use, the day may be a filler such as the 1st
+_MANY_ARRESTS = 24  # so many arrests are no strays, and on one date no coincidence
+_UNFINISHED_SHARE = 0.75  # of the year before
+_UNFINISHED_DEVIATIONS = 3  # by which it must also fall short, so that chance does not explain it
+_MOSTLY_UNDATED = 0.5  # of a year's arrests
+_NEW_YEARS_DAY_SHARE = 0.9  # of a year's arrests: then 1 January only stands for the year
 _MOST_NAMED = 4
 
 
@@ -95,38 +98,40 @@ def record_notes(arrests: pd.DataFrame) -> list[str]:
     """The gaps and strays, in words for the data check."""
     if arrests.empty:
         return []
-    seen = observed(arrests)
-    kept = np.flatnonzero(seen.exposure)
-    gaps = [seen.span(kept[at] + 1, kept[at + 1] - 1) for at in np.flatnonzero(np.diff(kept) > 1)]
+    record = observed(arrests)
+    kept = np.flatnonzero(record.exposure)
+    gaps = [record.span(kept[at] + 1, kept[at + 1] - 1) for at in np.flatnonzero(np.diff(kept) > 1)]
     notes = []
     if gaps:
         notes.append(
-            f"The records have a gap in {_some(gaps)}: too few arrests for chance. Yearly figures leave that time out."
+            f"The records have a gap in {_first_few(gaps)}: too few arrests for chance. "
+            "Yearly figures leave that time out."
         )
-    month = _month_numbers(arrests, seen.first_year)
+    month = _month_numbers(arrests, record.first_year)
     dated = month[~np.isnan(month)].astype(int)
     # The first days of the month after the last are the record's ragged end.
-    outside = dated[(seen.exposure[dated] == 0) & (dated != kept[0] - 1) & (dated != kept[-1] + 1)]
-    bare_years = arrests["year"][np.isnan(month) & ~arrests["year"].isin(seen.years)]
-    if count := len(outside) + len(bare_years):
-        when = [seen.span(at, at) for at in np.unique(outside)] + [
-            f"{year:.0f}" for year in bare_years.unique()
+    outside = dated[(record.exposure[dated] == 0) & (dated != kept[0] - 1) & (dated != kept[-1] + 1)]
+    undated_years = arrests["year"][np.isnan(month) & ~arrests["year"].isin(record.years)]
+    if count := len(outside) + len(undated_years):
+        when = [record.span(at, at) for at in np.unique(outside)] + [
+            f"{year:.0f}" for year in undated_years.unique()
         ]
         notes.append(
             f"{count:,} stray {'arrest is' if count == 1 else 'arrests are'} dated outside the time that the records "
-            f"cover ({_some(when)}). Check for mistyped dates; yearly figures leave strays out."
+            f"cover ({_first_few(when)}). Check for mistyped dates; yearly figures leave strays out."
         )
-    if seen.unfinished:
+    if record.unfinished:
         notes.append(
-            f"{seen.unfinished} has no months and far fewer arrests than the year before, so it may be a part-year. "
+            f"{record.unfinished} has no months and far fewer arrests than the year before, so it may be a part-year. "
             "Yearly figures leave it out."
         )
     return notes
 
 
-def _some(names: list[str]) -> str:
+def _first_few(names: list[str]) -> str:
     more = len(names) - _MOST_NAMED
-    return ", ".join(names[:_MOST_NAMED]) + f" and {more} more" * (more > 0)
+    listed = ", ".join(names[:_MOST_NAMED])
+    return f"{listed} and {more} more" if more > 0 else listed
 
 
 def _month_numbers(arrests: pd.DataFrame, first_year: int) -> Floats:
@@ -134,9 +139,8 @@ def _month_numbers(arrests: pd.DataFrame, first_year: int) -> Floats:
     month = arrests["date"].dt.month.astype(float).fillna(arrests.get("month", np.nan))
     if _months_per_date(arrests) == 1 and arrests["date"].notna().any():
         on_date, in_year = (arrests.groupby(by)["year"].transform("size") for by in ("date", "year"))
-        month = month.mask(
-            (on_date >= _A_RECORD) & (on_date >= 0.9 * in_year) & (arrests["date"].dt.day == 1) & (month == 1)
-        )
+        is_piled_up = (on_date >= _MANY_ARRESTS) & (on_date >= _NEW_YEARS_DAY_SHARE * in_year)
+        month = month.mask(is_piled_up & (arrests["date"].dt.day == 1) & (month == 1))
     number = ((arrests["year"] - first_year) * 12 + month - 1).to_numpy(float)
     return number * np.nan if _months_per_date(arrests) == 12 else number
 
@@ -145,20 +149,20 @@ def _months_per_date(arrests: pd.DataFrame) -> int:
     """3, 6 or 12 where dates have been coarsened to one day of each quarter, half-year or year; or else 1."""
     dates = arrests["date"].dropna()
     months = dates.dt.month.unique()
-    if len(dates) < _A_RECORD or dates.nunique() > dates.dt.to_period("M").nunique():
+    if len(dates) < _MANY_ARRESTS or dates.nunique() > dates.dt.to_period("M").nunique():
         return 1
     return next((step for step in (12, 6, 3) if len(set(months % step)) == 1), 1)
 
 
 def _monthly_counts(arrests: pd.DataFrame, first_year: int, years: int) -> Floats:
-    """Arrests with a bare year follow that year's dated ones, or spread evenly if those are the fewer."""
+    """Arrests with only a year follow that year's dated ones, or spread evenly if those are the fewer."""
     month, step = _month_numbers(arrests, first_year), _months_per_date(arrests)
-    bare = np.isnan(month)
+    undated_rows = np.isnan(month)
     spread = np.repeat(
-        np.bincount(month[~bare].astype(int) // step, minlength=12 * years // step) / step, step
+        np.bincount(month[~undated_rows].astype(int) // step, minlength=12 * years // step) / step, step
     )
     dated = spread.reshape(years, 12)
-    undated = np.bincount(arrests["year"].to_numpy(int)[bare] - first_year, minlength=years)[:, None]
+    undated = np.bincount(arrests["year"].to_numpy(int)[undated_rows] - first_year, minlength=years)[:, None]
     pattern = np.where(dated.sum(axis=1, keepdims=True) > undated, dated, 1.0)
     return (dated + undated * pattern / pattern.sum(axis=1, keepdims=True)).ravel()
 
@@ -172,7 +176,7 @@ def _kept_months(counts: Floats) -> NDArray[np.bool_]:
         usual = counts[kept].mean()
     # A registry that grew or shrank kept a steady record at another rate, which is judged on its own.
     for months in _stretches(~kept):
-        if len(months) >= 12 and counts[months].sum() >= _A_RECORD:
+        if len(months) >= 12 and counts[months].sum() >= _MANY_ARRESTS:
             kept[months] = _kept_months(counts[months])
     return kept
 
@@ -186,11 +190,11 @@ def _unfinished_year(arrests: pd.DataFrame, first_year: int, counts: Floats) -> 
     if len(years := np.flatnonzero(yearly)) < 2:
         return None
     before, last = yearly[years[-2:]]
-    is_bare = (
-        np.isnan(_month_numbers(arrests, first_year)[arrests["year"] == first_year + years[-1]]).mean() >= 0.5
-    )
-    is_thin = last < _UNFINISHED * before and before - last > 3 * np.sqrt(before + last)
-    return int(first_year + years[-1]) if is_bare and is_thin else None
+    months = _month_numbers(arrests, first_year)[arrests["year"] == first_year + years[-1]]
+    lacks_months = np.isnan(months).mean() >= _MOSTLY_UNDATED
+    deviation = np.sqrt(before + last)  # of the difference of two Poisson counts
+    is_thin = last < _UNFINISHED_SHARE * before and before - last > _UNFINISHED_DEVIATIONS * deviation
+    return int(first_year + years[-1]) if lacks_months and is_thin else None
 
 
 def _likeliest_states(counts: Floats, usual: float) -> NDArray[np.bool_]:
@@ -211,7 +215,7 @@ def _with_part_months(
 ) -> Floats:
     """Trim the first and last month of each stretch where their empty days are too many for chance."""
     exposure, day = kept.astype(float), arrests["date"].dt.day
-    if day.nunique() < _DAYS_TO_TRUST:
+    if day.nunique() < _MIN_DISTINCT_DAYS:
         return exposure
     month = _month_numbers(arrests, first_year)
     for months in _stretches(kept):
@@ -220,5 +224,6 @@ def _with_part_months(
             if len(days) and days.notna().all():
                 length = calendar.monthrange(first_year + at // 12, at % 12 + 1)[1]
                 empty = (length - days.max() if is_last else days.min() - 1) / length
-                exposure[at] -= empty * (empty * counts[months].mean() > _SWITCH_COST)
+                if empty * counts[months].mean() > _SWITCH_COST:
+                    exposure[at] -= empty
     return exposure

@@ -33,7 +33,7 @@ def divide(top: ArrayLike, bottom: ArrayLike, otherwise: float = 0.0) -> Array:
     return np.divide(top, bottom, out=np.full(top.shape, otherwise, dtype=float), where=bottom > 0)
 
 
-def mix(counts: pd.DataFrame | None, zone_count: int) -> Array:
+def zone_shares(counts: pd.DataFrame | None, zone_count: int) -> Array:
     """Each zone's shares. A zone with no breakdown is given the whole place's."""
     if counts is None:
         return np.ones((zone_count, 1))
@@ -49,8 +49,8 @@ def zone_people(study: Study, years_ahead: int = 0) -> Array:
         later = project_ages(study, years_ahead)
         residents = residents * divide(later.sum(axis=1).to_numpy(), ages.sum(axis=1).to_numpy(), 1.0)
         ages = later
-    by_group = mix(study.groups, len(residents)) * residents[:, None]
-    by_age = mix(ages, len(residents)) * residents[:, None]
+    by_group = zone_shares(study.groups, len(residents)) * residents[:, None]
+    by_age = zone_shares(ages, len(residents)) * residents[:, None]
     pattern = _census_table(study, study.population_year or 0)
     seed = np.ones((by_group.shape[1], by_age.shape[1])) if pattern is None else pattern + 1.0
     people = np.repeat(seed[None], len(residents), axis=0)

@@ -10,11 +10,11 @@ from aed_core.study import Study
 
 Floats = NDArray[np.float64]
 
-_STEP = 5
+_STEP = 5  # years
 _AGES = np.arange(120)
-_PARENTS = slice(20, 45)
+_PARENT_AGES = slice(20, 45)
 # Assumed where there is no census: the yearly risk of death doubles with every seven years of age.
-_ALIVE = np.exp(-1.6e-4 * np.expm1(0.1 * _AGES))
+_SURVIVAL = np.exp(-1.6e-4 * np.expm1(0.1 * _AGES))
 
 
 def project_ages(study: Study, years_ahead: int) -> pd.DataFrame:
@@ -27,18 +27,18 @@ def project_ages(study: Study, years_ahead: int) -> pd.DataFrame:
         return study.ages.copy()
     censuses = _last_two_censuses(study)
     if censuses is None:
-        profile, ratios = _ALIVE, _shifted_ratio(_ALIVE, _ALIVE)
+        profile, ratios = _SURVIVAL, _shifted_ratio(_SURVIVAL, _SURVIVAL)
     else:
         profile, ratios = _cohort_ratios(*censuses)
     bands = study.ages.columns.to_numpy()
     people = study.ages.to_numpy() @ _split_into_years(bands, profile)
     # Each zone keeps its number of young children for each adult of a parent's age.
-    children = _ratio(people[:, :_STEP], people[:, _PARENTS].sum(axis=1, keepdims=True))
+    children = _ratio(people[:, :_STEP], people[:, _PARENT_AGES].sum(axis=1, keepdims=True))
     for _ in range(years_ahead // _STEP):
         survivors = people * ratios
         people = np.roll(survivors, _STEP, axis=1)
         people[:, -1] += survivors[:, -_STEP:].sum(axis=1)
-        people[:, :_STEP] = children * people[:, _PARENTS].sum(axis=1, keepdims=True)
+        people[:, :_STEP] = children * people[:, _PARENT_AGES].sum(axis=1, keepdims=True)
     return pd.DataFrame(people @ _membership(bands).T, index=study.ages.index, columns=study.ages.columns)
 
 
@@ -46,7 +46,7 @@ def projection_basis(study: Study) -> str:
     """What `project_ages` rests on for this study, in words for the user."""
     censuses = _last_two_censuses(study)
     basis = (
-        f"Residents age under an assumed life expectancy of {np.trapezoid(_ALIVE):.0f} years, as the study "
+        f"Residents age under an assumed life expectancy of {np.trapezoid(_SURVIVAL):.0f} years, as the study "
         "has no census series."
         if censuses is None
         else f"Each age group changes as it did overall between {censuses[0].name} and {censuses[1].name}."
@@ -68,7 +68,7 @@ def _cohort_ratios(earlier: pd.Series, later: pd.Series) -> tuple[Floats, Floats
     """The later census by single years, and the factor by which each age's number changes in five years."""
     bands = later.index.to_numpy()
     oldest = bands[-1]
-    split = _split_into_years(bands, np.where(oldest > _AGES, 1.0, _ALIVE))
+    split = _split_into_years(bands, np.where(oldest > _AGES, 1.0, _SURVIVAL))
     before, after = earlier.to_numpy() @ split, later.to_numpy() @ split
     ratios = _shifted_ratio(after, before)
     # The open band holds its own survivors and those who grew into it, so they share one ratio.

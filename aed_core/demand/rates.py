@@ -18,7 +18,8 @@ MIN_RECORDS = 30
 FEW_ARRESTS = 20  # in one group
 _PRIOR_ARRESTS = 5
 _FITTING_ROUNDS = 100
-_OPEN_BAND_END = 90
+# The oldest band has no end, and is taken to run to this age, or for this many years if that is later.
+_OPEN_BAND_END, _OPEN_BAND_YEARS = 90, 10
 
 
 @dataclass(frozen=True)
@@ -73,8 +74,9 @@ def risk_ratios(arrests: Array, person_years: Array, age_rates: Array) -> Array:
     rates = divide(arrests, exposure)
     trusted = (rates > 0) & (arrests >= min(FEW_ARRESTS, arrests.max()))
     reference = rates[np.argmax(np.where(trusted, residents, 0))]
-    prior, most = _PRIOR_ARRESTS * (1 - arrests / FEW_ARRESTS), np.maximum(arrests / 2, 2)
-    shrunk = divide(arrests + prior, exposure * reference + prior, 1.0).clip(1 / most, most)
+    prior = _PRIOR_ARRESTS * (1 - arrests / FEW_ARRESTS)
+    max_ratio = np.maximum(arrests / 2, 2)
+    shrunk = divide(arrests + prior, exposure * reference + prior, 1.0).clip(1 / max_ratio, max_ratio)
     ratios = np.where(exposure * reference > 0, np.where(prior > 0, shrunk, divide(rates, reference)), 1.0)
     return ratios / ratios[np.argmax(residents)]
 
@@ -91,6 +93,6 @@ def _given_age_rates(bands: list[int], scenario: Scenario) -> Array:
     if scenario.age_curve:
         ages, rates = zip(*sorted(scenario.age_curve), strict=True)
         return np.interp(bands, ages, rates)
-    ends = [*bands[1:], max(_OPEN_BAND_END, bands[-1] + 10)]
+    ends = [*bands[1:], max(_OPEN_BAND_END, bands[-1] + _OPEN_BAND_YEARS)]
     spans = zip(bands, ends, strict=True)
     return np.array([assumed_age_rate(np.arange(first, end) + 0.5).mean() for first, end in spans])

@@ -17,6 +17,7 @@ from aed_core.study import Study, xy
 from aed_core.support.cache import cached
 
 PUBLISHED_DAYTIME_SHARE = round(CASE_MIX.public / CASE_MIX.arrests, 2)
+TOTAL_WEIGHT = 100_000  # of demand that is not a count of arrests
 _DAYTIME_LIMITS = (0.0, 0.9)
 
 
@@ -38,7 +39,7 @@ class ZoneRisk:
     @property
     def expected(self) -> Array:
         """Arrests a year, or arrests in every 100,000 if the study has none to set the level."""
-        return self.relative * (self.base or 100_000)
+        return self.relative * (self.base or TOTAL_WEIGHT)
 
 
 @cached_through("demand")
@@ -86,7 +87,7 @@ def risk_points(study: Study, scenario: Scenario) -> pd.DataFrame:
     points = relative_points(study, scenario)
     shares = points["weight"].to_numpy() / points["weight"].sum()
     if not scenario.samples:
-        return points.assign(weight=shares * 100_000)
+        return points.assign(weight=shares * TOTAL_WEIGHT)
     # Drawing a zone and then one of its buildings, again and again, is one multinomial draw.
     drawn = np.random.default_rng(scenario.seed).multinomial(scenario.samples, shares)
     return points.assign(weight=drawn.astype(float))[drawn > 0].reset_index(drop=True)
