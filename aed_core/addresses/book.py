@@ -113,7 +113,7 @@ class AddressBook:
             postcode, towns = address.locality(reading)
             spot = Spot(spot.x, spot.y, spot.postcode or postcode, towns)
             if reading.street not in self.streets:
-                self.streets[reading.street] = Street(_as_written(text, reading.words))
+                self.streets[reading.street] = Street(street_as_written(text, reading.words))
             self.streets[reading.street].houses.append((reading.number, spot))
             for town in towns:
                 self._streets_of_town[town].add(reading.street)
@@ -128,7 +128,7 @@ def reporting(rows: Iterable[Row], total: int, progress: Progress | None, doing:
             progress(done / total, doing)
 
 
-def _as_written(address: str, street: Words) -> str:
+def street_as_written(address: str, street: Words) -> str:
     """The street as the address spells it, with its capitals and accents."""
     words = address.replace(",", " ").split()
     spans = (

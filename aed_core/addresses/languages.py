@@ -56,5 +56,6 @@ SUFFIXES = {word: group[0] for group in _groups("suffixes") for word in group[1:
 ORDINALS, PARTICLES, MONTHS = _words("ordinals"), _words("particles"), _words("months")
 NUMBER_WORDS, BLOCK_WORDS = _words("number_words"), _words("block_words")
 UNITS, FLOORS, NOTES = _words("units"), _words("floors"), _words("notes")
+ZONE_WORDS = _words("zone_words")
 JUNCTION_WORDS = _words("junction_words") | {"&"}
 NOISE = re.compile(rf"\b(?:{'|'.join(one['noise'] for one in _LANGUAGES if 'noise' in one)})\b")

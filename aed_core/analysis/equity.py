@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from aed_core.access.chance import cover_chance
+from aed_core.addresses.describe import zone_titles
 from aed_core.demand.homes import spread_over_homes
 from aed_core.demand.model import demand_for
 from aed_core.demand.people import Array, age_bands, divide, group_names, zone_people
@@ -46,7 +47,7 @@ def equity(study: Study, scenario: Scenario, network: pd.DataFrame) -> Equity | 
         points = points[points["zone"] != NO_ZONE]
     reach, zone_count = reach_for(study, scenario), len(study.zones)
     people = np.bincount(points["zone"], points["weight"], zone_count)
-    zones = pd.DataFrame({"name": study.zones["name"], "people": people})
+    zones = pd.DataFrame({"name": study.zones["name"].map(zone_titles(study)), "people": people})
     for name, sites in (("today", todays_network(study, scenario)), ("planned", network)):
         covered = np.bincount(
             points["zone"], points["weight"] * cover_chance(sites, points, reach), zone_count

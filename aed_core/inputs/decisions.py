@@ -7,6 +7,7 @@ import pandas as pd
 from pyproj import Transformer
 from scipy.spatial import KDTree
 
+from aed_core.addresses.describe import own_words
 from aed_core.errors import InputError
 from aed_core.inputs.formats import read_table
 from aed_core.inputs.formats.table import Table
@@ -108,7 +109,7 @@ class _Finder:
     def __init__(self, sites: pd.DataFrame) -> None:
         self.places = xy(sites)
         self.tree = KDTree(self.places)
-        self.addresses = _comparable(sites["label"]).to_numpy(object)
+        self.addresses = _comparable(own_words(sites)).to_numpy(object)
         self.postcodes = _postcodes(sites["postcode"]).to_numpy(object)
         self.by_address = pd.Series(self.addresses).groupby(self.addresses, sort=False).indices
 

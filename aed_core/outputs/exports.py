@@ -33,6 +33,8 @@ FORMATS = {
     "kml": Format("KML (Google Earth)", "application/vnd.google-earth.kml+xml"),
 }
 
+_MAP_LINK = "https://www.openstreetmap.org/?mlat={latitude:.6f}&mlon={longitude:.6f}&zoom=18"
+
 Cell = str | int | float | bool | None
 
 # Characters that XML forbids or UTF-8 cannot encode, and other control codes except tab and line ends.
@@ -116,8 +118,13 @@ def _xlsx(
             sheet.data_validation(
                 1, column, max(len(rows), 1), column, {"validate": "list", "source": list(choices)}
             )
+        columns = len(header) + len(to_fill_in)
+        if "latitude" in header and "longitude" in header:
+            _write_text(sheet, 0, columns, "map", bold)
+            _write_map_links(sheet, columns, header, rows)
+            columns += 1
         if header:
-            sheet.autofilter(0, 0, len(rows), len(header) + len(to_fill_in) - 1)
+            sheet.autofilter(0, 0, len(rows), columns - 1)
 
         notes = book.add_worksheet("About")
         wrapped = book.add_format({"text_wrap": True, "valign": "top"})
@@ -129,6 +136,15 @@ def _xlsx(
         for name, table in more_sheets.items():
             _add_sheet(book, name, *_cells(table))
     return out.getvalue()
+
+
+def _write_map_links(sheet: Any, column: int, header: list[str], rows: list[list[Cell]]) -> None:
+    latitude, longitude = header.index("latitude"), header.index("longitude")
+    sheet.set_column(column, column, 24)
+    for row, cells in enumerate(rows, start=1):
+        if isinstance(cells[latitude], int | float) and isinstance(cells[longitude], int | float):
+            link = _MAP_LINK.format(latitude=cells[latitude], longitude=cells[longitude])
+            sheet.write_url(row, column, link, string="Open in OpenStreetMap")
 
 
 def _add_sheet(book: Any, title: str, header: list[str], rows: list[list[Cell]]) -> Any:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from aed_core.addresses.describe import zone_titles
 from aed_core.analysis.equity import aeds_by_zone, aeds_per_thousand
 from aed_core.demand.people import Array, age_bands, band_labels, group_names, zone_people
 from aed_core.demand.risk import risk_points, zone_risk
@@ -145,7 +146,7 @@ def _daytime_points(study: Study) -> layers.Points:
 def zone_demography(study: Study, scenario: Scenario) -> None:
     """The paper's Table 3."""
     assert study.zones is not None
-    risk, names = zone_risk(study, scenario), study.zones["name"]
+    risk, names = zone_risk(study, scenario), study.zones["name"].map(zone_titles(study))
     digest, zone = st.session_state.get("zone_shown", (None, 0))
     zone = zone if digest == study.digest else int(np.argmax(risk.expected))
 

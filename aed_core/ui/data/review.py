@@ -20,6 +20,7 @@ from aed_core.ui.controls import bound
 from aed_core.ui.data.openstreetmap import boundary_picker
 from aed_core.ui.data.overrides import answer, column_choices, kind_choices, place_choices, reading_choices
 from aed_core.ui.data.row_picker import row_choices
+from aed_core.ui.data.street_fixes import street_fixes
 from aed_core.ui.data.uploads import Pending, PendingExtract, Uploads
 from aed_core.ui.text import escape_markdown
 
@@ -39,7 +40,7 @@ def review(part: Part, file: Pending, check: Check | None) -> None:
                 if skipped := len(check.skipped):
                     st.badge(f"{skipped:,} skipped", color="orange")
         # Each part has a slot of its own: a fold that shifts when a message comes or goes would shut.
-        findings, columns, rows, places = (st.container(gap="xsmall") for _ in range(4))
+        findings, streets, columns, rows, places = (st.container(gap="xsmall") for _ in range(5))
         with findings:
             if isinstance(problem, Ambiguity):
                 st.warning(escape_markdown(problem), icon=":material/help:")
@@ -48,8 +49,10 @@ def review(part: Part, file: Pending, check: Check | None) -> None:
                 st.error(escape_markdown(problem), icon=":material/error:")
             if check:
                 _findings(part, file, check)
-                _preview(check)
+                _preview(part, check)
         if check:
+            with streets:
+                street_fixes(file, check)
             with columns.expander("Change the columns", expanded=bool(file.asked & {"columns", "year"})):
                 column_choices(part, file, check)
             with rows.expander("Choose the rows to keep", expanded="where" in file.asked):
@@ -146,7 +149,7 @@ def _private_choice(file_id: str, check: Check, drop: bool, store: Callable[[boo
         )
 
 
-def _preview(check: Check) -> None:
+def _preview(part: Part, check: Check) -> None:
     """What each column is used as, with its first values. Unused columns, such as names, stay hidden."""
     uses = {name: ROLES[role].title for role, name in check.columns.items()}
     uses |= dict.fromkeys(check.group_columns, "A group's residents")
@@ -154,6 +157,12 @@ def _preview(check: Check) -> None:
         rows = check.table.cells.iloc[
             np.flatnonzero(check.kept)[:_PREVIEW_ROWS] if check.rows else slice(_PREVIEW_ROWS)
         ]
-        values = [" · ".join(rows[name].str.slice(0, _PREVIEW_LETTERS)) for name in uses]
+        hidden = [check.columns.get(role) for role in ("address", "house_number") if part == "arrests"]
+        values = [
+            "Not shown, and never stored"
+            if name in hidden
+            else " · ".join(rows[name].str.slice(0, _PREVIEW_LETTERS))
+            for name in uses
+        ]
         table = {"Used as": list(uses.values()), "Your column": list(uses), "First values": values}
         st.dataframe(table, hide_index=True, row_height=28, height="content")

@@ -30,6 +30,7 @@ class Pending:
     sheets: tuple[str, ...] = ()
     asked: set[str] = field(default_factory=set)  # the folds that answer these stay open
     filter_column: str | None = None  # whose values the row picker shows, once the visitor has picked one
+    street_to_fix: str = ""
 
     def reopen(self, **changes: Any) -> None:
         """Another sheet, header or encoding gives other columns, so the choices among them go."""
@@ -128,7 +129,10 @@ class Uploads:
                 options = dict.fromkeys(OSM_PARTS, ReadOptions(drop_private=bool(osm and osm.drop_private)))
                 options |= {part: file.options for part, file in self.files.items()}
                 extract = osm.extract if osm else None
-                self._drafted = (inputs, draft_study(tables, options, base, self.groups, extract, residents))
+                bar = st.empty()
+                draft = draft_study(tables, options, base, self.groups, extract, residents, bar.progress)
+                bar.empty()
+                self._drafted = (inputs, draft)
         return self._drafted[1]
 
 

@@ -9,6 +9,7 @@ import pandas as pd
 import pydeck as pdk
 import shapely
 
+from aed_core.addresses.describe import zone_titles
 from aed_core.kinds import NOT_KNOWN
 from aed_core.outputs import colours
 from aed_core.outputs.colours import Colour, faded
@@ -152,7 +153,7 @@ def shaded_zones(
         legend.append(LegendEntry(missing, "square", colours.NO_VALUE))
     tips = [
         f"{name}\n{missing if np.isnan(value) else f'{unit}: {format_value(value)}'}"
-        for name, value in zip(study.zones["name"], values, strict=True)
+        for name, value in zip(study.zones["name"].map(zone_titles(study)), values, strict=True)
     ]
     style = {"shades": [*shades, colours.NO_VALUE], "line": faded(colours.QUIET_INK, 0.25), "line_width": 0.7}
     shading = zone_rings(study), pack(shade=classes.astype(np.uint8))

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from aed_core.addresses.describe import site_words, zone_titles
+from aed_core.addresses.search import find_address, find_street
 from aed_core.analysis.alternatives import find_buildings
 from aed_core.errors import InputError
 from aed_core.planning.candidates import candidates_for
@@ -22,8 +24,11 @@ class Place:
 
 
 def zone_called(study: Study, text: str) -> str | None:
-    names = [] if study.zones is None else study.zones["name"].tolist()
-    return next((name for name in names if name.casefold().split() == text.casefold().split()), None)
+    words = text.casefold().split()
+    titles = zone_titles(study).items()
+    return next(
+        (name for name, title in titles if words in (name.casefold().split(), title.casefold().split())), None
+    )
 
 
 def find_place(study: Study, text: str) -> Place | str:
@@ -31,18 +36,23 @@ def find_place(study: Study, text: str) -> Place | str:
     if zone := zone_called(study, text):
         return zone
     try:
-        return _place(candidates_for(study), find_buildings(study, text)[0], "candidates")
+        return _place(study, candidates_for(study), find_buildings(study, text)[0], "candidates")
     except InputError:
         pass
+    if (match := find_address(study, text)).precision:
+        return Place(text.strip(), match.x, match.y)
     if study.zones is not None and (row := _best(study.zones["name"], text)) is not None:
         return str(study.zones["name"].iat[row])
     if study.streets is not None and (row := _best(study.streets["name"], text)) is not None:
         middle = study.streets.geometry.iat[row].interpolate(0.5, normalized=True)
         return Place(study.streets["name"].iat[row], middle.x, middle.y)
     for name, table in (("candidates", study.candidates), ("today", study.existing), ("", study.buildings)):
-        for column in ("label", "postcode"):
+        for column in ("label", "address", "postcode"):
             if table is not None and (row := _best(table[column], text)) is not None:
-                return _place(table, row, name)
+                return _place(study, table, row, name)
+    if street := find_street(study, text):
+        spots = street.throughout() or [spot for _, spot in street.houses]
+        return Place(street.title, *sorted(spots)[len(spots) // 2][:2])
     raise InputError(f"Nothing here is called '{text[:60]}'. Try a zone, a postcode or part of an address.")
 
 
@@ -57,6 +67,6 @@ def _best(names: pd.Series, text: str) -> int | None:
     return int(rows[names.iloc[rows].str.len().argmin()]) if words and len(rows) else None
 
 
-def _place(table: pd.DataFrame, row: int, name: str) -> Place:
+def _place(study: Study, table: pd.DataFrame, row: int, name: str) -> Place:
     found = table.iloc[row]
-    return Place(found["label"] or found["postcode"], found["x"], found["y"], name, row)
+    return Place(site_words(study, table.iloc[[row]]).iat[0], found["x"], found["y"], name, row)

@@ -7,6 +7,7 @@ import streamlit as st
 from aed_core.access.hours import count_hours
 from aed_core.access.reach import UNKNOWN_HOURS
 from aed_core.access.week import PROFILE_NOTE, weekly_profile
+from aed_core.addresses.describe import site_words, zone_titles
 from aed_core.analysis.accessibility import cabinet_gains, closed_door_cost, coverage_by_hour
 from aed_core.demand.model import demand_for
 from aed_core.demand.yearly import modelled_yearly_points
@@ -72,6 +73,7 @@ def _cabinets(study: Study, plan: Plan) -> None:
     if table.empty:
         st.caption("None would: as far as their hours are known, no closed door leaves demand uncovered.")
     else:
+        table = table.assign(label=site_words(study, table), zone=table["zone"].map(zone_titles(study)))
         titles = {"label": "Address", "zone": "Zone", "hours": "Hours now", "gain": unit}
         show_table(table, titles, height=250, alt="AEDs to move outdoors")
         st.caption("Each gain is modelled, and holds if that AED alone is moved outdoors.")

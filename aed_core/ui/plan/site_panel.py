@@ -3,6 +3,7 @@
 import pandas as pd
 import streamlit as st
 
+from aed_core.addresses.describe import site_words
 from aed_core.analysis.alternatives import NEARBY_METRES, alternatives
 from aed_core.kinds import NOT_KNOWN
 from aed_core.planning.candidates import candidates_for
@@ -36,12 +37,12 @@ def selected_point(study: Study) -> tuple[float, float] | None:
 
 
 def site_name(study: Study, site: int) -> str:
-    return _site(study, site)["label"] or f"Site {site + 1:,}"
+    return str(site_words(study, _sites_with(study, site).iloc[[site]]).iat[0])
 
 
 def aed_name(study: Study, row: int) -> str:
     assert study.existing is not None
-    return study.existing["label"].iat[row] or f"AED {row + 1:,}"
+    return str(site_words(study, study.existing.iloc[[row]]).iat[0])
 
 
 def site_panel(study: Study, plan: Plan, in_list: bool = False) -> None:
@@ -137,7 +138,11 @@ def _selected(study: Study, key: str) -> int | None:
 
 
 def _site(study: Study, site: int) -> pd.Series:
-    return (study.candidates if site < len(study.candidates) else candidates_for(study)).iloc[site]
+    return _sites_with(study, site).iloc[site]
+
+
+def _sites_with(study: Study, site: int) -> pd.DataFrame:
+    return study.candidates if site < len(study.candidates) else candidates_for(study)
 
 
 def _kind(place: pd.Series) -> str:

@@ -5,6 +5,7 @@ from functools import partial
 
 import streamlit as st
 
+from aed_core.addresses.describe import zone_titles
 from aed_core.analysis.alternatives import find_buildings
 from aed_core.errors import InputError
 from aed_core.kinds import CORNER, KINDS
@@ -38,12 +39,20 @@ def new_site_rules(study: Study, scenario: Scenario) -> None:
             st.caption(escape_markdown(hosts_sentence(study, scenario)))
     if study.zones is not None:
         explain = "No new AED goes there. Their arrests and residents still count."
-        zones = sorted(set(study.zones["name"]))
-        _choose_many("Excluded zones", "excluded_zones", scenario, zones, placeholder="None", help=explain)
+        titles = zone_titles(study)
+        _choose_many(
+            "Excluded zones",
+            "excluded_zones",
+            scenario,
+            sorted(titles),
+            format_func=titles.get,
+            placeholder="None",
+            help=explain,
+        )
     st.text_input(
         "Find a building to pin or exclude",
         key="site_search",
-        placeholder="Postcode, full address, or latitude,longitude",
+        placeholder="Address, postcode, or latitude,longitude",
         help="It opens just above, like a site that is ticked in the list.",
         on_change=_search,
         args=(study,),
