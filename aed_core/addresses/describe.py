@@ -111,9 +111,7 @@ class _Neighbours:
         _, rows = self.tree.query(point, _NEIGHBOURS_TRIED, distance_upper_bound=_FARTHEST_METRES)
         for row in rows[rows < len(self.places)]:
             words = self.places["words"].iat[row]
-            if for_others:
-                words = _street_of(words) or ("" if self.places["is_house"].iat[row] else words)
-            if words:
+            if not (for_others and (self.places["is_house"].iat[row] or _street_of(words))):
                 return words, self.tree.data[row]
         return None
 
