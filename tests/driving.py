@@ -180,3 +180,17 @@ def still_running(processes):
             return False
 
     return any(map(running, processes))
+
+
+def at_rest(processes):
+    """Whether these processes have ended or are waiting, and use no CPU for a second."""
+
+    def state(process):
+        try:
+            return process.status() == psutil.STATUS_RUNNING, sum(process.cpu_times()[:2])
+        except psutil.NoSuchProcess:
+            return False, 0
+
+    before = [state(process) for process in processes]
+    time.sleep(1)
+    return before == [state(process) for process in processes] and not any(busy for busy, _ in before)

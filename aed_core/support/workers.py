@@ -12,6 +12,7 @@ import queue
 import subprocess
 import sys
 import threading
+import time
 import traceback
 import weakref
 from collections.abc import Callable, Iterator
@@ -24,6 +25,7 @@ Progress = Callable[[float, str], None]  # the share done, and what is being don
 
 POLL_SECONDS = 0.05
 _HEADER_BYTES = 8
+_STOP = b""  # sent in place of a request, it asks the running call to stop
 _BOOTSTRAP = """
 import signal, sys
 signal.signal(signal.SIGINT, signal.SIG_IGN)
@@ -69,17 +71,22 @@ class Worker:
         *args: Any,
         progress: Callable[..., None] | None = None,
         cancel: Callable[[], bool] | None = None,
+        grace_seconds: float = 0.0,
     ) -> Result:
         """Run a module-level function in the child and return its result, or raise its exception.
 
         With `progress`, the function gets a `progress=` keyword whose calls are relayed. Both callbacks
-        run in the calling thread. Once `cancel()` is true the child is killed and `Cancelled` is raised.
+        run in the calling thread.
+
+        Once `cancel()` is true, the function's next report of progress raises `Cancelled`. If it ends within
+        `grace_seconds`, in that way or with its result, the child lives on with all that it has loaded.
+        Otherwise the child is killed and `Cancelled` is raised here.
         """
         request = pickle.dumps((function, args, progress is not None), pickle.HIGHEST_PROTOCOL)
         with self._turn(cancel):
             child = self._running_child()
             try:
-                kind, content = child.exchange(request, progress, cancel)
+                kind, content = child.exchange(request, progress, cancel, grace_seconds)
             except BaseException:
                 # Left running, the child would hand this call's answer to the next one.
                 self.close()
@@ -128,12 +135,24 @@ class _Child:
         return self.process.poll() is None
 
     def exchange(
-        self, request: bytes, progress: Callable[..., None] | None, cancel: Callable[[], bool] | None
+        self,
+        request: bytes,
+        progress: Callable[..., None] | None,
+        cancel: Callable[[], bool] | None,
+        grace_seconds: float,
     ) -> tuple[str, Any]:
         replies: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
-        threading.Thread(target=_converse, args=(self.process, request, replies), daemon=True).start()
+        sent = threading.Event()
+        threading.Thread(target=_converse, args=(self.process, request, sent, replies), daemon=True).start()
+        kill_at, is_told = None, False
         while True:
-            _check(cancel)
+            if kill_at is None and cancel is not None and cancel():
+                kill_at = time.monotonic() + grace_seconds
+            if kill_at is not None and time.monotonic() >= kill_at:
+                raise Cancelled
+            if kill_at is not None and sent.is_set() and not is_told:
+                self._ask_to_stop()
+                is_told = True
             try:
                 kind, content = replies.get(timeout=POLL_SECONDS)
             except queue.Empty:
@@ -144,6 +163,11 @@ class _Child:
                 return kind, content
             if progress is not None:
                 progress(*content)
+
+    def _ask_to_stop(self) -> None:
+        assert self.process.stdin is not None
+        with suppress(OSError, ValueError):  # it has died or been closed, which the replies will show
+            _send(self.process.stdin, _STOP)
 
 
 def _check(cancel: Callable[[], bool] | None) -> None:
@@ -161,12 +185,16 @@ def _end(process: subprocess.Popen[bytes]) -> None:
 
 
 def _converse(
-    process: subprocess.Popen[bytes], request: bytes, replies: queue.SimpleQueue[tuple[str, Any]]
+    process: subprocess.Popen[bytes],
+    request: bytes,
+    sent: threading.Event,
+    replies: queue.SimpleQueue[tuple[str, Any]],
 ) -> None:
     """Pipes cannot be polled on Windows, so a thread does all the waiting on them."""
     assert process.stdin is not None and process.stdout is not None
     try:
         _send(process.stdin, request)
+        sent.set()
         kind = "progress"
         while kind == "progress":
             kind, content = pickle.loads(_receive(process.stdout))
@@ -199,12 +227,17 @@ def serve() -> None:
     os.dup2(nowhere, 0)
     os.dup2(nowhere, 1)
     requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-    sending = threading.Lock()
+    sending, stop_asked = threading.Lock(), threading.Event()
 
     def listen() -> None:
         try:
             while True:
-                requests.put(_receive(incoming))
+                message = _receive(incoming)
+                if message == _STOP:
+                    stop_asked.set()
+                else:
+                    stop_asked.clear()
+                    requests.put(message)
         finally:
             os._exit(0)
 
@@ -215,9 +248,13 @@ def serve() -> None:
         except OSError:
             os._exit(0)
 
+    def progress(*report: Any) -> None:
+        _check(stop_asked.is_set)
+        reply(pickle.dumps(("progress", report)))
+
     threading.Thread(target=listen, daemon=True).start()
     while True:
-        reply(_answer(requests.get(), lambda *report: reply(pickle.dumps(("progress", report)))))
+        reply(_answer(requests.get(), progress))
 
 
 def _answer(request: bytes, progress: Callable[..., None]) -> bytes:

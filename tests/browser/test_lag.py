@@ -12,7 +12,7 @@ from tests.towns import town
 SLOW_SERVER = """
 import gc, runpy, time
 from aed_core.ui.solving import jobs
-jobs.SETTLE_SECONDS = 600
+jobs.SolveQueue._run = lambda *_: time.sleep(600)
 gc.collect = lambda *_: time.sleep(1.2)
 runpy.run_module("aed_core", run_name="__main__")
 """

@@ -11,7 +11,7 @@ from aed_core import Scenario, evaluate, make_plan
 from aed_core.outputs.sentences import percent
 from aed_core.storage.stored_studies import load_study, save_study
 from aed_core.ui.browser import source
-from tests.driving import drawn_map, metric, open_tab, serving, settle, still_running, wait_until
+from tests.driving import at_rest, drawn_map, metric, open_tab, serving, settle, still_running, wait_until
 from tests.towns import hard_town, town
 
 
@@ -67,7 +67,7 @@ def test_a_tab_closed_mid_solve_frees_the_cpu_for_the_next_visitor(browser, serv
     expect(leaver.get_by_text(searching)).to_be_visible()
     solvers = psutil.Process(server.process.pid).children(recursive=True)
     leaver.context.close()
-    assert solvers and wait_until(lambda: not still_running(solvers), "the solver to stop", 60)
+    assert solvers and wait_until(lambda: at_rest(solvers), "the solver to stop", 60)
 
     tab.goto(f"{server.url}/plan?study=hard&question=fresh&aeds=1")
     expect(tab.get_by_text("Solved.")).to_be_visible()

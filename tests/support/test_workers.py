@@ -1,6 +1,7 @@
 import math
 import os
 import time
+from pathlib import Path
 
 import psutil
 import pytest
@@ -35,6 +36,29 @@ def test_cancelling_ends_the_process(worker):
         worker.call(time.sleep, 600, cancel=iter([False, False, True]).__next__)
     assert not psutil.pid_exists(pid)
     assert worker.call(abs, -2) == 2
+
+
+def report_for_ever(progress):
+    while True:
+        progress(0.5, "working")
+        time.sleep(0.01)
+
+
+def report_once(progress):
+    progress(1.0, "done")
+    return os.getpid()
+
+
+def test_a_call_that_stops_within_its_grace_keeps_the_process(worker):
+    worker.call(exec, f"import sys; sys.path.append({str(Path(__file__).parents[2])!r})")
+    pid, reports = worker.pid, []
+
+    def note(*report):
+        reports.append(report)
+
+    with pytest.raises(Cancelled):
+        worker.call(report_for_ever, progress=note, cancel=lambda: bool(reports), grace_seconds=600)
+    assert worker.call(report_once, progress=note) == pid
 
 
 def test_a_process_that_dies_is_reported_and_replaced(worker):

@@ -16,6 +16,7 @@ from aed_core.ui.solving.jobs import Job, SolveQueue
 from aed_core.ui.text import escape_markdown
 
 POLL_SECONDS = 1.0
+QUICK_POLL_SECONDS = 0.2  # for a solve that starts at once, and is likely to end within a second
 _starting = threading.Lock()
 
 
@@ -56,14 +57,15 @@ _preview = cached(make_plan)
 def show_progress(study: Study, job: Job, lead: str, lane: str = "plan") -> None:
     """A bar that keeps the job's place in the queue, and redraws the page when it is done."""
     if job.error is None:
-        _poll(study, job.scenario, lead, lane)
+        is_soon_done = job.scenario.effort == "standard" and queue().ahead_of(job) == 0
+        poll = st.fragment(_poll, run_every=QUICK_POLL_SECONDS if is_soon_done else POLL_SECONDS)
+        poll(study, job.scenario, lead, lane)
         return
     with st.container(horizontal=True, vertical_alignment="center"):
         st.warning(escape_markdown(f"{job.error} The quick preview is shown."))
         st.button("Try again", key=f"retry_{lane}", on_click=queue().forget, args=(job,))
 
 
-@st.fragment(run_every=POLL_SECONDS)
 def _poll(study: Study, scenario: Scenario, lead: str, lane: str) -> None:
     job = ask(study, scenario, lane)
     if job.done:

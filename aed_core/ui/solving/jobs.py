@@ -18,9 +18,10 @@ from aed_core.storage.stored_studies import load_study
 from aed_core.study import Study
 from aed_core.support.workers import Cancelled, Progress, Worker, WorkerDied
 
-SETTLE_SECONDS = 1.2  # a slider on the move starts no solve
 ABANDON_SECONDS = 10.0  # nobody has asked for this long: the tab is closed or on another page
-_KEPT_RESULTS = 24
+# A solve that nobody wants has this long to stop by itself. Killing it loses the worker's study and reductions.
+GRACE_SECONDS = 5.0
+_KEPT_RESULTS = 48
 
 
 @dataclass(eq=False)
@@ -28,7 +29,6 @@ class Job:
     study_name: str
     digest: str
     scenario: Scenario
-    asked_at: float = field(default_factory=time.monotonic)
     wanted_by: dict[Hashable, float] = field(default_factory=dict)  # asker -> when it last asked
     share: float = 0.0
     doing: str = ""  # empty until it starts
@@ -82,15 +82,11 @@ class SolveQueue:
             waiting = [other for other in self._jobs.values() if not other.done and self._wanted(other)]
             return waiting.index(job) if job in waiting else 0
 
-    @property
-    def is_idle(self) -> bool:
-        with self._lock:
-            return all(job.done for job in self._jobs.values())
-
     def close(self) -> None:
         with self._lock:
             self._closed = True
             self._lock.notify()
+        self.worker.close()  # at once, with no grace
         self._thread.join()
         self.worker.close()
 
@@ -107,9 +103,9 @@ class SolveQueue:
                 for key in stale:
                     del self._jobs[key]
                 waiting = [job for job in self._jobs.values() if not job.done]
-                if waiting and time.monotonic() - waiting[0].asked_at >= SETTLE_SECONDS:
+                if waiting:
                     return waiting[0]
-                self._lock.wait(0.1 if waiting else None)
+                self._lock.wait()
             return None
 
     def _serve(self) -> None:
@@ -129,6 +125,7 @@ class SolveQueue:
                 job.scenario,
                 progress=report,
                 cancel=lambda: not self._wanted(job),
+                grace_seconds=GRACE_SECONDS,
             )
         except Cancelled:
             report(0.0, "")

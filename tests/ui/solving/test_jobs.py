@@ -1,4 +1,5 @@
 import math
+import threading
 
 import psutil
 import pytest
@@ -7,7 +8,7 @@ from aed_core import Scenario, make_plan
 from aed_core.planning.resolve import resolve
 from aed_core.storage.stored_studies import save_study
 from aed_core.ui.solving import jobs
-from tests.driving import still_running, wait_until
+from tests.driving import at_rest, still_running, wait_until
 from tests.towns import hard_town, town
 
 pytestmark = pytest.mark.slow
@@ -45,7 +46,10 @@ def all_gone(processes):
 
 
 def test_visitors_are_served_in_turn_and_each_gets_their_own_plan(home, queue, monkeypatch):
-    monkeypatch.setattr(jobs, "SETTLE_SECONDS", math.inf)  # nothing starts until all have asked
+    all_asked, call = threading.Event(), queue.worker.call
+    monkeypatch.setattr(
+        queue.worker, "call", lambda *args, **options: all_asked.wait() and call(*args, **options)
+    )
     study = town()
     save_study(study)
     scenarios = [resolve(study, Scenario(aeds=aeds)) for aeds in (5, 6, 7, 8)]
@@ -54,7 +58,7 @@ def test_visitors_are_served_in_turn_and_each_gets_their_own_plan(home, queue, m
     )
     moved_on = queue.ask("a", study, scenarios[3])
     assert [queue.ahead_of(job) for job in (second, third, moved_on)] == [0, 1, 2]
-    monkeypatch.setattr(jobs, "SETTLE_SECONDS", 0)
+    all_asked.set()
     askers = {"b": scenarios[1], "c": scenarios[2], "a": scenarios[3]}
     wait_until(
         lambda: sum(queue.ask(name, study, asked).done for name, asked in askers.items()) == 3, "all", 180
@@ -75,13 +79,13 @@ def test_a_solve_runs_at_the_servers_priority_until_its_visitor_moves_on(home, q
         psutil.Process().nice()
     }  # or a busy machine starves it
     queue.withdraw("visitor")
-    assert all_gone(processes) and not job.done
+    assert wait_until(lambda: at_rest(processes), "the solver to stop") and not job.done
 
 
 def test_a_visitor_who_stops_asking_frees_the_cpu(home, queue, monkeypatch):
     job, processes = under_way(queue)
     monkeypatch.setattr(jobs, "ABANDON_SECONDS", 0)
-    assert all_gone(processes) and not job.done
+    assert wait_until(lambda: at_rest(processes), "the solver to stop") and not job.done
 
 
 def test_a_killed_worker_gives_a_message_and_the_next_solve_works(home, queue):
