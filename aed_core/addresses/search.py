@@ -33,7 +33,8 @@ def find_street(study: Study, text: str) -> Street | None:
 
 def rows_at_address(study: Study, places: pd.DataFrame, text: str) -> list[int]:
     """The positions in a table of sites or AEDs of those that an address, or a list's words for a site, mean."""
-    text = text.strip()
+    if places.empty or not (text := text.strip()):
+        return []
     is_description = APPROXIMATE in text or text.startswith("At ")
     words = site_words(study, places) if is_description else own_words(places)
     named = np.flatnonzero(words.str.casefold() == text.casefold())
@@ -41,7 +42,7 @@ def rows_at_address(study: Study, places: pd.DataFrame, text: str) -> list[int]:
         raise InputError(
             f"'{text[:80]}' describes {len(named):,} places. Give the latitude,longitude of the one meant."
         )
-    if len(named) or is_description or places.empty or not (match := find_address(study, text)).precision:
+    if len(named) or is_description or not (match := find_address(study, text)).precision:
         return named.tolist()
     metres = np.linalg.norm(xy(places) - (match.x, match.y), axis=1)
     nearest = np.flatnonzero(metres <= min(metres.min() + _SAME_SPOT_METRES, _SNAP_METRES))

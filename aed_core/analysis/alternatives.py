@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from aed_core.access.coverage_columns import build_instance
+from aed_core.addresses.search import rows_at_address
 from aed_core.demand.model import demand_for
 from aed_core.errors import InputError
 from aed_core.planning.candidates import allowed_sites, candidates_for, candidates_in_play
@@ -28,10 +29,12 @@ def find_buildings(study: Study, text: str) -> list[int]:
         or _matching(study, candidates_for(study), text, _SAME_SPOT_METRES)
         or _matching(study, study.candidates, text, _SNAP_METRES)
         or _matching(study, candidates_for(study), text, _SNAP_METRES)
+        or rows_at_address(study, study.candidates, text)
+        or rows_at_address(study, candidates_for(study), text)
     )
     if not found:
         raise InputError(
-            f"No building matches '{text.strip()}'. Give a postcode, an address as the site table spells it, "
+            f"No building matches '{text.strip()}'. Give its postcode, its address, "
             f"or latitude,longitude within {_SNAP_METRES} m of a building."
         )
     return found
@@ -39,11 +42,12 @@ def find_buildings(study: Study, text: str) -> list[int]:
 
 def find_aeds(study: Study, text: str) -> list[int]:
     """The rows of today's AEDs with this postcode or name, or those at "latitude,longitude"."""
-    if found := _matching(study, todays_network(study), text, _SNAP_METRES):
+    aeds = todays_network(study)
+    if found := _matching(study, aeds, text, _SNAP_METRES) or rows_at_address(study, aeds, text):
         return found
     raise InputError(
-        f"None of today's AEDs matches '{text.strip()}'. Give its postcode, its whole name, or latitude,longitude "
-        f"within {_SNAP_METRES} m of it."
+        f"None of today's AEDs matches '{text.strip()}'. Give its postcode, its whole name, its address, or "
+        f"latitude,longitude within {_SNAP_METRES} m of it."
     )
 
 

@@ -13,9 +13,10 @@ from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from aed_core.access.coverage_columns import gains_in_turn
+from aed_core.addresses.describe import site_words
 from aed_core.analysis.gaps import NEVER, closing_steps, peopled_homes
 from aed_core.demand.arrests import held_out_arrests, training_arrests
-from aed_core.kinds import CORNER, FLATS, HOUSE, NOT_KNOWN
+from aed_core.kinds import FLATS, HOUSE, NOT_KNOWN
 from aed_core.outputs.place_names import nearest_towns
 from aed_core.planning.formulation import reach_for
 from aed_core.planning.plan import Plan
@@ -82,7 +83,7 @@ def sites_for_others(study: Study, plan: Plan) -> pd.DataFrame:
     """The plan's sites as others may see them, with the column `masked`."""
     if needs_masking(study, plan):
         return mask_sites(study, plan.scenario, plan.kept, plan.sites)
-    return plan.sites.assign(masked=False)
+    return plan.sites.assign(masked=False, label=site_words(study, plan.sites))
 
 
 def list_warning(study: Study, plan: Plan) -> str:
@@ -97,9 +98,7 @@ def mask_sites(study: Study, scenario: Scenario, kept: pd.DataFrame, sites: pd.D
     """
     chosen_for = _arrests_added(study, scenario, kept, sites, training_arrests(study, scenario))
     masked = _may_be_homes(study, sites) & (chosen_for < SMALLEST_GROUP)
-    # A corner with no street names is called after the nearest address.
-    corner_labels = sites["label"].str.replace(r" near .*", "", regex=True)
-    shown = sites.assign(masked=masked, label=sites["label"].mask(sites["kind"] == CORNER, corner_labels))
+    shown = sites.assign(masked=masked, label=site_words(study, sites, for_others=True))
     if not masked.any():
         return shown
     areas = home_areas(study, scenario, kept)

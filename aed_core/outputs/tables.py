@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from aed_core.addresses.describe import site_words, zone_places, zone_titles
 from aed_core.analysis.contributions import added_per_year, move_reasons, sites_per_year
 from aed_core.analysis.repeat_coverage import chosen_for_repeat_places, repeat_coverage
 from aed_core.analysis.restrictions import hosts_cost
@@ -62,7 +63,7 @@ def site_table(study: Study, plan: Plan) -> pd.DataFrame:
             "rank": np.arange(1, len(sites) + 1),
             "latitude": latitude,
             "longitude": longitude,
-            "address": sites["label"],
+            "address": site_words(study, sites),
             "postcode": sites["postcode"],
             "zone": study.zone_names(sites["zone"].to_numpy()),
             "action": np.where(moved, "move", "new"),
@@ -76,7 +77,10 @@ def site_table(study: Study, plan: Plan) -> pd.DataFrame:
     if moved.any():
         origins = np.full((len(sites), 2), np.nan)
         origins[moved] = study.lonlat(sites.loc[moved, ["from_x", "from_y"]].to_numpy()).round(7)
-        table["from_address"] = sites["from_label"].fillna("")
+        left = sites.loc[moved, ["from_x", "from_y", "from_label"]].set_axis(
+            ["x", "y", "label"], axis="columns"
+        )
+        table["from_address"] = site_words(study, left).reindex(sites.index, fill_value="")
         table["from_latitude"], table["from_longitude"] = origins[:, 1], origins[:, 0]
     # Later columns come last, so that a program that reads by position goes on working.
     basis = "held-out total, shared out" if len(held_out_arrests(study, plan.tested.scenario)) else UNTESTED
@@ -87,19 +91,21 @@ def site_table(study: Study, plan: Plan) -> pd.DataFrame:
         table["credit"] = OSM_CREDIT
     if (for_repeats := chosen_for_repeat_places(study, plan)).any():
         table["repeat_place"] = np.where(for_repeats, "yes", "no")
+    if places := zone_places(study):
+        table["zone_place"] = [places.get(zone, "") for zone in table["zone"]]
     return table
 
 
 def site_table_for_others(study: Study, plan: Plan) -> pd.DataFrame:
     """What a briefing or a shared file says of each site. A masked one has no figure, which would help to find it."""
     exact, shown = site_table(study, plan), sites_for_others(study, plan)
-    degrees = [f"{latitude:.5f}, {longitude:.5f}" for longitude, latitude in study.lonlat(xy(shown))]
+    titles = zone_titles(study)
     table = pd.DataFrame(
         {
             "rank": exact["rank"],
-            "address": shown["label"].where(shown["label"] != "", degrees),
+            "address": shown["label"],
             "kind": shown["kind"],
-            "zone": study.zone_names(shown["zone"].to_numpy()),
+            "zone": [titles.get(zone, "") for zone in study.zone_names(shown["zone"].to_numpy())],
             "masked": shown["masked"],
         }
     )
@@ -149,7 +155,7 @@ def _refused_table(study: Study, plan: Plan) -> pd.DataFrame:
     places = {
         "latitude": latitude,
         "longitude": longitude,
-        "address": sites["label"],
+        "address": site_words(study, sites),
         "postcode": sites["postcode"],
     }
     return pd.DataFrame({**places, "decision": REFUSED})

@@ -4,6 +4,7 @@ from functools import partial
 
 import streamlit as st
 
+from aed_core.addresses.describe import zone_titles
 from aed_core.analysis.contributions import added_per_year
 from aed_core.errors import InputError
 from aed_core.kinds import NOT_KNOWN
@@ -68,10 +69,7 @@ def _sites_list(study: Study, answer: Answer, has_yearly: bool) -> None:
     table = table.head(_PREVIEW_ROWS) if answer.is_preview else table
     titles = {"rank": "Rank", "address": "Address", "kind": "Kind", "zone": "Zone"}
     titles |= {"from_address": "Moved from", "from_reason": "Why it can be spared"}
-    if (nameless := table["address"] == "").any():
-        places = table["latitude"].map("{:.5f}".format) + ", " + table["longitude"].map("{:.5f}".format)
-        table = table.assign(address=table["address"].mask(nameless, places))
-        titles["address"] = "Latitude, longitude" if nameless.all() else "Address, or latitude and longitude"
+    table = table.assign(zone=table["zone"].map(zone_titles(study)).fillna(""))
     if (table["kind"] == NOT_KNOWN).all():
         del titles["kind"]
     titles["repeat_place"] = "For a repeat place"
