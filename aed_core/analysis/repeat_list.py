@@ -59,4 +59,5 @@ def _described(place: pd.Series) -> str:
     if place["kind"] == HOUSE:
         return "a house"
     kind = place.get("facility") or ("" if place["kind"] == NOT_KNOWN else place["kind"])
-    return f"{place['label']} ({kind})" if place["label"] and kind else str(place["label"] or kind)
+    name = place["label"] or place["address"]
+    return f"{name} ({kind})" if name and kind else str(name or kind)

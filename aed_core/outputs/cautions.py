@@ -19,7 +19,7 @@ MOST_SHOWN = 3  # a wall of cautions is not read
 _MANY_HOMES = 0.2  # of the plan's sites
 _FEW_DWELLINGS = 3
 # Weights for the cautions that have no share of their own to be ordered by.
-_CHANGES_THE_DECISION, _MAY_MOVE_FIGURES, _GOOD_TO_KNOW = 1.0, 0.3, 0.1
+_CHANGES_THE_DECISION, _MAY_MOVE_FIGURES, _GOOD_TO_KNOW = 1.0, 0.2, 0.1
 
 
 def cautions(study: Study, plan: Plan) -> list[str]:

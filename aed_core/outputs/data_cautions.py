@@ -33,17 +33,18 @@ _SMALL_DOUBT = 0.05  # of a part; less is kept in the study's notes, and not sho
 _MUCH_AT_REPEAT_PLACES = 0.2  # of what a plan covers
 _FEWEST_TO_TELL = 5  # covered held-out arrests at repeat places
 _THIN_TEST = 100  # arrests; with fewer, a 95% interval can be more than 20 points wide
+_VERY_THIN_TEST, _WIDE_INTERVAL = 50, 0.1
 _PARTS_OF_RISK = ("zones", "population", "daytime")
 _SKIP = Offer("Leave them out", {"skip_repeat_places": True}, "--skip-repeat-places")
 
 
 def data_cautions(study: Study, plan: Plan) -> Iterator[Caution]:
-    yield from _repeat_places(study, plan)
-    yield from _rough_locations(study, plan.tested.scenario)
-    yield from _thin_test(study, plan)
     for doubt in (*study.doubts, *too_many_arrests(study)):
         if doubt.share >= _SMALL_DOUBT and _bears_on(doubt, plan.scenario):
             yield Caution(_with_its_part(doubt), doubt.share)
+    yield from _repeat_places(study, plan)
+    yield from _rough_locations(study, plan.tested.scenario)
+    yield from _thin_test(study, plan)
 
 
 def _repeat_places(study: Study, plan: Plan) -> Iterator[Caution]:
@@ -59,20 +60,28 @@ def _repeat_places(study: Study, plan: Plan) -> Iterator[Caution]:
     weight = max(modelled_share, added_there / added if added_there >= _FEWEST_TO_TELL else 0)
     if weight < _MUCH_AT_REPEAT_PLACES:
         return
-    where = f"{counted(places, 'repeat place')}, with far more {arrests_word(study)} than residents explain"
-    if added > 0 and whole.coverage_elsewhere is not None:
+    where = counted(places, "repeat place")
+    if added > 0:
         covers = "adds" if len(plan.kept) else "covers"
-        elsewhere = percent(whole.coverage_elsewhere)
-        if (walking := street_rule(study, tested.scenario)) is not tested.scenario:
-            on_foot = repeat_coverage(study, walking, tested.network).coverage_elsewhere or 0
-            elsewhere += f" ({percent(on_foot)} on foot)"
-        text = f"{added_there / added:.0%} of what this plan {covers} lies at {where}; elsewhere it covers {elsewhere}."
+        text = f"{added_there / added:.0%} of what this plan {covers} lies at {where}{_elsewhere(study, tested)}."
     else:
         text = f"{modelled_share:.0%} of the modelled demand that these sites cover lies at {where}."
     if chosen := int(chosen_for_repeat_places(study, plan).sum()):
         text += f" They drew {chosen:,} of the {counted(len(plan.sites), 'site')}."
-    remedy = "They may be care homes or stand-ins for unknown addresses: mark them, or leave them out."
+    remedy = (
+        f"Such places have far more {arrests_word(study)} than their residents explain, and may be care homes or "
+        "stand-ins for unknown addresses: mark them, or leave them out."
+    )
     yield Caution(f"{text} {remedy}", weight, _SKIP, is_about_repeat_places=True)
+
+
+def _elsewhere(study: Study, tested: Plan) -> str:
+    rules = (tested.scenario, street_rule(study, tested.scenario))
+    own, on_street = (repeat_coverage(study, rule, tested.network).coverage_elsewhere for rule in rules)
+    if own is None or on_street is None:
+        return ""
+    on_foot = "" if on_street == own else f" ({percent(on_street)} on foot)"
+    return f"; elsewhere it covers {percent(own)}{on_foot}"
 
 
 def _rough_locations(study: Study, scenario: Scenario) -> Iterator[Caution]:
@@ -92,12 +101,14 @@ def _thin_test(study: Study, plan: Plan) -> Iterator[Caution]:
     count = len(held_out_arrests(study, plan.tested.scenario))
     if not 0 < count < _THIN_TEST or (score := evaluate(study, plan).street.test) is None:
         return
+    weight = (score.high - score.low) / score.high / 2  # half the interval, beside the figure's size
+    if count >= _VERY_THIN_TEST and weight < _WIDE_INTERVAL:
+        return
     on_foot = "" if study.streets is None else " on foot"
     text = (
         f"The score rests on only {counted(count, 'held-out arrest')}, so it may be anywhere from "
         f"{interval(score)}{on_foot}."
     )
-    weight = (score.high - score.low) / score.high / 2  # half the interval, beside the figure's size
     if year := _last_whole_year(study, plan.scenario):
         arrests = len(held_out_arrests(study, replace(plan.scenario, test_year=year)))
         offer = Offer(f"Test on {year}", {"test_year": year, "years": None}, f"--test-year {year}")

@@ -11,7 +11,9 @@ from aed_core.study import Doubt
 _COUNT = r"(?P<count>\d[\d,]*)"
 _UNCOUNTED_SHARE = 0.2  # for a note that gives no number
 # Rows that were real but could not be used, unlike those that were filtered out or were no arrests.
-_LOST_ROWS = re.compile(rf"{_COUNT} with [^;]*(?:location|coordinates|postcode|readable date)")
+_LOST_ROWS = re.compile(
+    rf"{_COUNT} with (?:no readable (?:location|date)|a location far|(?:impossible )?coordinates|(?:no|a) postcode)"
+)
 _NOUNS = {"arrests": "arrests", "existing": "AEDs", "buildings": "buildings", "sites": "sites"}
 
 # What a note says, and the caution that it becomes.

@@ -25,7 +25,7 @@ def button(app, label):
 def test_a_place_is_marked_on_the_data_page(visit):
     app = visit("pages/data.py")
     app.session_state["data_tab"] = "Repeat places"
-    assert "1. 42 arrests" in said(app.run()) and "<img" not in said(app).replace("\\<img", "")
+    assert "Place 1: 42 arrests" in said(app.run()) and "<img" not in said(app).replace("\\<img", "")
     app.session_state["data_tab"] = "Repeat places"
     app.get("button_group")[0].set_value("stand-in")
     button(app, "Save the marks").click().run()

@@ -11,7 +11,10 @@ from aed_core.study import Doubt, Study, with_marks
 from aed_core.study_parts import Part
 
 # Reasons for skipping a row that was real but could not be used, unlike one that was filtered out or no arrest.
-_LOST = re.compile(r"location|coordinates|postcode|address|readable date|more cells")
+_LOST = re.compile(
+    r"(?!another value in)"
+    r".*(?:location|coordinates|postcode|address|street|house number|block|readable date|more cells)"
+)
 _LOST_ROWS: dict[Part, str] = {
     "arrests": "arrests",
     "existing": "AEDs",
@@ -53,7 +56,7 @@ def facility_notes(study: Study, checks: Mapping[Part, Check]) -> list[str]:
 
 
 def _lost_rows(part: Part, check: Check) -> list[Doubt]:
-    lost = sum(count for reason, count in check.reasons.items() if _LOST.search(reason))
+    lost = sum(count for reason, count in check.reasons.items() if _LOST.match(reason))
     if part not in _LOST_ROWS or not lost:
         return []
     text = (

@@ -6,6 +6,9 @@ import pandas as pd
 import streamlit as st
 
 from aed_core.analysis.repeat_list import MARK_NAMES, marked, nearby, repeat_list
+from aed_core.inputs.reading.osm_exports import OSM_CREDIT
+from aed_core.outputs import colours
+from aed_core.outputs.place_names import GEONAMES, nearest_towns, towns
 from aed_core.outputs.place_sketch import place_sketch
 from aed_core.outputs.sentences import arrests_word, year_span
 from aed_core.planning.resolve import resolve
@@ -13,6 +16,8 @@ from aed_core.storage.stored_studies import DEMO, save_study
 from aed_core.study import Study
 from aed_core.ui.choices import current_scenario
 from aed_core.ui.frame import link
+from aed_core.ui.map.layers import dots, points
+from aed_core.ui.map.view import show_map
 from aed_core.ui.text import escape_markdown
 
 REPEAT_PLACES_TAB = "Repeat places"
@@ -39,11 +44,10 @@ def repeat_places_tab(study: Study) -> None:
         "small plan goes to them first. Say what each one is, starting with the busiest."
     )
     st.caption(_WHAT_MARKS_DO)
-    if st.session_state.pop("marks_saved", False):
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.success("The marks are saved.", icon=":material/check_circle:")
-            link("Plan", "See the plan")
     shown = _some(places)
+    with st.expander("Find them on the map", key="repeat_map_fold", on_change="rerun") as fold:
+        if fold.open:
+            _overview_map(study, shown)
     with st.form("repeat_places", border=False):
         marks = [_place_row(study, place) for place in shown.itertuples()]
         is_demo = study.name == DEMO
@@ -56,6 +60,20 @@ def repeat_places_tab(study: Study) -> None:
             save_study(marked(study, changed))
         st.session_state["marks_saved"] = True
         st.rerun()
+    if st.session_state.pop("marks_saved", False):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.success("The marks are saved.", icon=":material/check_circle:")
+            link("Plan", "See the plan")
+    credits = [GEONAMES[0]] if len(towns(study)) else []
+    if study.uses_openstreetmap:
+        credits.append(f"Maps: {OSM_CREDIT}")
+    st.caption(". ".join(credits))
+
+
+def _overview_map(study: Study, places: pd.DataFrame) -> None:
+    tips = [f"Place {number}" for number in places.index]
+    drawing = dots("repeat places", points(study, places, tips), "Repeat place", colours.GAP, min_pixels=6)
+    show_map(study, [drawing], "repeat_places_map", "Map of the repeat places", rest=20)
 
 
 def _some(places: pd.DataFrame) -> pd.DataFrame:
@@ -77,9 +95,13 @@ def _place_row(study: Study, place: Any) -> str:
         with st.container(gap="xsmall"):
             if place.arrests > 0:
                 count = f"{place.arrests:,.0f} {arrests_word(study)}"
-                st.markdown(f"**{place.Index}. {count}**, where its residents explain {place.expected:.1f}")
+                st.markdown(
+                    f"**Place {place.Index}: {count}**, where its residents explain {place.expected:.1f}"
+                )
             else:
-                st.markdown(f"**{place.Index}. Marked earlier**, and no repeat place in these years")
+                st.markdown(
+                    f"**Place {place.Index}** was marked earlier, and is no repeat place in these years"
+                )
             st.caption(escape_markdown(_surroundings(study, place)))
             mark = st.segmented_control(
                 f"What place {place.Index} is",
@@ -94,9 +116,11 @@ def _place_row(study: Study, place: Any) -> str:
 
 def _surroundings(study: Study, place: Any) -> str:
     names = nearby(study, place.x, place.y)
+    (town,) = nearest_towns(study, pd.DataFrame({"x": [place.x], "y": [place.y]}))
     sentences = [
         f"Near {', '.join(names)}." if names else "",
-        f"Zone: {place.zone}." if place.zone else "",
+        f"Nearest town: {town}." if town else "",
+        f"Zone: {place.zone}." if place.zone and not town else "",
         f"At {place.latitude:.5f}, {place.longitude:.5f}.",
         "The registry calls it a public place, so it counts as a real hot spot unless you mark it."
         if place.is_public

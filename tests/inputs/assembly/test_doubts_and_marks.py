@@ -22,6 +22,8 @@ def test_a_doubt_is_stored_until_its_part_is_replaced(draft, town, templates):
 def test_rows_left_out_on_purpose_are_no_doubt(draft, town):
     repeated = ARRESTS + "2021-03-13,1.307,103.807\n"
     assert shares(draft({"arrests": repeated}, town, drop_repeats=True).study) == []
+    typed = "date,lat,lon,location code\n2020-01-13,1.305,103.805,A\n2020-02-13,1.306,103.806,B\n"
+    assert shares(draft({"arrests": typed}, town, where={"location code": ("A",)}).study) == []
 
 
 def test_marks_survive_a_newer_registry_and_a_whole_new_import(draft, town, templates, home):
