@@ -20,7 +20,7 @@ from aed_core.addresses.reading import (
     readings_without_number,
     town_key,
 )
-from aed_core.addresses.street import Street
+from aed_core.addresses.street import LONGEST_BLOCK_METRES, Street
 from aed_core.addresses.street_names import StreetName, street_name
 from aed_core.addresses.text import Words, plain_words
 from aed_core.errors import InputError
@@ -37,7 +37,7 @@ SEVERAL_PLACES = "an address that fits several places"
 OTHER_TOWN = "a town or postcode that does not fit the street"
 
 # What fits an address is one place if all of it lies this close to its middle.
-_ONE_PLACE_METRES, _ONE_BLOCK_METRES = 100, 250
+_ONE_PLACE_METRES = 100
 _STREETS_TO_SHOW_A_TOWN, _LONGEST_TOWN_WORDS = 3, 3
 
 
@@ -193,7 +193,7 @@ class AddressFinder:
         if not spots:
             return Match(problem=UNKNOWN_NUMBER)
         spot, reach = _most_central(spots)
-        if precision == BLOCK and reach > _ONE_BLOCK_METRES:
+        if precision == BLOCK and 2 * reach > LONGEST_BLOCK_METRES:
             return Match(problem=LONG_BLOCK)
         if (precision != BLOCK and reach > _ONE_PLACE_METRES) or (
             max(best) == Fit.UNKNOWN and has_twin(spot)

@@ -15,6 +15,7 @@ from aed_core.addresses.reading import HouseNumber
 
 # A missing house is put between its neighbours only if they are this close, on the ground and in number.
 _NEIGHBOURS_METRES, _NEIGHBOURS_NUMBERS = 200, 110
+LONGEST_BLOCK_METRES = 500  # a longer one is not one place
 _LONGEST_RANGE_METRES = 1000  # along a longer line, a number's share of the range says too little
 _JUNCTION_METRES = 50  # lines that end this close to a street, as at a roundabout, meet it
 _GAP_METRES = 1000  # lines and houses of one name are one street unless a square this wide parts them
@@ -93,12 +94,13 @@ class Street:
         )
         if below is None or above is None:
             return []
+        widest_gap = LONGEST_BLOCK_METRES if number.is_block else _NEIGHBOURS_METRES
         share = ((first + last) / 2 - below) / (above - below)
         return [
             low._replace(x=low.x + share * (high.x - low.x), y=low.y + share * (high.y - low.y))
             for low in self._landmarks[below]
             for high in self._landmarks[above]
-            if dist(low[:2], high[:2]) <= _NEIGHBOURS_METRES
+            if dist(low[:2], high[:2]) <= widest_gap
         ]
 
     @cached_property
