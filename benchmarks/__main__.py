@@ -13,6 +13,7 @@ NAMES = (
     "walking",
     "vehicles",
     "imports",
+    "regions",
     "motion",
     "dashboard",
     "crowd",

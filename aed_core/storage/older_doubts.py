@@ -63,5 +63,15 @@ def doubts_in_notes(notes: Iterable[str], rows: Mapping[str, int]) -> tuple[Doub
     return tuple(doubts)
 
 
+def doubts_in_sources(sources: Mapping[str, Mapping[str, str]], rows: Mapping[str, int]) -> tuple[Doubt, ...]:
+    if "OpenStreetMap" not in sources.get("existing", {}).get("credit", "") or not rows.get("existing"):
+        return ()
+    text = (
+        f"Today's AEDs are only the {rows['existing']:,} that somebody had mapped in OpenStreetMap. Import your "
+        "registry's list before you buy or move any."
+    )
+    return (Doubt("existing", text, _UNCOUNTED_SHARE),)
+
+
 def _number(text: str) -> int:
     return int(text.replace(",", ""))

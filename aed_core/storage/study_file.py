@@ -17,7 +17,7 @@ from pyproj import CRS
 from pyproj.exceptions import CRSError
 
 from aed_core.errors import InputError
-from aed_core.storage.older_doubts import doubts_in_notes
+from aed_core.storage.older_doubts import doubts_in_notes, doubts_in_sources
 from aed_core.study import (
     COLUMNS,
     COUNTS_BY_ZONE,
@@ -162,7 +162,8 @@ def _assemble(name: str, manifest: dict[str, Any], tables: dict[str, pd.DataFram
 
 def _doubts(manifest: dict[str, Any], tables: dict[str, pd.DataFrame]) -> tuple[Doubt, ...]:
     if manifest["version"] < _FIRST_WITH_DOUBTS:
-        return doubts_in_notes(manifest["notes"], {part: len(table) for part, table in tables.items()})
+        rows = {part: len(table) for part, table in tables.items()}
+        return (*doubts_in_notes(manifest["notes"], rows), *doubts_in_sources(manifest["sources"], rows))
     return tuple(
         Doubt(str(doubt["part"]), str(doubt["text"]), float(doubt["share"]), str(doubt["only_with"]))
         for doubt in manifest["doubts"]
