@@ -13,6 +13,7 @@ NAMES = (
     "walking",
     "vehicles",
     "imports",
+    "addresses",
     "regions",
     "motion",
     "dashboard",

@@ -91,16 +91,12 @@ def readings_without_number(address: Address, towns: Collection[str] = ()) -> It
     parts = address.phrases
     for at, words in enumerate(parts):
         for cut in (cut for cut, word in enumerate(words) if word in languages.JUNCTION_WORDS):
-            if first := street_name(words[:cut]):
+            # Of "A & B & C", each pair is tried.
+            start = max((sign + 1 for sign in range(cut) if words[sign] == "&"), default=0)
+            if first := street_name(words[start:cut]):
                 for name, second, tail in _streets_at_start(words[cut + 1 :], towns):
-                    yield Reading(
-                        first,
-                        words[:cut],
-                        None,
-                        (tail, *parts[at + 1 :]),
-                        other_street=name,
-                        other_words=second,
-                    )
+                    after = (tail, *parts[at + 1 :])
+                    yield Reading(first, words[start:cut], None, after, other_street=name, other_words=second)
     for at, words in enumerate(parts):
         for name, street, tail in _streets_at_start(words, towns):
             # Beside a street with a number, "Lindenplatz" is a district and not where the house is.
