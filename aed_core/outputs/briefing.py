@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from aed_core.addresses.describe import zone_titles
 from aed_core.analysis.accessibility import coverage_by_floor
 from aed_core.analysis.contributions import added_per_year, move_reasons
 from aed_core.analysis.equity import Equity, plan_equity
@@ -79,7 +80,7 @@ def _worst_zones(study: Study, plan: Plan, equity: Equity | None) -> pd.DataFram
         zones = zones[zones.index.isin(arrests.index[arrests >= SMALLEST_GROUP])]
     zones = zones.head(_WORST_ZONES)
     middles = study.zones.geometry.iloc[zones.index].representative_point().get_coordinates()
-    return zones.assign(town=nearest_towns(study, middles))
+    return zones.assign(name=zones["name"].map(zone_titles(study)), town=nearest_towns(study, middles))
 
 
 def _floors(study: Study, plan: Plan) -> list[dict[str, Any]]:

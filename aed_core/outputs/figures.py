@@ -26,9 +26,11 @@ from aed_core.planning.plan import Plan
 from aed_core.scenario import MAX_AEDS
 from aed_core.study import Study, xy
 
-MAP_WIDTH, MAP_MOST_HEIGHT = 1_000, 720
-_PICTURE_WIDTH = 2_000  # pixels
-_BLEED = 0.25  # of the map's width, drawn above and below it, since in print it may be given more room
+# A map's width and greatest height. A tall place stands beside the text, where it has less empty land at its sides.
+_WIDE_MAP, _TALL_MAP = (1_000, 720), (520, 1_000)
+_TALL_FROM = 1.15  # height over width
+_PIXELS_PER_UNIT = 2
+_BLEED = 300  # drawn above and below it, since in print it may be given more room
 _LONGEST_SCALE_BAR = 150
 _LETTER_WIDTH, _LABEL_HEIGHT, _LABEL_GAP = 8.5, 18, 22
 _MOST_LABELS, _LONGEST_LABEL = 18, 28
@@ -48,11 +50,14 @@ class _Sheet:
     def __init__(self, study: Study) -> None:
         west, south, east, north = people_bounds(study)
         low, high = mercator(np.array([[west, south], [east, north]]))
-        self.scale = min(MAP_WIDTH / (high - low)[0], MAP_MOST_HEIGHT / (high - low)[1])
-        self.height = round((high - low)[1] * self.scale)
+        across, up = high - low
+        self.is_tall = bool(up > _TALL_FROM * across)
+        self.width, most_height = _TALL_MAP if self.is_tall else _WIDE_MAP
+        self.scale = min(self.width / across, most_height / up)
+        self.height = round(up * self.scale)
         self.units_per_km = self.scale * 1_000 / (DEGREE_METRES * np.cos(np.radians((south + north) / 2)))
         self._study = study
-        self._origin = np.array([(low + high)[0] / 2 - MAP_WIDTH / 2 / self.scale, high[1]])
+        self._origin = np.array([(low + high)[0] / 2 - self.width / 2 / self.scale, high[1]])
 
     def from_degrees(self, degrees: Array) -> Array:
         return (mercator(degrees) - self._origin) * (self.scale, -self.scale)
@@ -65,7 +70,7 @@ class _Sheet:
         return self.from_degrees(lonlat(self._study, points))
 
     def holds(self, points: Array) -> Any:
-        return ((points >= 0) & (points <= (MAP_WIDTH, self.height))).all(axis=1)
+        return ((points >= 0) & (points <= (self.width, self.height))).all(axis=1)
 
 
 def map_figure(study: Study, plan: Plan, worst_zones: list[int]) -> dict[str, Any]:
@@ -83,17 +88,19 @@ def map_figure(study: Study, plan: Plan, worst_zones: list[int]) -> dict[str, An
             numbers[worst_zones.index(piece.zone) + 1] = (
                 rings[0].min(axis=0) + rings[0].max(axis=0)
             ).round() / 2
-    top, bottom = -_BLEED * MAP_WIDTH, sheet.height + _BLEED * MAP_WIDTH
-    drawn = bounding_box(sheet.to_degrees(np.array([[0, top], [MAP_WIDTH, bottom]])))
+    top, bottom = -_BLEED, sheet.height + _BLEED
+    drawn = bounding_box(sheet.to_degrees(np.array([[0, top], [sheet.width, bottom]])))
     lengths = (0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50, 100)
     bar_km = max((km for km in lengths if km * sheet.units_per_km <= _LONGEST_SCALE_BAR), default=0.05)
     return {
+        "width": sheet.width,
         "height": sheet.height,
+        "is_tall": sheet.is_tall,
         "zones": zones,
         "numbers": numbers,
         "names": _labels(sheet, _landmarks(study), list(numbers.values())),
-        "ground": base64.b64encode(ground_picture(study, drawn, _PICTURE_WIDTH)).decode(),
-        "ground_box": [0, top, MAP_WIDTH, bottom - top],
+        "ground": base64.b64encode(ground_picture(study, drawn, _PIXELS_PER_UNIT * sheet.width)).decode(),
+        "ground_box": [0, top, sheet.width, bottom - top],
         "kept": dots(xy(plan.kept)),
         "vacated": dots(plan.sites[["from_x", "from_y"]].dropna().to_numpy()),
         "sites": dots(xy(sites[~sites["masked"]])),
@@ -120,14 +127,18 @@ def _labels(sheet: _Sheet, landmarks: pd.DataFrame, numbers: list[Array]) -> lis
     """The first landmarks that fit on the map, clear of each other and of the zones' numbers."""
     labels: list[tuple[str, int, int]] = []
     taken = [shapely.Point(at).buffer(_LABEL_HEIGHT / 2) for at in numbers]
-    inside = shapely.box(0, 0, MAP_WIDTH, sheet.height)
+    inside = shapely.box(0, 0, sheet.width, sheet.height)
     for name, (x, y) in zip(landmarks["name"], sheet.from_metres(xy(landmarks)), strict=True):
         name = name[:_LONGEST_LABEL]
         half_width, half_height = len(name) * _LETTER_WIDTH / 2, _LABEL_HEIGHT / 2
-        box = shapely.box(x - half_width, y - half_height, x + half_width, y + half_height)
-        if name and inside.contains(box) and not shapely.intersects(box, taken).any():
-            labels.append((name, round(x), round(y)))
-            taken.append(box.buffer(_LABEL_GAP))
+        # Just above the spot, where sites tend to crowd, or else below or beside it.
+        for across, down in ((0, -1), (0, 1), (1, 0), (-1, 0)):
+            at_x, at_y = x + across * (half_width + _LABEL_HEIGHT), y + down * _LABEL_HEIGHT
+            box = shapely.box(at_x - half_width, at_y - half_height, at_x + half_width, at_y + half_height)
+            if name and inside.contains(box) and not shapely.intersects(box, taken).any():
+                labels.append((name, round(at_x), round(at_y)))
+                taken.append(box.buffer(_LABEL_GAP))
+                break
         if len(labels) == _MOST_LABELS:
             break
     return labels

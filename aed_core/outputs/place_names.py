@@ -19,7 +19,7 @@ from aed_core.support.cache import cached
 
 GEONAMES = ("Town names: GeoNames (CC BY 4.0)", "")
 _NEAR_A_SITE_METRES = 2_000  # a town that is further from every site belongs to a neighbour
-_NEAR_METRES = 5_000
+_NEAR_METRES = 8_000
 _SEARCHED_DEGREES = 10  # round the study; further off, its projection may not hold
 
 

@@ -45,4 +45,4 @@ def unpacked(table):
     for name, kind, length in header["columns"]:
         columns[name] = np.frombuffer(table, kind, length, at)
         at += -(-columns[name].nbytes // 4) * 4
-    return columns
+    return columns | {name: columns[name].cumsum() for name in header.get("differences", [])}

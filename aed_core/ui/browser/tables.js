@@ -6,11 +6,16 @@ const cache = new Map();
 
 function unpack(buffer) {
   const headerLength = new DataView(buffer).getUint32(0, true);
-  const { columns, ...table } = JSON.parse(new TextDecoder().decode(new Uint8Array(buffer, 4, headerLength)));
+  const header = new TextDecoder().decode(new Uint8Array(buffer, 4, headerLength));
+  const { columns, differences = [], ...table } = JSON.parse(header);
   let offset = 4 + headerLength;
   for (const [name, type, length] of columns) {
     table[name] = new TYPES[type](buffer, offset, length);
     offset += Math.ceil(table[name].byteLength / 4) * 4;
+  }
+  for (const name of differences) {
+    const column = table[name];
+    for (let row = 1; row < column.length; row++) column[row] += column[row - 1];
   }
   if (table.starts) table.boxes = boundingBoxes(table);
   return table;

@@ -21,6 +21,7 @@ OPENSTREETMAP = ("© OpenStreetMap contributors", "https://www.openstreetmap.org
 _STANDARD_TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
 _MANY_STREETS = 60_000  # too slow to paint all at once, and then too dense to read
 _STREETS_ZOOM, _MANY_STREETS_ZOOM, _STREET_NAMES_ZOOM = 11, 12.5, 15  # where each appears
+_ZONE_CODES_ZOOM = 12  # further out, towns' names are of more use
 _NAME_EVERY_METRES = 400
 # A building's side in metres: the least, what the root of its dwellings adds, and the most.
 _MIN_SIDE, _SIDE_PER_ROOT_DWELLING, _MAX_SIDE = 7, 1.3, 24
@@ -60,9 +61,10 @@ def names(study: Study, with_streets: bool) -> list[pdk.Layer]:
         table = pack(named["name"], **world(lonlat(study, xy(named))))
         layers.append(layer("TextLayer", "town names", table, spacing=24, **style))
     if outlines(study):
+        zoom = _ZONE_CODES_ZOOM if len(named) else 0
         # An argument, and so part of the cache's key: a study's digest does not say where its zones came from.
         table = _zone_names(study, has_coast(study))
-        layers.append(layer("TextLayer", "zone names", table, spacing=34, **style))
+        layers.append(layer("TextLayer", "zone names", table, spacing=34, min_zoom=zoom, **style))
     if with_streets and study.streets is not None:
         style = {"fill": colours.QUIET_INK, "line": colours.LAND, "pixels": 11, "weight": 400}
         layers.append(

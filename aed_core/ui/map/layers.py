@@ -106,7 +106,8 @@ def dots(name: str, places: Points, label: str, colour: Colour, **style: Any) ->
 
 def paths(study: Study, shapes: Any) -> bytes:
     """Shapely lines in the study's metres."""
-    return pack(**lines(lonlat(study, shapely.get_coordinates(shapes)), shapely.get_num_coordinates(shapes)))
+    columns = lines(lonlat(study, shapely.get_coordinates(shapes)), shapely.get_num_coordinates(shapes))
+    return pack(as_differences=list(columns), **columns)
 
 
 @cached

@@ -30,18 +30,23 @@ def lines(vertices: Array, counts: Sequence[int] | Any) -> dict[str, Any]:
     return {**world(vertices), "starts": np.concatenate([[0], np.cumsum(counts)]).astype(int)}
 
 
-def pack(text: Any = None, **columns: Any) -> bytes:
+def pack(text: Any = None, as_differences: Sequence[str] = (), **columns: Any) -> bytes:
     """The length of a JSON header, that header, then each column; all in multiples of four bytes.
 
-    Compressed here, once, or the server would do it again for each visitor.
+    Compressed here, once, or the server would do it again for each visitor. The whole numbers of the columns
+    `as_differences` are each stored less the one before, which halves a table whose rows lie near each other.
     """
     described, body = [], b""
     for name, values in columns.items():
         values = np.asarray(values)
+        if name in as_differences:
+            values = np.diff(values, prepend=0)
         kind = _column_type(values)
         described.append((name, kind, len(values)))
         body += _padded(values.astype(np.dtype(kind).newbyteorder("<")).tobytes())
     table: dict[str, Any] = {"columns": described}
+    if as_differences:
+        table["differences"] = as_differences
     if text is not None:
         table["text"] = [
             words if len(words) <= _LONGEST_TEXT else f"{words[:_LONGEST_TEXT]}…" for words in text

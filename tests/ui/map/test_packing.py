@@ -36,6 +36,13 @@ def test_columns_of_any_length_come_back_as_they_went():
     assert table == {"text": ["é"], "side": [1, 2, 255], "weight": [0.5], "step": [2**31 - 1, -1]}
 
 
+def test_columns_that_are_stored_as_differences_come_back_whole():
+    assert decoded(pack(as_differences=["x"], x=[2**30, 0, 7], y=[1, 1, 1])) == {
+        "x": [2**30, 0, 7],
+        "y": [1, 1, 1],
+    }
+
+
 def test_each_line_gets_its_own_box():
     table = decoded(pack(**lines(np.array([[0, 0], [-90, 0], [0, 0], [45, 0], [90, 0]]), [2, 3])))
     assert [edge / 2**30 for edge in table["boxes"]] == [0.25, 0.5, 0.5, 0.5, 0.5, 0.5, 0.75, 0.5]

@@ -24,7 +24,7 @@ from tests.towns import HOSTILE, town
 
 @pytest.fixture(autouse=True)
 def small_renderer(monkeypatch):
-    monkeypatch.setattr(page, "_zipped_renderer", lambda: b"not needed here")
+    monkeypatch.setattr(page, "_renderer_as_text", lambda: "")
 
 
 def shared(study, **choices):

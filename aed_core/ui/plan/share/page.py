@@ -50,10 +50,10 @@ _FOUND_MARK = {
 def shared_file(study: Study, plan: Plan) -> str:
     """The whole file, which needs no server and asks for nothing outside itself."""
     scores = evaluate(study, plan)
-    files: dict[bytes, str] = {}  # gzipped content, and the name by which the script asks for it
+    tables: dict[bytes, str] = {}  # each with the name by which the script asks for it
 
-    def embed(content: bytes) -> str:
-        return files.setdefault(content, f"embedded:{len(files)}")
+    def embed(table: bytes) -> str:
+        return tables.setdefault(table, f"embedded:{len(tables)}")
 
     headline = headline_data(study, plan, scores)
     for figure in headline["figures"]:
@@ -70,13 +70,16 @@ def shared_file(study: Study, plan: Plan) -> str:
         "map": map_data(drawing, people_bounds(study), MAP_DESCRIPTION, "100%", embed)
         | {"credits": credits, "aeds": len(plan.sites), "foundMark": _FOUND_MARK, **study_settings(study)},
         "searchIndex": embed(search_index(study)),
-        "renderer": embed(_zipped_renderer()),
+        "renderer": "embedded:renderer",
     }
     return render(
         _TEMPLATE,
         study=study,
         plan=plan,
-        recommendation=sentences.recommendation(study, plan, scores),
+        recommendation=[
+            sentences.recommendation(study, plan, scores),
+            sentences.walk_sentence(study, plan, scores),
+        ],
         status=[sentences.proof_sentence(study, plan), how_sure(study, plan, scores.street)],
         rules=buildable_sentence(study, plan),
         vehicles=vehicles_sentence(study, plan, plan.scenario),
@@ -85,15 +88,21 @@ def shared_file(study: Study, plan: Plan) -> str:
         sites=_site_rows(site_table_for_others(study, plan)),
         assumptions=assumptions(study, plan.scenario),
         data=data,
-        files={name: base64.b64encode(content).decode() for content, name in files.items()},
+        files={name: _as_text(gzip.decompress(table)) for table, name in tables.items()}
+        | {data["renderer"]: _renderer_as_text()},
         modules=embedded_modules("standalone.js"),
         parts_css=source("parts.css"),
     )
 
 
+def _as_text(content: bytes) -> str:
+    """Compressed harder than a server has time for."""
+    return base64.b64encode(gzip.compress(content, compresslevel=7, mtime=0)).decode()
+
+
 @cache
-def _zipped_renderer() -> bytes:
-    return gzip.compress(renderer_file().read_bytes(), compresslevel=6, mtime=0)
+def _renderer_as_text() -> str:
+    return _as_text(renderer_file().read_bytes())
 
 
 def _slider(study: Study, plan: Plan, own_frame: dict[str, Any]) -> dict[str, Any] | None:

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from aed_core.addresses.describe import own_words
 from aed_core.outputs.ground import lonlat
 from aed_core.outputs.place_names import towns
 from aed_core.study import Study, xy
@@ -16,23 +17,15 @@ _GRAIN = 256  # units of the world, about 10 m: finer places would only make the
 
 def search_index(study: Study) -> bytes:
     """A packed table for browser/find.js: `text`, a position, and the `metres` to show on each side of it."""
-    places = pd.concat(
-        [
-            *_zones(study),
-            towns(study).rename(columns={"name": "text"}).assign(metres=_AROUND_A_TOWN_METRES),
-            *_streets(study),
-            *_addresses(study),
-        ],
-        ignore_index=True,
-    )
-    places = (
-        places[places["text"] != ""].drop_duplicates("text").sort_values("text")
-    )  # sorted text packs better
+    named_towns = towns(study).rename(columns={"name": "text"}).assign(metres=_AROUND_A_TOWN_METRES)
+    places = pd.concat([*_zones(study), named_towns, *_streets(study), *_addresses(study)], ignore_index=True)
+    # Left in their files' order, in which neighbours tend to follow each other and so pack well.
+    places = places[places["text"] != ""].drop_duplicates("text")
     position = {
-        axis: (values + _GRAIN // 2) // _GRAIN * _GRAIN
+        axis: np.round(values / _GRAIN).astype(int) * _GRAIN
         for axis, values in world(lonlat(study, xy(places))).items()
     }
-    return pack(places["text"].tolist(), **position, metres=places["metres"].to_numpy(int))
+    return pack(places["text"].tolist(), list(position), **position, metres=places["metres"].to_numpy(int))
 
 
 def _zones(study: Study) -> list[pd.DataFrame]:
@@ -69,7 +62,7 @@ def _addresses(study: Study) -> list[pd.DataFrame]:
     tables = [table for table in (study.sites, study.buildings, study.existing) if table is not None]
     return [
         table[["x", "y"]].assign(
-            text=(table["label"] + " " + table["postcode"]).str.strip(), metres=_AROUND_A_PLACE_METRES
+            text=(own_words(table) + " " + table["postcode"]).str.strip(), metres=_AROUND_A_PLACE_METRES
         )
         for table in tables
     ]
