@@ -81,8 +81,12 @@ def nearest_squared(
         east, north = (np.vstack([site_xy, [np.inf, np.inf]])[nearest] - places).T
         return east * east + north * north
     squared = np.full(len(points), np.inf)
-    for pairs in pairs_within(sites, points, reach, limit):
-        np.minimum.at(squared, pairs.target, pairs.squared)
+    if len(points) < len(sites):  # a search starts from each source, so from the fewer
+        for pairs in pairs_within(points, sites, reach, limit):
+            np.minimum.at(squared, pairs.source, pairs.squared)
+    else:
+        for pairs in pairs_within(sites, points, reach, limit):
+            np.minimum.at(squared, pairs.target, pairs.squared)
     return squared
 
 

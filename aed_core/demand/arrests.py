@@ -32,7 +32,7 @@ class Base:
 
 def training_records(study: Study, scenario: Scenario) -> pd.DataFrame:
     """All that a resolved scenario may learn from, however roughly they are located."""
-    return _counted(study, scenario, _training(study, scenario))
+    return _records(study, scenario)[0].copy(deep=False)
 
 
 def training_arrests(study: Study, scenario: Scenario) -> pd.DataFrame:
@@ -41,7 +41,7 @@ def training_arrests(study: Study, scenario: Scenario) -> pd.DataFrame:
 
 
 def held_out_records(study: Study, scenario: Scenario) -> pd.DataFrame:
-    return _counted(study, scenario, _held_out(study, scenario))
+    return _records(study, scenario)[1].copy(deep=False)
 
 
 def held_out_arrests(study: Study, scenario: Scenario) -> pd.DataFrame:
@@ -88,6 +88,13 @@ def substantial_years(study: Study) -> list[int]:
     counts = study.arrests["year"].value_counts().sort_index()
     counts = counts[counts.index.isin(observed(study.arrests).years)]
     return counts.index[counts >= _THIN_YEAR * counts.median()].tolist()
+
+
+@cached_through("arrests")
+def _records(study: Study, scenario: Scenario) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Training and held-out. One page asks about twenty times; each caller gets a copy that it may change."""
+    training, held_out = _training(study, scenario), _held_out(study, scenario)
+    return _counted(study, scenario, training), _counted(study, scenario, held_out)
 
 
 def _training(study: Study, scenario: Scenario) -> pd.DataFrame:

@@ -8,11 +8,12 @@ from aed_core.demand.arrests import held_out_arrests, yearly_base
 from aed_core.demand.historical import history_points
 from aed_core.demand.model import demand_for
 from aed_core.demand.risk import change_at, relative_points
-from aed_core.scenario import Scenario
+from aed_core.scenario import Scenario, cached_through
 from aed_core.study import Study
 from aed_core.support.cache import cached
 
 
+@cached_through("sites")
 def yearly_points(study: Study, scenario: Scenario) -> pd.DataFrame | None:
     """The held-out arrests if there are any, or else the model's. None if the study has no arrests."""
     base, arrests = yearly_base(study, scenario), held_out_arrests(study, scenario)
