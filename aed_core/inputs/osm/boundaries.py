@@ -14,9 +14,9 @@ from aed_core.inputs.values.words import each_distinct, listed, squash, word_fil
 from aed_core.studies.towns import Town, km2
 
 _SETTLEMENTS = word_file("kinds")["homes"]["neighbourhoods"].split()
-_TOWN_LEVEL = (
-    8  # OpenStreetMap's admin_level for a municipality in most countries; districts have higher ones
-)
+_LARGE_SETTLEMENTS = ["city", "town"]
+# OpenStreetMap's admin_level for a municipality in most countries. Its districts have higher ones.
+_TOWN_LEVEL = 8
 _SMALLEST_KM2 = 0.01  # anything smaller is an islet, left over from a boundary that the extract cuts
 _ROUGH_DEGREES = 0.002  # a boundary that only helps to name a town may be 200 m off
 _MOST_CHOICES = 12
@@ -51,10 +51,12 @@ def town_called(file: MapFile, text: str) -> Town:
 
     boundaries = _tidied(file.boundaries(shrink))
     found = _lying_in(boundaries[is_meant(boundaries)], text, boundaries)
-    if found.empty:
-        places = file.named_places()
-        places = places[places["place"].isin(_SETTLEMENTS) & is_meant(places)].assign(level=np.inf)
-        found = _lying_in(places, text, boundaries)
+    # A town whose own boundary is missing, or cut by the extract's edge, must not lose to a small namesake.
+    places = file.named_places()
+    places = places[
+        places["place"].isin(_SETTLEMENTS if found.empty else _LARGE_SETTLEMENTS) & is_meant(places)
+    ]
+    found = pd.concat([found, _lying_in(places.assign(level=np.inf), text, boundaries)], ignore_index=True)
     if found.empty:
         names = boundaries.sort_values(["level", "name"])["name"].unique()
         has = f"It has {listed(names, _MOST_CHOICES)}." if len(names) else "It has no whole boundary."

@@ -10,6 +10,7 @@ from aed_core.access.floors import by_floor, heights
 from aed_core.inputs.formats.upload import Upload
 from aed_core.inputs.osm.extract import read_extract
 from aed_core.inputs.values.site_kinds import OSM_KEYS
+from aed_core.storage.older_doubts import doubts_in_sources
 from aed_core.studies.osm_tags import KEYS, WANTED_POINTS
 from tests.mapped_village import VILLAGE, osm_xml, plot
 
@@ -108,3 +109,9 @@ def test_a_lone_empty_road_gets_no_homes_but_is_counted(mapped):
 
 def test_mapped_aeds_are_not_passed_off_as_all_of_todays(mapped):
     assert any("only the 2 that somebody has mapped" in doubt.text for doubt in mapped(VILLAGE).doubts)
+
+
+def test_a_study_stored_by_an_earlier_release_says_so_too():
+    mapped, own = ({"existing": {"credit": credit}} for credit in ("© OpenStreetMap contributors (ODbL)", ""))
+    assert "only the 5 that somebody had mapped" in doubts_in_sources(mapped, {"existing": 5})[0].text
+    assert doubts_in_sources(own, {"existing": 5}) == ()

@@ -104,6 +104,13 @@ def test_a_region_is_taken_when_a_town_or_zones_say_where(home, tmp_path, monkey
         import_study("west", osm=region, town="Saint-Eloi")
 
 
+def test_a_city_whose_boundary_is_cut_is_not_taken_for_its_exclave(mapped):
+    cut = osm_xml([(3000, 0, {"place": "city", "name": "Ash"})], [boundary(0, 0, 500, 500, "Ash")])
+    with pytest.raises(InputError, match="2 places called 'Ash'") as asked:
+        mapped(cut, town="Ash")
+    assert list(asked.value.choices.values()) == ["Ash: level 8, 0.25 km²", "Ash: city, no boundary mapped"]
+
+
 def test_a_town_needs_an_extract(home):
     with pytest.raises(InputError, match="Give one too"):
         import_study("west", town="Eastby", base=None)

@@ -53,10 +53,12 @@ def bars_the_way(tags: Tags) -> pd.Series:
 
 def is_off_the_ground(tags: Tags) -> pd.Series:
     """Tunnels, bridges and ways on another floor. A passage through a building is on the ground."""
-    is_structure = [(tags(key) != "") & ~_says(tags(key), "on_the_ground") for key in ("tunnel", "bridge")]
+    is_structure = _says(tags("tunnel"), "off_the_ground") | _says(tags("bridge"), "off_the_ground")
     is_elsewhere = tags("location").isin(["underground", "overground", "roof"])
     is_on_a_floor = tags("level").str.fullmatch(r"-?[1-9]\d?(;-?[1-9]\d?)*") & (tags("highway") != "")
-    return is_structure[0] | is_structure[1] | is_elsewhere | is_on_a_floor
+    # OSMnx merges a street with the short bridge in it, and calls all of it a bridge.
+    is_merged = tags("osmid").str.contains(",")
+    return (is_structure | is_elsewhere | is_on_a_floor) & ~is_merged
 
 
 def _is_closed(tags: Tags) -> pd.Series:

@@ -134,6 +134,13 @@ def test_overtures_rules_hold_for_walkers_and_for_their_own_stretch(draft, tmp_p
     assert streets["off_ground"].tolist() == [False, False, False, True, False]
 
 
+def test_only_a_clear_word_for_a_whole_line_takes_it_off_the_ground(draft):
+    cases = [("T", "7"), ("Non", "7"), ("None", "7"), ("yes", "[7, 8]")]
+    lines = [shapely.LineString([degrees(0, 0), degrees(600, 100 * nth)]) for nth in range(len(cases))]
+    frame = gpd.GeoDataFrame(cases, columns=["bridge", "osmid"], geometry=lines, crs=4326)
+    assert draft({"streets": frame.to_json()}).streets["off_ground"].tolist() == [True, False, False, False]
+
+
 def test_classes_in_an_unknown_code_are_a_doubt(draft):
     check = draft({"streets": (CASES / "files" / "streets_coded_class.geojson").read_bytes()}).checks[
         "streets"
