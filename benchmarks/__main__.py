@@ -18,6 +18,7 @@ NAMES = (
     "motion",
     "dashboard",
     "crowd",
+    "waits",
 )
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)

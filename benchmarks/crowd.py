@@ -12,6 +12,7 @@ import time
 import urllib.request
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
+from dataclasses import dataclass
 from statistics import median
 from typing import Any
 
@@ -21,8 +22,8 @@ from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from websockets.sync.client import ClientConnection, connect
 
-from benchmarks.harness import heading, measuring, national_study, row, verdict
-from tests.driving import CHROMIUM, launch, open_tab, serving
+from benchmarks.harness import Usage, heading, measuring, national_study, row, verdict
+from tests.driving import CHROMIUM, Server, launch, open_tab, serving
 
 VISITORS, SECONDS = 25, 600
 _THINKING_SECONDS = (5, 25)
@@ -110,18 +111,28 @@ class Visitor:
         return waits
 
 
-def main() -> None:
-    if CHROMIUM is None:
-        print("The crowd benchmark is skipped: Chromium is not on PATH.")
-        return
-    study = national_study()
-    with serving(os.environ["AED_HOME"]) as server, sync_playwright() as playwright, ExitStack() as links:
-        uploader = open_tab(launch(playwright))
-        uploader.goto(f"{server.url}/data")
-        upload = {"name": _UPLOAD, "mimeType": "text/csv", "buffer": b"lat,lon,date\n1.3,103.8,2020-01-15\n"}
-        uploader.locator("input[type=file]").first.set_input_files(upload)  # type: ignore[arg-type]
-        uploader.get_by_text(_UPLOAD[:12]).first.wait_for()
-        stream, visitors, openings = f"ws{server.url.removeprefix('http')}/_stcore/stream", [], []
+@dataclass
+class Visit:
+    visitors: list[Visitor]
+    openings: list[float]  # seconds to open the page
+    waits: list[float]  # seconds to each later preview
+    usage: Usage
+    asking_megabytes: list[float]  # once all have opened the page
+    server_megabytes: list[
+        float
+    ]  # after each quarter, without the solver's workers, in which a leak would hide
+
+    @property
+    def asked(self) -> int:
+        return len(self.waits) + len(self.visitors)
+
+    def total(self, name: str) -> int:
+        return sum(getattr(visitor, name) for visitor in self.visitors)
+
+
+def visit(server: Server, seconds: float, last_page: str | None = None) -> Visit:
+    stream, visitors, openings = f"ws{server.url.removeprefix('http')}/_stcore/stream", [], []
+    with ExitStack() as links:
         with measuring(server.process.pid) as usage, ThreadPoolExecutor(VISITORS) as pool:
             for number in range(VISITORS):
                 started = time.monotonic()
@@ -129,24 +140,38 @@ def main() -> None:
                 visitors.append(Visitor(server.url, link, number))
                 visitors[-1].run()
                 openings.append(time.monotonic() - started)
-            opened, deadline = len(usage.megabytes), time.monotonic() + SECONDS
+            opened, deadline = len(usage.megabytes), time.monotonic() + seconds
             asked = pool.map(lambda one: one.ask_for_plans(deadline), visitors)
-            alone = []  # the solver's worker comes and goes, so a leak shows best without it
+            alone = []
             for _ in range(4):
-                time.sleep(SECONDS / 4)
+                time.sleep(seconds / 4)
                 alone.append(psutil.Process(server.process.pid).memory_info().rss / 1e6)
             waits = [wait for each in asked for wait in each]
-        for visitor in visitors:
-            visitor.run("data")
+        if last_page:
+            for visitor in visitors:
+                visitor.run(last_page)
+    return Visit(visitors, openings, waits, usage, usage.megabytes[opened:], alone)
 
-    def total(name: str) -> int:
-        return sum(getattr(visitor, name) for visitor in visitors)
 
-    asking = usage.megabytes[opened:]
+def main() -> None:
+    if CHROMIUM is None:
+        print("The crowd benchmark is skipped: Chromium is not on PATH.")
+        return
+    study = national_study()
+    with serving(os.environ["AED_HOME"]) as server, sync_playwright() as playwright:
+        uploader = open_tab(launch(playwright))
+        uploader.goto(f"{server.url}/data")
+        upload = {"name": _UPLOAD, "mimeType": "text/csv", "buffer": b"lat,lon,date\n1.3,103.8,2020-01-15\n"}
+        uploader.locator("input[type=file]").first.set_input_files(upload)  # type: ignore[arg-type]
+        uploader.get_by_text(_UPLOAD[:12]).first.wait_for()
+        result = visit(server, SECONDS, last_page="data")
+
+    openings, waits, usage, total = result.openings, result.waits, result.usage, result.total
+    asking, alone = result.asking_megabytes, result.server_megabytes
     peaks = [max(asking[at * len(asking) // 4 : (at + 1) * len(asking) // 4]) for at in range(4)]
     heading(f"{VISITORS} sessions on {study}, {SECONDS} s", "measure", "result", "target")
     row("seconds to open the page, median and most", f"{median(openings):.2f}, {max(openings):.2f}", "")
-    row("plans asked for, the opening ones included", len(waits) + VISITORS, "")
+    row("plans asked for, the opening ones included", result.asked, "")
     row("solved before the visitor moved on", total("solved"), "")
     slowest = max(waits)
     row(

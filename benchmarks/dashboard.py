@@ -32,16 +32,16 @@ _DRAWN = """async (needs) => {
     }
     return calmSince / 1000;
 }"""
-_ANY_MAP: Needs = {"selector": '[data-testid="stDeckGlJsonChart"] canvas'}
-_MAP: Needs = {"selector": '[data-map][aria-busy="false"]'}
+ANY_MAP: Needs = {"selector": '[data-testid="stDeckGlJsonChart"] canvas'}
+OUR_MAP: Needs = {"selector": '[data-map][aria-busy="false"]'}
 _PAGES: dict[str, Needs] = {
-    "Plan": _MAP,
-    "Risk map": _MAP,
+    "Plan": OUR_MAP,
+    "Risk map": OUR_MAP,
     "Curves": {"selector": '[data-testid="stVegaLiteChart"] :is(canvas, svg)'},
-    "Compare": _MAP,
+    "Compare": OUR_MAP,
     "Data": {"selector": '[data-testid="stFileUploader"]'},
     "Method": {"selector": "h3"},
-    "Overview": _MAP,
+    "Overview": OUR_MAP,
 }
 _VISITS, _ROUNDS = ("first visit", "later visit"), 5
 _MAPS = {
@@ -55,10 +55,10 @@ _MAPS = {
 def seconds_until_drawn(tab: Page, needs: Needs, act: Callable[[], object]) -> float:
     started = time.time()
     act()
-    return _drawn_at(tab, needs) - started
+    return drawn_at(tab, needs) - started
 
 
-def _drawn_at(tab: Page, needs: Needs) -> float:
+def drawn_at(tab: Page, needs: Needs) -> float:
     deadline = time.monotonic() + 120
     while not (drawn := tab.evaluate(_DRAWN, needs)):
         assert time.monotonic() < deadline, "the page was never drawn"
@@ -66,26 +66,28 @@ def _drawn_at(tab: Page, needs: Needs) -> float:
     return drawn
 
 
+def timed_start(tab: Page, serve: Serve, needs: Needs, port: int, linger: float = 0) -> tuple[float, int]:
+    """The seconds from starting a server until its first page is drawn, and the port that it used."""
+    tab.goto("about:blank")
+    started = time.time()
+    with serve(port=port) as server:
+        tab.goto(server.url, wait_until="commit")
+        seconds = drawn_at(tab, needs) - started
+        time.sleep(linger)
+        return seconds, int(server.url.rsplit(":", 1)[1])
+
+
 def second_start(browser: Browser, home: str) -> None:
     tab = open_tab(browser)
-
-    def start(serve: Serve, needs: Needs, port: int, linger: float = 0) -> tuple[float, int]:
-        tab.goto("about:blank")
-        started = time.time()
-        with serve(port=port) as server:
-            tab.goto(server.url, wait_until="commit")
-            seconds = _drawn_at(tab, needs) - started
-            time.sleep(linger)
-            return seconds, int(server.url.rsplit(":", 1)[1])
-
-    ours = partial(serving, home)
-    _, our_port = start(ours, _MAP, 0, linger=25)  # the first start compiles
-    _, bare_port = start(serving_bare_app, _ANY_MAP, 0)
+    start, ours = partial(timed_start, tab), partial(serving, home)
+    _, our_port = start(ours, OUR_MAP, 0, linger=25)  # the first start compiles
+    _, bare_port = start(serving_bare_app, ANY_MAP, 0)
     # A browser caches by address, so a new port finds nothing cached.
     cases = {"second start": (our_port, bare_port), "the same, browser cache empty": (0, 0)}
     for name, (port, other) in cases.items():
         pairs = [
-            (start(ours, _MAP, port)[0], start(serving_bare_app, _ANY_MAP, other)[0]) for _ in range(_ROUNDS)
+            (start(ours, OUR_MAP, port)[0], start(serving_bare_app, ANY_MAP, other)[0])
+            for _ in range(_ROUNDS)
         ]
         _report(name, [pair[0] for pair in pairs], [pair[1] for pair in pairs], most_seconds=5)
     tab.context.close()
@@ -97,11 +99,11 @@ def page_changes(browser: Browser, home: str) -> None:
     bare_waits, listings, bare_tab = [], [], open_tab(browser)
     with serving_bare_app() as bare:
         bare_tab.goto(bare.url)
-        _drawn_at(bare_tab, _ANY_MAP)
+        drawn_at(bare_tab, ANY_MAP)
         for _ in range(_ROUNDS):
             with serving(home) as server, closing((tab := open_tab(browser)).context):
                 tab.goto(server.url)
-                _drawn_at(tab, _MAP)
+                drawn_at(tab, OUR_MAP)
                 for visit, (name, needs) in product(_VISITS, _PAGES.items()):
                     time.sleep(6)  # the visitor reads
                     waits[name, visit].append(seconds_until_drawn(tab, needs, partial(_go_to, tab, name)))
@@ -109,11 +111,11 @@ def page_changes(browser: Browser, home: str) -> None:
                         _go_to(bare_tab, "Blank")
                         settle(bare_tab)
                         to_map = partial(_go_to, bare_tab, "Map")
-                        bare_waits.append(seconds_until_drawn(bare_tab, _ANY_MAP, to_map))
+                        bare_waits.append(seconds_until_drawn(bare_tab, ANY_MAP, to_map))
                 listings.append(_listing(browser, server.url))
     bare_tab.context.close()
     for (name, visit), seconds in waits.items():
-        if _PAGES[name] is _MAP:
+        if _PAGES[name] is OUR_MAP:
             _report(f"to {name}, {visit}", seconds, bare_waits, most_times=2.5)
         else:
             _report(f"to {name}, {visit}", seconds, most_seconds=2)
@@ -123,9 +125,9 @@ def page_changes(browser: Browser, home: str) -> None:
 def _listing(browser: Browser, url: str) -> float:
     with closing((tab := open_tab(browser)).context):
         tab.goto(f"{url}/?effort=quick")
-        _drawn_at(tab, _MAP)
+        drawn_at(tab, OUR_MAP)
         time.sleep(6)
-        seconds_until_drawn(tab, _MAP, partial(_go_to, tab, "Plan"))
+        seconds_until_drawn(tab, OUR_MAP, partial(_go_to, tab, "Plan"))
         scroll = partial(tab.locator(".aed-placeholder").evaluate, "place => place.scrollIntoView()")
         return seconds_until_drawn(tab, {"selector": '[data-testid="stDataFrame"] canvas'}, scroll)
 

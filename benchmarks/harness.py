@@ -60,15 +60,25 @@ def measuring(pid: int | None = None) -> Iterator[Usage]:
         watcher.join()
 
 
-def in_new_process(function: Callable[..., Any], *arguments: Any) -> Any:
-    """Run a benchmark's function alone, so that no case inherits another's memory or caches."""
+def in_new_process(function: Callable[..., Any], *arguments: Any, product: Path = ROOT) -> Any:
+    """Run a benchmark's function alone, so that no case inherits another's memory or caches.
+
+    `product` is the folder from which it imports `aed_core`.
+    """
     spec = sys.modules[function.__module__].__spec__
     assert spec is not None, "run benchmarks with python -m"
     with TemporaryDirectory() as folder:
         exchange = Path(folder) / "call"
         exchange.write_bytes(pickle.dumps((spec.name, function.__name__, arguments)))
         command = f"from benchmarks.harness import answer; answer({str(exchange)!r})"
-        subprocess.run([sys.executable, "-c", command], cwd=ROOT, check=True, stdout=subprocess.DEVNULL)
+        environment = {**os.environ, "PYTHONPATH": os.pathsep.join([str(product), str(ROOT)])}
+        subprocess.run(
+            [sys.executable, "-c", command],
+            cwd=product,
+            env=environment,
+            check=True,
+            stdout=subprocess.DEVNULL,
+        )
         return pickle.loads(exchange.read_bytes())
 
 
