@@ -51,8 +51,9 @@ def nearby(study: Study, x: float, y: float) -> list[str]:
         centre = shapely.Point(x, y)
         close = study.streets.iloc[study.streets.sindex.query(centre, "dwithin", distance=_NEARBY_METRES)]
         by_distance = close["name"].iloc[np.argsort(close.distance(centre), kind="stable")]
-        names += list(by_distance[by_distance != ""].unique()[:_MOST_STREETS])
-    return list(dict.fromkeys(names))
+        streets = by_distance[by_distance != ""].unique()[:_MOST_STREETS]
+        names += [street for street in streets if not any(street in name for name in names)]
+    return names
 
 
 def _described(place: pd.Series) -> str:

@@ -145,7 +145,11 @@ def scored_on(study: Study, scenario: Scenario, score: Score) -> str:
     """What a score is a share of, such as "arrests of 2016"."""
     if score.test is None:
         return "simulated demand" if study.simulated else "demand"
-    return f"{arrests_word(study)} of {held_out_period(study, scenario)}"
+    return f"{arrests_word(study)} of {held_out_period(study, scenario)}{_away_from_repeats(scenario)}"
+
+
+def _away_from_repeats(scenario: Scenario) -> str:
+    return " away from repeat places" if scenario.skip_repeat_places else ""
 
 
 def there_and_back(metres: float) -> str:
@@ -174,7 +178,7 @@ def recommendation(study: Study, plan: Plan, scores: Evaluation) -> str:
         result = f"that covers {percent(scores.share)} of the {demand}{untested(scores)}"
     else:
         subject = "these rules" if plan.twin else "that"
-        period = held_out_period(study, plan.scenario)
+        period = held_out_period(study, plan.scenario) + _away_from_repeats(plan.scenario)
         result = (
             f"{subject} would have covered {percent(scores.share)} of the {arrests_word(study)} in {period}"
         )

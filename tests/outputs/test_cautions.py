@@ -70,6 +70,11 @@ def test_there_is_no_caution_where_they_do_not_matter(study, choices):
     assert cautions(study, planned(study, **choices)) == []
 
 
+def test_a_figure_without_repeat_places_says_so():
+    text = briefing(PILED, planned(PILED, skip_repeat_places=True))
+    assert "2.0% of the arrests in 2020 away from repeat places" in text and "yearly figures: 1 place" in text
+
+
 @pytest.mark.parametrize("aeds", [20, 100])
 def test_the_demo_gets_no_caution_about_repeat_places(demo, aeds):
     assert not any("repeat place" in caution for caution in cautions(demo, planned(demo, aeds=aeds)))

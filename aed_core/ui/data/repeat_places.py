@@ -24,8 +24,8 @@ REPEAT_PLACES_TAB = "Repeat places"
 _AT_A_TIME = 12
 _WHAT_MARKS_DO = (
     "**Care facility**: a hospital or nursing home, whose arrests plans leave out. **Stand-in location**: where "
-    "dispatchers put an unknown address; its arrests count in yearly totals only. **Real hot spot**: it stays in "
-    "every plan. Marks are kept with the study, for everyone; plans saved before them count as made for other data."
+    "dispatchers put an unknown address; its arrests count in yearly totals only. **Real hot spot**: its arrests "
+    "always count. Marks are kept with the study, for everyone; plans saved before them count as made for other data."
 )
 
 
