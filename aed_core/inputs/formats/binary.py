@@ -106,14 +106,14 @@ def read_parquet(data: bytes) -> Table:
 def _geometry_column(schema: pa.Schema, geo: dict[str, Any]) -> tuple[str, str, CRS | None] | None:
     """Its name, encoding and system, as GeoParquet states them for the file or GeoArrow for the column."""
     if (name := geo.get("primary_column", "")) in schema.names:
-        said = geo["columns"][name]
-        return name, said.get("encoding", "wkb").lower(), _json_crs(said.get("crs"))
+        stated = geo["columns"][name]
+        return name, stated.get("encoding", "wkb").lower(), _json_crs(stated.get("crs"))
     for column in schema:
         notes = column.metadata or {}
         family, _, encoding = notes.get(_EXTENSION, b"").decode().partition(".")
         if family == "geoarrow":
-            said = json.loads(notes.get(b"ARROW:extension:metadata") or "{}")
-            return column.name, encoding, _json_crs(said.get("crs"))
+            stated = json.loads(notes.get(b"ARROW:extension:metadata") or "{}")
+            return column.name, encoding, _json_crs(stated.get("crs"))
     return None
 
 

@@ -33,6 +33,9 @@ ENCODINGS = {
 _NON_LATIN = ["cp932", "gb18030", "cp949", "cp950", "cp1251", "cp1253", "cp1255", "cp1256", "cp874"]
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _SAMPLE_BYTES = 200_000
+_ZEROS_IN_UTF16 = 0.6  # the least share of high bytes; they are zero for Latin letters and digits
+_SHORTEST_WORD_BYTES, _MOST_IN_WORDS_IF_LATIN = 3, 0.25
+_MOST_HANJA_IN_KOREAN = 0.2  # for each letter of its own alphabet
 
 
 def decode(data: bytes, encoding: str, details: list[str]) -> str:
@@ -56,7 +59,7 @@ def detect_encoding(data: bytes, details: list[str]) -> str:
         if data.startswith(mark):
             return encoding
     for encoding, high_bytes in (("utf-16-le", data[1:400:2]), ("utf-16-be", data[0:400:2])):
-        if high_bytes.count(0) > 0.6 * len(high_bytes) > 0:
+        if high_bytes.count(0) > _ZEROS_IN_UTF16 * len(high_bytes) > 0:
             return encoding
     try:
         data.decode("utf-8")
@@ -83,7 +86,7 @@ def _code_page(sample: bytes) -> str:
         return "cp932"
     # Latin scripts have a high byte here and there, the others whole words of them.
     runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", sample)]
-    if sum(length for length in runs if length >= 3) < 0.25 * sum(runs):
+    if sum(length for length in runs if length >= _SHORTEST_WORD_BYTES) < _MOST_IN_WORDS_IF_LATIN * sum(runs):
         return _latin_code_page(sample.decode("cp1252", errors="replace"))
     best = from_bytes(sample, cp_isolation=_NON_LATIN, threshold=1.0).best()
     if best and best.encoding == "cp949" and _is_chinese(sample):
@@ -97,7 +100,9 @@ def _is_chinese(sample: bytes) -> bool:
     hanja, hangul = (
         len(re.findall(letters, as_korean)) for letters in ("[\u4e00-\u9fff]", "[\uac00-\ud7a3]")
     )
-    return hanja > 0.2 * hangul and "\ufffd" not in sample.decode("gb18030", errors="replace")
+    return hanja > _MOST_HANJA_IN_KOREAN * hangul and "\ufffd" not in sample.decode(
+        "gb18030", errors="replace"
+    )
 
 
 def _latin_code_page(as_western: str) -> str:

@@ -13,6 +13,8 @@ from aed_core.inputs.values.vocabulary import is_known_heading
 from aed_core.inputs.values.words import is_unknown
 
 TOP_ROWS = 40
+_MANY_CELLS, _MOST_LABELS = 0.3, 0.8
+_FEWEST_UNEXPECTED_LABELS = 4
 _NUMBER = re.compile(r"[-+−]?\d[\d.,]*")
 _SURELY_DATA = re.compile(
     r"\d{5,}|-?\d+[.,]\d{3,}|.*\d\.\d{3,}[,; ]+-?\d+\.\d{3,}.*|\d{1,4}[-/.]\d{1,2}[-/.]\d{2,4}.*"
@@ -100,16 +102,18 @@ def _labels_below(body: pd.DataFrame, names: list[str], part: str) -> list[str]:
     expected = part == "population" or any("!!" in cell for cell in cells) or cells[0] == names[0]
     if not expected and any(map(_NUMBER.fullmatch, cells)):
         return []
-    numeric = np.vectorize(lambda cell: bool(_NUMBER.fullmatch(cell)))(body.to_numpy()[1:]).mean(axis=0) > 0.3
+    is_number = np.vectorize(lambda cell: bool(_NUMBER.fullmatch(cell)))
+    numeric = is_number(body.to_numpy()[1:]).mean(axis=0) > _MANY_CELLS
     labels = [cell for cell, is_count in zip(cells, numeric, strict=True) if is_count]
     if expected and not cells[0]:  # codes on the left need no label
         labels = list(dropwhile(lambda cell: not cell, labels))
     words = [cell for cell in labels if re.search(r"[^\W\d]{2}|\d ?[-~+세]", cell) and not is_unknown(cell)]
-    if not words or len(words) < 0.8 * len(labels) or any(map(_NUMBER.fullmatch, labels)):
+    if not words or len(words) < _MOST_LABELS * len(labels) or any(map(_NUMBER.fullmatch, labels)):
         return []
     # A zone whose counts are withheld, or a place with no coordinates, has words there too, but few.
     continues = cells[0] in ("", names[0]) or "!!" in words[0]
-    if len(set(words)) < (1 if continues and expected else 2 if expected else 4):
+    fewest_if_expected = 1 if continues else 2
+    if len(set(words)) < (fewest_if_expected if expected else _FEWEST_UNEXPECTED_LABELS):
         return []
     return [
         cell if is_count or "!!" in cell or not name else ""

@@ -75,12 +75,12 @@ def parse_label(text: str, bare_age: bool = False) -> Label:
     text = _spelled_out(text[:400])
     month = _MONTH.match(text)
     levels = [_parse_level(level, bare_age) for level in _MONTH.sub(r"\1 ", text).split("!!")][::-1]
-    said: dict[str, Any] = {
+    merged: dict[str, Any] = {
         field: next((value for level in levels if (value := getattr(level, field))), blank)
         for field, blank in vars(Label()).items()
     }
-    said["month"] = int(month[2]) if month else 0
-    return Label(**said)
+    merged["month"] = int(month[2]) if month else 0
+    return Label(**merged)
 
 
 def _spelled_out(text: str) -> str:

@@ -19,6 +19,8 @@ from aed_core.inputs.options import Ambiguity
 Points = NDArray[np.float64]
 WGS84 = CRS.from_epsg(4326)
 _EARTH_RADIUS_KM = 6371.0
+_MARGIN, _MARGIN_KM = 0.1, 1  # around a place, which still count as on it
+_UTM_SOUTH, _UTM_NORTH = -80, 84
 # PROJ would open the files that these name.
 _NAMES_A_FILE = re.compile(r"grids|init\s*=|file|model\s*=|pipeline", re.IGNORECASE)
 _OWN_CODE = re.compile(r'"EPSG",\s*(?:"code":)?\s*"?(\d+)"?\s*[\]}]\s*[\]}]\s*$')
@@ -82,7 +84,7 @@ def bounds_of(lonlat: Points) -> list[float]:
     """West, south, east and north. Across the 180th meridian west is the greater, as in GeoJSON."""
     points = unwrapped(lonlat)
     (west, south), (east, north) = points.min(axis=0), points.max(axis=0)
-    return [round(float(value), 6) for value in (west, south, east - 360 * (east > 180), north)]
+    return [round(float(value), 6) for value in (west, south, east - 360 if east > 180 else east, north)]
 
 
 def centre_of(lonlat: Points) -> tuple[float, float]:
@@ -129,13 +131,13 @@ class Area:
 
     def is_on(self, lonlat: Points) -> NDArray[np.bool_]:
         """Whether points lie on the place itself, not merely near it."""
-        return kilometres_from(self.centre, lonlat) <= 1.1 * self.extent_km + 1
+        return kilometres_from(self.centre, lonlat) <= self.extent_km * (1 + _MARGIN) + _MARGIN_KM
 
 
 def metric_crs(lonlat: Points) -> str:
     """A system in metres for a place: its UTM zone, or a plane centred on it near the poles."""
     longitude, latitude = centre_of(lonlat)
-    if not -80 <= latitude <= 84:
+    if not _UTM_SOUTH <= latitude <= _UTM_NORTH:
         return f"+proj=aeqd +lat_0={latitude:.2f} +lon_0={longitude:.2f} +datum=WGS84 +units=m"
     return f"EPSG:{(32600 if latitude >= 0 else 32700) + int((longitude + 180) // 6) % 60 + 1}"
 

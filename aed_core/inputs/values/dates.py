@@ -37,14 +37,16 @@ _TIME = (
 _WORDS = word_file("values")
 _THAI_YEARS_AHEAD, _TAIWANESE_YEARS_BEHIND = 543, 1911
 _YEAR_AND_MONTH = re.compile(r"\d{4} ?[-/.m年]? ?\d\d?月?|\d\d? ?[-/.] ?\d{4}")
+_MANY_CELLS, _A_FEW_CELLS = 0.3, 0.1
+_FEWEST_TO_SHOW_A_SPREAD, _LEAST_AFTER_NOON = 30, 0.15
+_FEWEST_TO_SHOW_A_SWAP = 5  # dates of each spelling
+_DATES_FOR_EACH_SLIP = 20  # an order that so many more dates follow is the file's, and the others are slips
 
 Day = tuple[int, int, int]  # year, month, day; 0 for what is not given
 
 
 def looks_like_dates(cells: pd.Series) -> bool:
-    return bool(parse_dates(cells, "dmy", [])["year"].notna().mean() > 0.3) or bool(
-        parse_dates(cells, "mdy", [])["year"].notna().mean() > 0.3
-    )
+    return any(parse_dates(cells, order, [])["year"].notna().mean() > _MANY_CELLS for order in ("dmy", "mdy"))
 
 
 def parse_dates(cells: pd.Series, order: str, warnings: list[str]) -> pd.DataFrame:
@@ -103,10 +105,11 @@ def parse_times(cells: pd.Series) -> pd.Series:
 def are_times_of_day(cells: pd.Series) -> bool:
     """Arrests come at all hours. Durations written like times bunch near nought, or run past 24."""
     minutes = parse_times(cells).dropna()
-    if len(minutes) < len(cells) / 2 or matches(cells, r"(2[5-9]|[3-9]\d):\d\d").mean() > 0.1:
+    if len(minutes) < len(cells) / 2 or matches(cells, r"(2[5-9]|[3-9]\d):\d\d").mean() > _A_FEW_CELLS:
         return False
     all_short = minutes.nunique() >= 3 and minutes.max() < 60
-    return not (all_short or (len(minutes) >= 30 and (minutes >= MINUTES_A_DAY / 2).mean() < 0.15))
+    after_noon = (minutes >= MINUTES_A_DAY / 2).mean()
+    return not (all_short or (len(minutes) >= _FEWEST_TO_SHOW_A_SPREAD and after_noon < _LEAST_AFTER_NOON))
 
 
 def month_number(text: str) -> int:
@@ -189,15 +192,15 @@ def _day_month_order(
     if any(len(parts[index][0][2]) <= 2 for index in open_dates):
         warnings.append("Years have two digits and were taken to come last. If they come first, say so.")
     if not doubtful and not (day_first and month_first):
-        typed = [int(numbers[2]) for numbers, _ in parts if len(numbers) == 3 and len(numbers[0]) == 4]
-        if day_first + month_first >= 5 and len(typed) >= 5 and max(typed) <= 12:
+        iso_days = [int(numbers[2]) for numbers, _ in parts if len(numbers) == 3 and len(numbers[0]) == 4]
+        if min(day_first + month_first, len(iso_days)) >= _FEWEST_TO_SHOW_A_SWAP and max(iso_days) <= 12:
             warnings.append(
                 "Dates up to the 12th of a month are spelt differently from the rest. A spreadsheet has "
                 "probably swapped their day and month. Years are not affected; export the file afresh to "
                 "mend the days."
             )
         return "mdy" if month_first else "dmy"
-    if min(day_first, month_first) * 20 < max(day_first, month_first):
+    if min(day_first, month_first) * _DATES_FOR_EACH_SLIP < max(day_first, month_first):
         return "dmy" if day_first > month_first else "mdy"
     if day_first:
         raise Ambiguity(

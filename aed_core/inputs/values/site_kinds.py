@@ -12,7 +12,8 @@ _WORDS = word_file("kinds")
 OSM_KEYS: list[str] = _WORDS["osm_keys"]
 _VALUES = {squash(value): kind for kind, values in _WORDS["values"].items() for value in values.split()}
 _PHRASES = {kind: pattern(text) for kind, text in _WORDS["phrases"].items()}
-_UNTOLD = word_set(_WORDS["untold"])
+_VAGUE = word_set(_WORDS["untold"])
+_MOST_CELLS, _SOME_CELLS = 0.5, 0.2
 
 
 def kind_of(text: str) -> str:
@@ -23,11 +24,12 @@ def kind_of(text: str) -> str:
 
 def are_kinds(cells: pd.Series, may_be_names: bool) -> bool:
     """A name tells no kind ("Old School House"), so under a heading such as "Building" only whole values count."""
-    whole = cells.map(lambda text: bool(_kind_named(text)) or squash(text) in _UNTOLD)
+    whole = cells.map(lambda text: bool(_kind_named(text)) or squash(text) in _VAGUE)
     if may_be_names:
-        return bool(whole.mean() > 0.5)
+        return bool(whole.mean() > _MOST_CELLS)
     return bool(
-        (whole | (cells.map(kind_of) != NOT_KNOWN) | (cells.map(facility_of_category) != "")).mean() > 0.2
+        (whole | (cells.map(kind_of) != NOT_KNOWN) | (cells.map(facility_of_category) != "")).mean()
+        > _SOME_CELLS
     )
 
 

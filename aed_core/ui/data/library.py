@@ -56,10 +56,9 @@ def stored_studies(current: Study) -> None:
     for number, (name, summary) in enumerate(summaries.items()):
         with st.container(border=True, horizontal=True, vertical_alignment="center", key=f"stored_{number}"):
             with st.container(gap=None):
-                badge = f" :orange-badge[{summary.label}]" if summary.label else ""
-                st.markdown(
-                    f"**{escape_markdown(name)}**{' :blue-badge[Open now]' * (name == current.name)}{badge}"
-                )
+                open_now = " :blue-badge[Open now]" if name == current.name else ""
+                simulated = f" :orange-badge[{summary.label}]" if summary.label else ""
+                st.markdown(f"**{escape_markdown(name)}**{open_now}{simulated}")
                 st.caption(escape_markdown(summary.contents))
             if summary.opens and name != current.name:
                 st.button("Open", key=f"open_{name}", on_click=switch_study, args=(name,))

@@ -16,6 +16,7 @@ from aed_core.ui.map.packing import lines, pack, world
 from aed_core.ui.map.view import show_deck
 
 _MOST_POINTS = 5_000
+_MOST_LARGE_DOTS = 300
 _MOST_VERTICES = 8_000
 _MOST_STREETS = 6_000
 _COLOURS: dict[Part, colours.Colour] = {
@@ -52,11 +53,13 @@ def preview_map(draft: Draft, base: Study | None) -> None:
         if part in points:
             sample = unwrapped(points[part][:: len(points[part]) // _MOST_POINTS + 1], near)
             label = PARTS[part].title + (" (a sample)" if len(sample) < len(points[part]) else "")
-            looks = (
-                {"min_pixels": 1.2, "metres": 6, "line": None} if len(sample) > 300 else {"min_pixels": 3.5}
+            style = (
+                {"min_pixels": 1.2, "metres": 6, "line": None}
+                if len(sample) > _MOST_LARGE_DOTS
+                else {"min_pixels": 3.5}
             )
             drawings.append(
-                dots(part, Points(pack(**world(sample)), None, len(sample)), label, colour, **looks)
+                dots(part, Points(pack(**world(sample)), None, len(sample)), label, colour, **style)
             )
     whole = Drawing(
         [each for drawing in drawings for each in drawing.layers],
@@ -64,7 +67,8 @@ def preview_map(draft: Draft, base: Study | None) -> None:
     )
     west, south, east, north = frame = bounding_box(unwrapped(np.concatenate(everything), near))
     shown = draft.study or base
-    credits = [OPENSTREETMAP] * bool(draft.from_extract or (shown is not None and shown.uses_openstreetmap))
+    is_mapped = draft.from_extract or (shown is not None and shown.uses_openstreetmap)
+    credits = [OPENSTREETMAP] if is_mapped else []
     show_deck(whole, frame, "upload_map", "Map of the uploaded files", "22rem", private=True, credits=credits)
     latitude, longitude = (south + north) / 2, ((west + east) / 2 + 180) % 360 - 180
     st.caption(

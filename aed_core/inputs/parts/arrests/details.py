@@ -30,6 +30,8 @@ from aed_core.inputs.values.words import (
 from aed_core.study import PLACES
 
 _RECENT = 2000
+_MOST_CELLS = 0.6
+_MOST_SPELLINGS = 5 * MOST_GROUPS
 _YEARS_IN = {"mo": 1 / 12, "we": 1 / 52, "wk": 1 / 52, "da": 1 / 365, "ho": 1 / 8760}
 _SHORT_UNITS = {unit[0]: unit for unit in _YEARS_IN}
 _EXPECTED = {
@@ -141,7 +143,7 @@ def _find_dates(check: Check) -> None:
         if name in taken or ROLES["date"].rules_out(name) or not cells.str.contains(r"\d\D+\w+\D+\d").any():
             continue
         days = max((parse_dates(cells, order, [])["date"] for order in ("dmy", "mdy")), key=pd.Series.count)
-        if days.notna().mean() > 0.6 and days.dt.year.median() >= _RECENT:
+        if days.notna().mean() > _MOST_CELLS and days.dt.year.median() >= _RECENT:
             if check.columns.get("time") == name:
                 del check.columns["time"]
             else:
@@ -187,7 +189,7 @@ def _age_in_words(text: str) -> float:
 
 def _read_groups(check: Check) -> pd.Series:
     cells = check.cells("group").where(check.kept, "")
-    if cells.nunique() > 5 * MOST_GROUPS or (groups := _one_spelling(cells)).nunique() > MOST_GROUPS:
+    if cells.nunique() > _MOST_SPELLINGS or (groups := _one_spelling(cells)).nunique() > MOST_GROUPS:
         raise Ambiguity(
             f"The column '{check.columns['group']}' has more than {MOST_GROUPS} different values, so it "
             "cannot hold groups. Choose another column for the group, or none.",

@@ -24,8 +24,14 @@ from aed_core.inputs.values.words import (
     yes_or_no,
 )
 
-_SAYS = {name: pattern(text).search for name, text in word_file("calls").items()}
+_MENTIONS = {name: pattern(text).search for name, text in word_file("calls").items()}
 _MOST_CHOICES, _MOST_LISTED = 5, 12
+_NEARLY_ALL, _A_FAIR_SHARE = 0.9, 0.2  # of the rows
+_SEVERAL_KINDS, _MANY_KINDS = 3, 5  # of call
+_FEWEST_REGISTRY_HEADINGS = 2
+_LONGEST_TYPE_OF_CALL, _SHORTEST_WORD = 40, 4  # letters
+_FEWEST_IN_A_SERIES = 5
+_MOST_USUAL_COUNT = 20  # of arrests in one row
 _ANOTHER_CALL = "a call that is not a cardiac arrest"
 
 
@@ -44,30 +50,35 @@ class _Calls:
 
     @property
     def is_final(self) -> bool:
-        return bool(_SAYS["final"](_words(self.name)))
+        return bool(_MENTIONS["final"](_words(self.name)))
 
     @property
     def evidence(self) -> tuple[bool, bool, bool, float]:
+        """For choosing among columns: a well-filled one first, then words before codes, then the final type."""
         filled = self.share([value for value in self.sizes.index if value])
-        return filled > 0.9, not self.coded, self.is_final, filled
+        return filled > _NEARLY_ALL, not self.coded, self.is_final, filled
 
 
 def keep_arrests(check: Check, options: ReadOptions) -> None:
     """Skip the calls that were not cardiac arrests, unless the user has chosen among the calls."""
     if options.columns.get("call_type") == "":
         return
-    told = check.columns.get("call_type")
-    free = [told] if told else [name for name in check.table.names if name not in check.columns.values()]
+    user_chose = "call_type" in check.columns
+    free = (
+        [check.columns["call_type"]]
+        if user_chose
+        else [name for name in check.table.names if name not in check.columns.values()]
+    )
     filtered = [name for name in free if name in filtered_columns(check, options.where)]
-    if chosen := [name for name in filtered if _calls_in(check.table.cells[name], name, bool(told))]:
+    if chosen := [name for name in filtered if _calls_in(check.table.cells[name], name, user_chose)]:
         _describe(check, chosen[0])
         return
     columns = [
-        calls for name in free if (calls := _calls_in(check.table.cells[name][check.kept], name, bool(told)))
+        calls for name in free if (calls := _calls_in(check.table.cells[name][check.kept], name, user_chose))
     ]
     clear = [calls for calls in columns if calls.arrests]
     if not clear:
-        if mixed := [calls for calls in columns if told or _is_mixed(calls)]:
+        if mixed := [calls for calls in columns if user_chose or _is_mixed(calls)]:
             raise _which_calls(
                 check,
                 max(mixed, key=lambda calls: (not calls.coded, calls.is_final, calls.share(calls.others))),
@@ -75,15 +86,18 @@ def keep_arrests(check: Check, options: ReadOptions) -> None:
         return
     calls = max(clear, key=lambda calls: calls.evidence)
     left_out = 1 - calls.share(calls.arrests)
-    is_registry = sum(bool(_SAYS["registry"](_words(name))) for name in check.table.names) >= 2
+    is_registry = (
+        sum(bool(_MENTIONS["registry"](_words(name))) for name in check.table.names)
+        >= _FEWEST_REGISTRY_HEADINGS
+    )
     rest = calls.sizes.drop(calls.arrests)
-    says_nothing = all(map(is_unknown, rest.index))
-    if says_nothing and rest.sum() <= 1:  # perhaps a total or a row of units, which is skipped as such
+    rest_is_blank = all(map(is_unknown, rest.index))
+    if rest_is_blank and rest.sum() <= 1:  # perhaps a total or a row of units, which is skipped as such
         _describe(check, calls.name)
         return
     heading = _words(calls.name)
-    unproven = not (calls.others or _SAYS["heading"](heading) or _SAYS["flag"](heading))
-    if not told and (says_nothing or unproven or (is_registry and left_out < 0.9)):
+    unproven = not (calls.others or _MENTIONS["heading"](heading) or _MENTIONS["flag"](heading))
+    if not user_chose and (rest_is_blank or unproven or (is_registry and left_out < _NEARLY_ALL)):
         raise Ambiguity(
             f"By '{calls.name}', {1 - left_out:.0%} of its rows are cardiac arrests, and it is not clear that "
             "the others are not. Say which rows to keep.",
@@ -109,7 +123,7 @@ def count_calls_once(check: Check, points: pd.DataFrame) -> None:
     """A log may have a row for each vehicle sent, and rows for calls that came to nothing."""
     cells = check.table.cells[check.kept]
     numbers, vehicles, outcomes = (
-        [name for name in cells if _SAYS[kind](_words(name))]
+        [name for name in cells if _MENTIONS[kind](_words(name))]
         for kind in ("call_number", "vehicle", "outcome")
     )
     if numbers and vehicles:
@@ -119,7 +133,7 @@ def count_calls_once(check: Check, points: pd.DataFrame) -> None:
         check.skip(points.index.isin(calls.index[further]), "a further vehicle sent to the same call")
     for name in outcomes:
         void = each_distinct(
-            check.table.cells[name][check.kept], lambda text: bool(_SAYS["void"](normalise(text))), bool
+            check.table.cells[name][check.kept], lambda text: bool(_MENTIONS["void"](normalise(text))), bool
         )
         if void.any():
             check.doubt(
@@ -150,55 +164,71 @@ def _words(text: str) -> str:
     return normalise(split_camel_case(text))
 
 
-def _calls_in(cells: pd.Series, name: str, told: bool) -> _Calls | None:
+def _calls_in(cells: pd.Series, name: str, user_chose: bool) -> _Calls | None:
     role, heading = ROLES["call_type"], _words(name)
-    headed = told or role.rank(name) is not None
+    headed = user_chose or role.rank(name) is not None
     if not headed and role.rules_out(name):
         return None
-    sizes = cells.value_counts() if told else category_sizes(cells)
+    sizes = cells.value_counts() if user_chose else category_sizes(cells)
     if sizes is None:
         return None
-    if _SAYS["flag"](heading) and {yes_or_no(value) for value in sizes.index} >= {0, 1}:
+    if _MENTIONS["flag"](heading) and {yes_or_no(value) for value in sizes.index} >= {0, 1}:
         return _Calls(name, sizes, [value for value in sizes.index if yes_or_no(value) == 1], [])
     words = {value: normalise(value) for value in sizes.index}
-    codes = [value for value in words if _SAYS["any_code"](words[value])]
+    codes = [value for value in words if _MENTIONS["any_code"](words[value])]
     if sizes[codes].sum() > sizes.sum() / 2 and (headed or "code" in heading or "mpds" in heading):
-        arrests = [value for value in codes if _SAYS["arrest_code"](words[value])]
+        arrests = [value for value in codes if _MENTIONS["arrest_code"](words[value])]
         return _Calls(name, sizes, arrests, [value for value in codes if value not in arrests], coded=True)
     arrests = [
-        value for value, text in words.items() if _SAYS["arrest"](text) and not _SAYS["not_arrest"](text)
+        value
+        for value, text in words.items()
+        if _MENTIONS["arrest"](text) and not _MENTIONS["not_arrest"](text)
     ]
-    others = [value for value, text in words.items() if value not in arrests and _SAYS["other_call"](text)]
-    if len(others) >= 3 and not any(map(_SAYS["police_call"], words.values())):
-        arrests += [value for value, text in words.items() if _SAYS["bare_arrest"](text)]
+    others = [
+        value for value, text in words.items() if value not in arrests and _MENTIONS["other_call"](text)
+    ]
+    if len(others) >= _SEVERAL_KINDS and not any(map(_MENTIONS["police_call"], words.values())):
+        arrests += [value for value, text in words.items() if _MENTIONS["bare_arrest"](text)]
     calls = _Calls(name, sizes, arrests, others)
-    # Notes mention arrests and falls too, and "Fire" may be who responded; neither tells the calls apart.
-    repeats = len(sizes) <= sizes.sum() / 2 or sizes.index.str.len().max() <= 40
-    varied = len({found[0] for value in others if (found := _SAYS["other_call"](words[value]))}) >= (
-        2 if headed else 3
-    )
-    worded = any(map(str.isalpha, "".join(words)))
-    if told or (_SAYS["heading"](heading) and (arrests or worded or 3 <= len(sizes) <= sizes.sum() / 2)):
-        return calls
-    by_cells = (bool(arrests and others) or varied) and calls.share(arrests + others) >= 0.2
+    return calls if user_chose or _tells_calls_apart(calls, words) else None
+
+
+def _tells_calls_apart(calls: _Calls, words: dict[str, str]) -> bool:
+    """Notes mention arrests and falls too, and "Fire" may be who responded. Neither gives the type of call."""
+    sizes, rank = calls.sizes, ROLES["call_type"].rank(calls.name)
+    headed = rank is not None
+    values_repeat = len(sizes) <= sizes.sum() / 2
+    if _MENTIONS["heading"](_words(calls.name)):
+        has_letters = any(map(str.isalpha, "".join(words)))
+        if calls.arrests or has_letters or (values_repeat and len(sizes) >= _SEVERAL_KINDS):
+            return True
+    if not values_repeat and sizes.index.str.len().max() > _LONGEST_TYPE_OF_CALL:
+        return False
+    if headed and calls.arrests:
+        return True
+    other_kinds = {found[0] for value in calls.others if (found := _MENTIONS["other_call"](words[value]))}
+    is_varied = bool(calls.arrests and calls.others) or len(other_kinds) >= (2 if headed else _SEVERAL_KINDS)
+    if is_varied and calls.share(calls.arrests + calls.others) >= _A_FAIR_SHARE:
+        return True
     # In a language that is not known here, only the heading and the variety show a log.
-    by_variety = (
-        headed
-        and (role.rank(name) or 0) < HINTED
-        and sum(len(text) > 3 and not text.isdecimal() and not place_of(text) for text in words.values()) >= 5
-        and len(sizes) <= sizes.sum() / 2
-    )
-    return calls if repeats and (by_cells or by_variety or (headed and arrests)) else None
+    kinds = [
+        text
+        for text in words.values()
+        if len(text) >= _SHORTEST_WORD and not text.isdecimal() and not place_of(text)
+    ]
+    return rank is not None and rank < HINTED and values_repeat and len(kinds) >= _MANY_KINDS
 
 
 def _is_mixed(calls: _Calls) -> bool:
     """Whether the calls are plainly not all arrests."""
-    return calls.share(calls.others) >= 0.2 or len(calls.sizes) >= 3
+    return calls.share(calls.others) >= _A_FAIR_SHARE or len(calls.sizes) >= _SEVERAL_KINDS
 
 
 def _which_calls(check: Check, calls: _Calls) -> Ambiguity:
     check.columns["call_type"] = calls.name
-    values = sorted(filter(None, calls.sizes.index), key=lambda value: not _SAYS["perhaps"](normalise(value)))
+    values = sorted(
+        filter(None, calls.sizes.index), key=lambda value: not _MENTIONS["perhaps"](normalise(value))
+    )
     return Ambiguity(
         f"'{calls.name}' shows {counted(len(values), 'kind')} of call, and none is clearly a cardiac arrest. "
         "Say which to keep.",
@@ -232,13 +262,15 @@ def _find_count(check: Check, has_days: bool, has_times: bool) -> None:
         if name in check.columns.values() or squash(name) in ROW_IDS or (rank is None and has_days):
             continue
         numbers = parse_counts(check.table.sample(name), "", []).dropna()
-        is_serial = len(numbers) >= 5 and numbers.is_unique and numbers.is_monotonic_increasing
+        is_serial = (
+            len(numbers) >= _FEWEST_IN_A_SERIES and numbers.is_unique and numbers.is_monotonic_increasing
+        )
         if len(numbers) <= len(check.table.sample(name)) / 2 or is_serial or (numbers == 1).all():
             continue
         whole = bool((numbers % 1 == 0).all() and numbers.min() >= 0)
         if rank is not None and whole and not has_times and (rank < HINTED or not has_days):
             ranks[name] = rank
-        elif (rank is not None and numbers.median() < 20) or (
+        elif (rank is not None and numbers.median() < _MOST_USUAL_COUNT) or (
             whole and numbers.mode()[0] <= 1 and numbers.max() > 2
         ):
             doubtful.append(name)

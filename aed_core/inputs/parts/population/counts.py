@@ -24,6 +24,8 @@ from aed_core.inputs.values.words import counted, each_distinct, is_total, liste
 FACETS = ["group", "band", "sex", "other", "part"]
 SUBTOTAL = "a total or subtotal"
 _MOST_CATEGORIES = 150
+_MANY_ROWS = 10
+_KNOWN_GROUPS_WITH_A_TOTAL, _KNOWN_GROUPS_WITHOUT = 1 / 3, 0.8  # the least share of the names
 
 
 def says_total(text: str) -> bool:
@@ -66,15 +68,15 @@ def list_counts(
     _warn_unread(check, values)
     pieces = []
     for name, label in labels.items():
-        said = {
+        from_heading = {
             "group": label.name,
             "band": band_code(*label.band) if label.band else ALL_AGES,
             "sex": label.sex,
         }
-        said |= {"other": "", "part": "", "year": label.year, "share": label.share}
-        piece = pd.DataFrame({"zone": zones, "value": values[name], **said})
+        from_heading |= {"other": "", "part": "", "year": label.year, "share": label.share}
+        piece = pd.DataFrame({"zone": zones, "value": values[name], **from_heading})
         for facet in categories:
-            if said[facet] in ("", ALL_AGES, 0):
+            if from_heading[facet] in ("", ALL_AGES, 0):
                 piece[facet] = categories[facet]
         piece["share"] |= table.cells[name].str.endswith("%")
         pieces.append(piece[check.kept].dropna(subset="value"))
@@ -111,7 +113,12 @@ def _skip_subtotals(
             f"Left out, because they count other rows' residents again: {listed(names[found].unique())}."
         )
     sizes = counts.iloc[:, 0][check.kept]
-    if not is_long and len(sizes) >= 10 and sizes.max() > sizes.sum() / 2 and not sure[sizes.idxmax()]:
+    if (
+        not is_long
+        and len(sizes) >= _MANY_ROWS
+        and sizes.max() > sizes.sum() / 2
+        and not sure[sizes.idxmax()]
+    ):
         check.warnings.append(
             f"{listed([names[sizes.idxmax()]])} has more residents than all other rows together. If it is a "
             "total, it is left out once the table is joined to zones."
@@ -162,7 +169,9 @@ def _read_categories(check: Check, zones: pd.Series, numeric: set[str]) -> pd.Da
 def _are_groups(names: list[str], has_total: bool) -> bool:
     """With no total to hold them to, nearly all must be known. "Others" ends lists of every kind."""
     words = [word for word in map(usual_word, names) if word != "other"]
-    return bool(words) and sum(map(bool, words)) >= (1 / 3 if has_total else 0.8) * len(words)
+    return bool(words) and sum(map(bool, words)) >= (
+        _KNOWN_GROUPS_WITH_A_TOTAL if has_total else _KNOWN_GROUPS_WITHOUT
+    ) * len(words)
 
 
 def _holds_years(name: str, cells: pd.Series) -> bool:
@@ -216,9 +225,8 @@ def _read_values(check: Check, options: ReadOptions, labels: Labels) -> pd.DataF
 
 
 def _warn_unread(check: Check, values: pd.DataFrame) -> None:
-    unread = (values.isna() & (check.table.cells[values.columns] != "")).to_numpy() & check.kept[
-        :, np.newaxis
-    ]
+    is_filled = check.table.cells[values.columns] != ""
+    unread = (values.isna() & is_filled).to_numpy() & check.kept[:, np.newaxis]
     if unread.any():
         row, column = np.argwhere(unread)[0]
         check.warnings.append(

@@ -27,6 +27,13 @@ from aed_core.inputs.values.words import each_distinct, is_unknown, listed, norm
 Labels = dict[str, Label]  # by column
 _SAMPLE_ROWS, _SAMPLE_CELLS = 5_000, 300_000
 _LONGEST_SECTION, _MOST_GROUPS, _MOST_CHOICES = 60, 20, 6
+_MOSTLY_NUMBERS = 0.6  # of a column's filled cells
+# How far sums may be from a total, as a share of it: if they only round, and if some figures are withheld too.
+_ROUNDED, _ROUGHLY = 0.005, 0.03
+_EXACT_THEN_ROUNDED_SUBTOTALS = (1e-9, 0.01)
+_CLEARLY_MORE = 1.1
+_SHARE_OF_MEN, _MOST_ZONES = (0.43, 0.57), 0.8
+_FEWEST_TO_SHOW_A_CONSTANT = 4  # rows
 
 
 def sample_figures(check: Check, decimal: str) -> pd.DataFrame:
@@ -35,14 +42,14 @@ def sample_figures(check: Check, decimal: str) -> pd.DataFrame:
     cells = cells.iloc[:: max(1, len(cells) // _SAMPLE_ROWS, cells.size // _SAMPLE_CELLS)]
     stacked = pd.Series(cells.to_numpy(object).ravel(), dtype="str")
     numbers = parse_counts(stacked, decimal, [])
-    said = numbers.notna() | ~each_distinct(stacked.where(numbers.isna(), ""), is_unknown, bool)
+    is_given = numbers.notna() | ~each_distinct(stacked.where(numbers.isna(), ""), is_unknown, bool)
     figures = pd.DataFrame(
         numbers.where(numbers >= 0).to_numpy().reshape(cells.shape), cells.index, cells.columns
     )
     readable, filled = (
-        found.to_numpy().reshape(cells.shape).sum(axis=0) for found in (numbers.notna(), said)
+        found.to_numpy().reshape(cells.shape).sum(axis=0) for found in (numbers.notna(), is_given)
     )
-    return figures.loc[:, readable > 0.6 * filled]
+    return figures.loc[:, readable > _MOSTLY_NUMBERS * filled]
 
 
 def label_columns(
@@ -90,8 +97,8 @@ def label_columns(
     chosen = parts | groups
     if total:
         check.columns["residents"] = total
-        said = parse_label(total)
-        chosen = {total: Label(year=said.year, share=said.share and bool(facets))} | {
+        heading = parse_label(total)
+        chosen = {total: Label(year=heading.year, share=heading.share and bool(facets))} | {
             name: label for name, label in chosen.items() if name != total
         }
     # Two headings for one count must not be added up.
@@ -129,12 +136,9 @@ def pick_year(check: Check, years: Iterable[int], wanted: int | None) -> int | N
 
 def _of_one_date(check: Check, options: ReadOptions, labels: Labels) -> Labels:
     understood = [label for label in labels.values() if not label.name] or list(labels.values())
-    if (
-        (told := labels.get(check.columns.get("residents", "")))
-        and told.year
-        and "residents" in options.columns
-    ):
-        understood = [told]
+    chosen = labels.get(check.columns.get("residents", "")) if "residents" in options.columns else None
+    if chosen and chosen.year:
+        understood = [chosen]
     year = pick_year(check, (label.year for label in understood), options.year)
     month = max((label.month for label in understood if label.year == year), default=0)
     return {
@@ -163,7 +167,7 @@ def _find_total(check: Check, options: ReadOptions, labels: Labels, figures: pd.
         # If no part is understood either, the columns may as well be a city and its zones.
         understood = any(is_usual_group(whole[other].name) for other in rest) or _are_sexes(figures[rest])
         if not is_usual_group(label.name) and any(
-            len(parts) > 1 and agree(_added(figures, parts), figures[name], 0.005)
+            len(parts) > 1 and agree(_added(figures, parts), figures[name], _ROUNDED)
             for parts in (*splits, rest if understood else [])
         ):
             return name
@@ -172,13 +176,17 @@ def _find_total(check: Check, options: ReadOptions, labels: Labels, figures: pd.
 
 def _ask_if_exceeded(total: str, sexes: list[str], figures: pd.DataFrame) -> None:
     both = _added(figures[figures[total].notna()], sexes)
-    if both.sum() > 1.1 * figures[total].sum() and not 97 < both.median() < 103:
+    if both.sum() > _CLEARLY_MORE * figures[total].sum() and not _is_roughly(both.median(), 100):
         raise Ambiguity(
             f"{listed(sexes)} add up to more than {listed([total])}, which may count households or only some "
             "residents. Which are the residents?",
             "columns",
             {"residents=": "The men and women together", f"residents={total}": total},
         )
+
+
+def _is_roughly(value: float, expected: float) -> bool:
+    return abs(value - expected) < _ROUGHLY * expected
 
 
 def _added(figures: pd.DataFrame, columns: Iterable[str]) -> pd.Series:
@@ -200,6 +208,7 @@ def _by_sex(labels: Labels, band: Band | None, sexes_only: bool) -> Labels:
 
 def _age_columns(labels: Labels, figures: pd.DataFrame, total: pd.Series | None) -> Labels:
     """Ages under other words, such as pupils by age, are the residents' only if they add up to the total."""
+    # A family is the bands under one name that are all counts, or all shares.
     families: dict[tuple[str, bool], Labels] = {("", False): {}, ("", True): {}}
     for name, label in labels.items():
         if label.band:
@@ -208,14 +217,15 @@ def _age_columns(labels: Labels, figures: pd.DataFrame, total: pd.Series | None)
     pooled = {name: label for name, label in labels.items() if label.band and not label.share}
     for family in [*counts, pooled] if total is not None else []:
         both_sexes = {name: label for name, label in family.items() if not label.sex}
-        runs = (_age_run(family, False), _age_run(both_sexes, False), _age_run(family, True))
+        runs = (_age_run(family), _age_run(both_sexes), _age_run(family, sexes_only=True))
         if whole := [run for run in runs if _is_lifelong(run) and agree(_added(figures, run), total)]:
             finest = max(whole, key=lambda run: len({label.band for label in run.values()}))
             return {name: replace(label, name="") for name, label in finest.items()}
-    return _age_run(families["", False], False) or _age_run(families["", True], False)
+    return _age_run(families["", False]) or _age_run(families["", True])
 
 
-def _age_run(family: Labels, sexes_only: bool) -> Labels:
+def _age_run(family: Labels, sexes_only: bool = False) -> Labels:
+    """Columns whose age bands follow one another without overlapping."""
     bands = {label.band for label in family.values() if label.band}
     columns = {band_code(*band): _by_sex(family, band, sexes_only) for band in bands}
     kept = age_partition(code for code in columns if columns[code])
@@ -234,15 +244,15 @@ def _group_columns(
     if all(named[name].name == OTHER for name in usual):
         usual = []  # "Others" also ends lists of dwelling types and the like
     if total is None:
-        return usual if _are_plain_groups(named, usual) else []
+        return usual if _clearly_name_groups(named, usual) else []
     if usual and (nested := _nested_groups(labels, figures, total)):
         return nested
     people = [name for name in named if name in usual or named[name].of_people]
     for names, share in product((usual, people, list(named)), (False, True)):
         whole = [name for name in names if named[name].facets == (None, "", share)]
         added = _added(figures, whole)
-        splits = abs(added.mean() - 100) < 3 or (
-            abs(added.mean() - 1) < 0.03 if share else agree(added, total)
+        splits = _is_roughly(added.mean(), 100) or (
+            _is_roughly(added.mean(), 1) if share else agree(added, total)
         )
         sections = {tuple(name.split("!!")[1:-1]) for name in whole}
         if (
@@ -253,10 +263,10 @@ def _group_columns(
         ):
             return [name for name in names if named[name].name in {named[part].name for part in whole}]
     exact = [name for name in usual if usual_word(named[name].name) == named[name].name.lower()]
-    return next((names for names in (usual, exact) if _are_plain_groups(named, names)), [])
+    return next((names for names in (usual, exact) if _clearly_name_groups(named, names)), [])
 
 
-def _are_plain_groups(named: Labels, names: list[str]) -> bool:
+def _clearly_name_groups(named: Labels, names: list[str]) -> bool:
     """Whether headings that add up to nothing still plainly name groups, each of them once."""
     meanings = [(usual_word(named[name].name), *named[name].facets) for name in names]
     words = {meaning[0] for meaning in meanings}
@@ -273,7 +283,7 @@ def _are_sexes(parts: pd.DataFrame) -> bool:
     if parts.shape[1] != 2:
         return False
     share = parts.iloc[:, 0] / parts.sum(axis="columns")
-    return bool(share.count() > 2 and share.dropna().between(0.43, 0.57).mean() > 0.8)
+    return bool(share.count() > 2 and share.dropna().between(*_SHARE_OF_MEN).mean() > _MOST_ZONES)
 
 
 def _nested_groups(labels: Labels, figures: pd.DataFrame, total: pd.Series) -> list[str]:
@@ -286,8 +296,8 @@ def _nested_groups(labels: Labels, figures: pd.DataFrame, total: pd.Series) -> l
             name = names[position]
             yield from groups(parts, names) if parts and not is_usual_group(labels[name].name) else [name]
 
-    for within in (1e-9, 0.01):
-        for start in (abs(sums.to_numpy() - total.sum()) <= 0.03 * total.sum()).nonzero()[0]:
+    for within in _EXACT_THEN_ROUNDED_SUBTOTALS:
+        for start in (abs(sums.to_numpy() - total.sum()) <= _ROUGHLY * total.sum()).nonzero()[0]:
             section = sums.iloc[start : start + _LONGEST_SECTION]
             found = list(groups(parts_of_first(section.tolist(), within), list(section.index)))
             names = [labels[name].name for name in found]
@@ -306,7 +316,9 @@ def _is_code(check: Check, name: str, figures: pd.DataFrame) -> bool:
     """Counts have no leading zeros, and are not the same everywhere."""
     padded = check.table.cells[name].head(_SAMPLE_ROWS).str.match(r"0\d").any()
     return bool(
-        padded or normalise(name).endswith(" code") or (len(figures) > 3 and figures[name].nunique() == 1)
+        padded
+        or normalise(name).endswith(" code")
+        or (len(figures) >= _FEWEST_TO_SHOW_A_CONSTANT and figures[name].nunique() == 1)
     )
 
 

@@ -13,6 +13,7 @@ from aed_core.inputs.values.categories import Label, parse_label
 from aed_core.inputs.values.numbers import parse_counts
 
 _YEAR = re.compile(r"(19|20)\d\d")
+_MOST_ROWS = 0.6
 
 
 def is_census(table: Table) -> bool:
@@ -20,7 +21,9 @@ def is_census(table: Table) -> bool:
     others = [name for name in table.names if not _YEAR.fullmatch(name)]
     if len(others) != 1 or len(table.names) < 2:
         return False
-    return bool(table.sample(others[0]).map(lambda text: parse_label(text).band is not None).mean() > 0.6)
+    return bool(
+        table.sample(others[0]).map(lambda text: parse_label(text).band is not None).mean() > _MOST_ROWS
+    )
 
 
 def read_census(check: Check, options: ReadOptions) -> pd.DataFrame:

@@ -9,6 +9,9 @@ from aed_core.inputs.values.categories import parse_label, usual_word
 from aed_core.inputs.values.vocabulary import ROW_IDS
 from aed_core.inputs.values.words import listed, normalise, squash
 
+_MANY_ZONES = 0.3
+_FEWEST_ZONES_FOR_EACH_VALUE, _SHARE_OF_ZONES_FOR_EACH_VALUE = 1.2, 0.25
+
 
 def require_parts(
     check: Check,
@@ -33,11 +36,11 @@ def require_parts(
             kinds.append(name)
         elif name not in numeric or (cells.str.len().nunique() == 1 and cells.str.isdecimal().all()):
             areas.append(name)
-    told = filtered_columns(check, options.where)
-    for name in areas + sorted(kinds, key=lambda name: (name not in told, name in numeric)):
+    filtered = filtered_columns(check, options.where)
+    for name in areas + sorted(kinds, key=lambda name: (name not in filtered, name in numeric)):
         cells = check.table.cells[name][keys.index]
         repeats, keys = keys.duplicated().sum(), keys.assign(**{f"cell {name}": cells})
-        if name in areas or name in told or keys.duplicated().sum() == repeats:
+        if name in areas or name in filtered or keys.duplicated().sum() == repeats:
             continue
         labels = list(map(parse_label, cells.unique()))
         if any(label.not_people for label in labels) or "other" not in (
@@ -61,9 +64,10 @@ def require_parts(
 def splits_zones(check: Check, name: str, zones: pd.Series) -> bool:
     """Whether a column holds categories within zones; a region that zones lie in does not."""
     cells = check.table.cells[name][check.kept]
-    return bool(cells.groupby(zones[check.kept]).nunique().gt(1).mean() > 0.3)
+    return bool(cells.groupby(zones[check.kept]).nunique().gt(1).mean() > _MANY_ZONES)
 
 
 def recur(cells: pd.Series, zones: pd.Series) -> bool:
     """Categories come again in zone after zone; the names of smaller areas do not."""
-    return zones.nunique() == 1 or bool(zones.groupby(cells).nunique().mean() > max(1.2, zones.nunique() / 4))
+    least = max(_FEWEST_ZONES_FOR_EACH_VALUE, _SHARE_OF_ZONES_FOR_EACH_VALUE * zones.nunique())
+    return zones.nunique() == 1 or bool(zones.groupby(cells).nunique().mean() > least)

@@ -7,6 +7,9 @@ import numpy as np
 import pandas as pd
 
 _MOST_STEPS = 20_000
+_MOST_SCATTER = 0.08  # the zones' gaps in either direction, as a share of the whole
+_SAME = 1e-3  # counts that differ by less are equal
+_FEW_ROWS, _MANY_ROWS, _A_TERRITORY = 4, 10, 0.02
 _COINCIDENCE = 0.02  # the chance of a false subtotal in a table that is still accepted
 
 
@@ -15,7 +18,9 @@ def agree(parts: pd.Series, whole: pd.Series, within: float = 0.03) -> bool:
     given = (parts > 0) & whole.notna()
     gaps, size = (parts - whole)[given], whole[given].sum()
     return bool(
-        size > whole.sum() / 2 and abs(gaps.sum()) <= within * size and gaps.abs().sum() <= 0.08 * size
+        size > whole.sum() / 2
+        and abs(gaps.sum()) <= within * size
+        and gaps.abs().sum() <= _MOST_SCATTER * size
     )
 
 
@@ -43,16 +48,17 @@ def parts_of_first(sums: list[float], within: float) -> tuple[Branch, ...]:
 
 def subtotal_rows(counts: np.ndarray) -> np.ndarray:
     """Which rows are the sum of the rows just below or just above them, or of all the others."""
-    found = max(_heads(counts), _heads(counts[::-1])[::-1], key=np.sum)
+    found = max(_sums_of_rows_below(counts), _sums_of_rows_below(counts[::-1])[::-1], key=np.sum)
     rest = np.where(found, 0, counts[:, 0])
     others = np.count_nonzero(rest) - 1
     # A nation's own row may leave out a territory that is listed under it.
-    if others >= 4 and abs(rest.sum() - 2 * rest.max()) <= (0.02 * rest.max() if others >= 10 else 0):
+    slack = _A_TERRITORY * rest.max() if others >= _MANY_ROWS else 0
+    if others >= _FEW_ROWS and abs(rest.sum() - 2 * rest.max()) <= slack:
         found[rest.argmax()] = True
     return found
 
 
-def _heads(counts: np.ndarray) -> np.ndarray:
+def _sums_of_rows_below(counts: np.ndarray) -> np.ndarray:
     """A sum proves a subtotal if the whole table is made of such sums, or if chance would hardly give it."""
     sizes, tops = _nest(counts, by_chance_too=True)
     if not (sizes[tops].all() and (sizes.max() > 2 or (sizes > 1).sum() > 1)):
@@ -66,10 +72,10 @@ def _nest(counts: np.ndarray, by_chance_too: bool) -> tuple[np.ndarray, list[int
     tops: list[int] = []
     running = [0.0]
     for row, count in reversed(list(enumerate(counts[:, 0].tolist()))):
-        start = bisect_left(running, running[-1] - count - 1e-3)
-        if count > 0 and abs(running[-1] - running[start] - count) < 1e-3:
+        start = bisect_left(running, running[-1] - count - _SAME)
+        if count > 0 and abs(running[-1] - running[start] - count) < _SAME:
             parts = counts[tops[start:]]
-            if np.allclose(parts.sum(axis=0), counts[row], rtol=0, atol=1e-3) and (
+            if np.allclose(parts.sum(axis=0), counts[row], rtol=0, atol=_SAME) and (
                 by_chance_too or len(counts) * _chance(parts) < _COINCIDENCE
             ):
                 sizes[row] = len(parts)
