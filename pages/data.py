@@ -14,7 +14,7 @@ with page("Data") as study:
         st.info("This server is a showcase: studies can be opened, but not added, exported or deleted.")
         stored_studies(study)
     else:
-        labels = ["Add your files", "Stored studies", REPEAT_PLACES_TAB]
+        labels = ["Add data", "Stored studies", REPEAT_PLACES_TAB]
         files, studies, repeats = st.tabs(labels, key="data_tab", on_change="rerun")
         # Drawn even while hidden, since an uploader that is not drawn forgets its file.
         with files:

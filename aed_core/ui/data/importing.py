@@ -31,6 +31,7 @@ _STYLE = """<style>
 .st-key-uploaders button[aria-label="Add files"] {display: none}
 .st-key-uploaders [data-testid="stFileUploaderDropzone"] {padding: .5rem; min-height: 0; height: auto}
 .st-key-uploaders [data-testid="stColumn"] {min-width: 11.5rem}
+.st-key-uploaders h3 {font-size: 1.15rem; padding: 0 0 .9rem}
 .st-key-checks [data-testid="stColumn"] {min-width: min(24rem, 100%)}
 </style>"""
 
@@ -51,15 +52,14 @@ def import_files(study: Study) -> None:
         **bound("start_from", copy, store=partial(uploads.copies.__setitem__, study.name), among=starts),
     )
     base = study if copy else None
-    with st.container(key="uploaders", gap="xsmall"):
-        _uploaders([part for part in PARTS if not PARTS[part].folded], uploads, base)
-        folded = [part for part in PARTS if PARTS[part].folded]
-        with st.expander(f"More files: {joined([PARTS[part].title.lower() for part in folded])}"):
-            _uploaders(folded, uploads, base)
-        with st.expander("No files? Take buildings, streets and AEDs from OpenStreetMap"):
+    with st.container(key="uploaders"):
+        with st.container(border=True, gap="xsmall"):
+            st.subheader(":material/travel_explore: Name your town", anchor=False)
             openstreetmap_panel(study, uploads)
+        with st.container(border=True, gap="xsmall"):
+            st.subheader(":material/upload_file: Or bring your files", anchor=False)
+            _file_boxes(uploads, base)
     if not uploads.files and uploads.osm is None:
-        _first_steps()
         return
     draft = uploads.draft(base)
     st.markdown(":blue-badge[Not saved yet] Look over the check, then press **Save study** below the map.")
@@ -73,6 +73,20 @@ def import_files(study: Study) -> None:
     with outcome:
         preview_map(draft, base)
         _outcome(draft, uploads, base)
+
+
+def _file_boxes(uploads: Uploads, base: Study | None) -> None:
+    st.caption(
+        "Use them as they are, alone or together with a town: CSV, Excel, GeoJSON, KML, a zipped shapefile, "
+        "GeoPackage or Parquet, up to 200 MB and 2 million rows each. You see a check of each before anything is "
+        "saved, and patients' names and ID numbers are never stored."
+    )
+    _uploaders([part for part in PARTS if not PARTS[part].folded], uploads, base)
+    folded = [part for part in PARTS if PARTS[part].folded]
+    with st.expander(f"More files: {joined([PARTS[part].title.lower() for part in folded])}"):
+        _uploaders(folded, uploads, base)
+    if not uploads.files and uploads.osm is None:
+        _templates()
 
 
 def _uploaders(parts: Sequence[Part], uploads: Uploads, base: Study | None) -> None:
@@ -93,13 +107,7 @@ def _kept_from(base: Study | None, part: Part) -> str:
     return "Kept from the study, unless you upload your own."
 
 
-def _first_steps() -> None:
-    st.info(
-        "Use your files as they are: CSV, Excel, GeoJSON, KML, a zipped shapefile, GeoPackage or "
-        "Parquet, up to 200 MB and 2 million rows each. You see a check of each before anything is "
-        "saved, and names and ID numbers are never stored.",
-        icon=":material/upload_file:",
-    )
+def _templates() -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.caption("Templates, with invented rows:", width="content")
         for part, info in PARTS.items():
