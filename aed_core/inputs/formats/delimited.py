@@ -6,10 +6,8 @@ import re
 from collections import Counter
 from itertools import islice, zip_longest
 
-import numpy as np
 import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 from pyarrow import csv as arrow_csv
 
 from aed_core.inputs.formats.header import TOP_ROWS, heading_score, table_of_grid
@@ -18,6 +16,9 @@ from aed_core.inputs.options import FileOptions
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
 _SAMPLE_LETTERS = 100_000  # under the csv module's limit on one cell
+_QUOTED = r'"(?:[^"]++|"")*+"'
+_LONGEST_MENDED_CELL = 2_000
+_ROWS_TO_JUDGE = 200
 _BLOCK_BYTES = 16 * 1024 * 1024
 
 
@@ -27,13 +28,13 @@ def read_delimited(text: str, options: FileOptions) -> Table:
         separator, text = declared[1], text[declared.end() :]
     else:
         separator = max(_SEPARATORS, key=lambda candidate: _fit(text, candidate))
-    if f'{separator} "' in text[:_SAMPLE_LETTERS] and separator != "\t":
-        text = text.replace(f'{separator} "', f'{separator}"')
-    width = _usual_width(_top_rows(text, separator))
     # Quoted line breaks make lines outnumber rows; an exact count follows once the header is known.
-    check_size(text.count("\n") // 2 if '"' in text else text.count("\n") - TOP_ROWS, width)
+    fewest_rows = text.count("\n") // 2 if '"' in text else text.count("\n") - TOP_ROWS
+    check_size(fewest_rows)
     if '"' in text:
-        text = _without_stray_quotes(text, separator, width)
+        text = _with_sound_quotes(text, separator)
+    width = _usual_width(_top_rows(text, separator))
+    check_size(fewest_rows, width)
     grid, lengths = _parse(text, separator, width)
     table = table_of_grid(grid, options, lengths)
     table.details.insert(0, f"text separated by {_SEPARATORS[separator if width > 1 else ',']}")
@@ -42,7 +43,7 @@ def read_delimited(text: str, options: FileOptions) -> Table:
 
 def _top_rows(text: str, separator: str) -> list[list[str]]:
     rows = csv.reader(io.StringIO(text[:_SAMPLE_LETTERS]), delimiter=separator, skipinitialspace=True)
-    return [row for row in islice(rows, 200) if any(row)]
+    return [row for row in islice(rows, _ROWS_TO_JUDGE) if any(row)]
 
 
 def _usual_width(rows: list[list[str]]) -> int:
@@ -61,24 +62,33 @@ def _fit(text: str, separator: str) -> tuple[bool, int, float]:
     return True, max(heading_score(row) for row in split[:TOP_ROWS]), evenness
 
 
-def _without_stray_quotes(text: str, separator: str, width: int) -> str:
-    """Drop a quote that never closes, which would swallow the rows after it."""
-    lines = pc.split_pattern(pa.array([text], pa.large_string()), "\n").flatten()
-    odd = pc.count_substring(lines, '"').to_numpy() % 2 == 1
-    whole = pc.count_substring(lines, separator).to_numpy() >= width - 1
-    stray, inside_cell = [], False
-    for line in np.flatnonzero(odd):
-        is_last = line + 2 >= len(lines)
-        if not inside_cell and (is_last or (whole[line] and whole[line + 1] and not odd[line + 1])):
-            stray.append(line)
-        else:
-            inside_cell = not inside_cell
-    if not stray:
-        return text
-    mended = lines.to_pylist()
-    for line in stray:
-        mended[line] = "".join(mended[line].rsplit('"', 1))
-    return "\n".join(mended)
+def _with_sound_quotes(text: str, separator: str) -> str:
+    """Parse strictly, and rewrite only the cells at which that fails. A valid file comes back as it is."""
+    ends = f"{re.escape(separator)}\n"
+    sound_cells = re.compile(rf'(?:(?:{_QUOTED}|(?! *")[^{ends}]*+)[{ends}])*+')
+    spaces_around_quotes = re.compile(rf" *({_QUOTED}) *(?=[{ends}])")
+    undoubled_inner_quotes = re.compile(
+        rf' *"((?:(?![{ends}]").){{0,{_LONGEST_MENDED_CELL}}}?)" *(?=[{ends}])'
+    )
+    rest_of_cell = re.compile(rf"[^{ends}]*")
+    pieces, position = [], 0
+    while position < len(text):
+        if (found := sound_cells.match(text, position)) and found[0]:
+            pieces.append(found[0])
+        elif found := spaces_around_quotes.match(text, position):
+            pieces.append(found[1])
+        elif found := undoubled_inner_quotes.match(text, position):
+            pieces.append(_quoted(found[1]))
+        else:  # a quote that never closes would swallow the rows after it
+            found = rest_of_cell.match(text, position)
+            assert found is not None
+            pieces.append(_quoted(found[0].replace('"', "")))
+        position = found.end()
+    return "".join(pieces)
+
+
+def _quoted(cell: str) -> str:
+    return '"' + cell.replace('"', '""') + '"'
 
 
 def _parse(text: str, separator: str, width: int) -> tuple[pd.DataFrame, pd.Series]:
