@@ -1,6 +1,8 @@
 """`import_study`, and that every declared part can be read, stored and copied."""
 
+import re
 from dataclasses import fields
+from pathlib import Path
 
 import geopandas as gpd
 import pandas as pd
@@ -93,3 +95,16 @@ def test_a_filter_takes_one_value_or_several():
 def test_bad_arguments_get_one_message(arguments, message):
     with pytest.raises(aed_core.InputError, match=message):
         aed_core.import_study("town", **arguments)
+
+
+def test_the_notebook_example_in_the_reference_runs(monkeypatch):
+    reference = (Path(__file__).parents[3] / "docs" / "reference.md").read_text(encoding="utf-8")
+    [example] = [
+        code for code in re.findall(r"```python(.*?)```", reference, re.DOTALL) if "import_study" in code
+    ]
+    monkeypatch.chdir(DATA_DIR / "templates")
+    names = {}
+    exec(example, names)
+    assert names["study"].methods == ("historical", "risk", "hybrid")
+    assert len(names["sites"]) == 2
+    assert set(names["sites"]["address"]) <= set(names["rows"]["name"])
