@@ -18,10 +18,12 @@ class PartInfo:
     contents: str  # what its file should hold
     roles: tuple[str, ...]  # what its file's columns can be used for; see data/words/columns.toml
     template: str  # in data/templates
+    usual: tuple[str, ...] = ()  # roles that a file seldom lacks, so that a lack is looked into
     folded: bool = False  # few people have it, so its upload box is in a fold
 
 
-_LOCATION = ("latitude", "longitude", "point", "x", "y", "address", "house_number", "town", "postcode")
+COORDINATE_ROLES = ("latitude", "longitude", "point", "x", "y")
+_LOCATION = (*COORDINATE_ROLES, "address", "house_number", "town", "postcode")
 _SITE = (*_LOCATION, "kind", "label", "hours", "days", "opens", "closes", "always_open")
 _WHEN = ("date", "year", "month", "day", "time")
 
@@ -33,8 +35,9 @@ PARTS: dict[Part, PartInfo] = {
         purpose="Where people are and, without a list of sites, where AEDs may go.",
         contents="Coordinates or footprints; if you have them, a name, address, postcode, kind, dwellings, "
         "floors and hours.",
-        roles=(*_SITE, "dwellings", "floors"),
+        roles=(*_SITE, "dwellings", "floors", "status"),
         template="buildings.csv",
+        usual=("label", "status"),
     ),
     "zones": PartInfo(
         title="Zones",
@@ -43,13 +46,15 @@ PARTS: dict[Part, PartInfo] = {
         contents="Outlines with a name or code. They may carry their residents, by group and age too.",
         roles=("point", "code", "name", "residents"),
         template="zones.geojson",
+        usual=("residents",),
     ),
     "population": PartInfo(
         title="Residents",
         noun="resident",
-        purpose="For zones that carry none. Groups and ages sharpen the risk.",
-        contents="A row or several for each zone, by name or code, with counts or shares.",
-        roles=("zone", "residents", "age", "group", "year"),
+        purpose="By zone, or on a grid. Groups and ages sharpen the risk.",
+        contents="A row or several for each zone, by name or code, with counts or shares. Or the points of a grid, "
+        "with their counts.",
+        roles=("zone", "residents", "age", "group", "year", *COORDINATE_ROLES),
         template="population.csv",
     ),
     "arrests": PartInfo(
@@ -68,14 +73,16 @@ PARTS: dict[Part, PartInfo] = {
         contents="Coordinates, an address or a postcode; if you have them, a name and opening hours.",
         roles=(*_SITE, "level", "status", "access"),
         template="existing.csv",
+        usual=("label", "hours", "status"),
     ),
     "sites": PartInfo(
         title="Sites",
         noun="site",
         purpose="Where an AED may go, if not at every building.",
         contents="Coordinates, an address or a postcode; if you have them, a name, kind, floor and opening hours.",
-        roles=(*_SITE, "level"),
+        roles=(*_SITE, "level", "status"),
         template="sites.csv",
+        usual=("label", "hours", "status"),
         folded=True,
     ),
     "streets": PartInfo(
@@ -85,6 +92,7 @@ PARTS: dict[Part, PartInfo] = {
         contents="Centre lines of streets and paths that share a vertex wherever they meet. Motorways are left out.",
         roles=("point", "road_class", "label", "from_left", "to_left", "from_right", "to_right"),
         template="streets.geojson",
+        usual=("label", "road_class"),
         folded=True,
     ),
     "daytime": PartInfo(

@@ -54,7 +54,7 @@ def _zones(work: Workspace) -> gpd.GeoDataFrame | None:
             )
         return None
     zones = work.zones.assign(residents=work.residents.total if work.residents else np.nan)
-    if "zones" not in work.draft.checks:  # already in the study's metres
+    if work.draft.zones is None:  # already in the study's metres
         return zones
     zones = zones.to_crs(work.crs)
     return zones.set_geometry(repaired(zones.geometry.to_numpy()), crs=work.crs)

@@ -12,8 +12,9 @@ from aed_core.inputs.options import ReadOptions
 from aed_core.inputs.osm.extract import Extract
 from aed_core.inputs.osm.filling import is_from_extract, parts_to_fill
 from aed_core.inputs.reading.check import Check
+from aed_core.inputs.reading.unused_columns import ask_about_residents, note_unused_columns
 from aed_core.study import Source, Study
-from aed_core.study_parts import Part
+from aed_core.study_parts import PARTS, Part
 from aed_core.support.workers import Progress
 
 __all__ = ["Draft", "draft_study"]
@@ -38,6 +39,7 @@ def draft_study(
     if extract is not None:
         _fill_from(work, extract)
     read_parts(work)
+    _look_into_what_is_lacking(work, has_total=residents is not None)
     draft = work.draft
     if work.has_places and not any(check.problem for check in draft.checks.values()):
         try:
@@ -46,6 +48,17 @@ def draft_study(
         except InputError as error:
             draft.problem = error
     return draft
+
+
+def _look_into_what_is_lacking(work: Workspace, has_total: bool) -> None:
+    checks = work.draft.checks
+    has_residents = work.residents is not None or "population" in checks
+    for part, check in checks.items():
+        if check.problem is None and part not in work.draft.from_extract:
+            roles = [role for role in PARTS[part].usual if role != "residents" or not has_residents]
+            note_unused_columns(check, roles, work.options[part])
+            if not has_total:
+                ask_about_residents(check)
 
 
 def _fill_from(work: Workspace, extract: Extract) -> None:

@@ -8,6 +8,7 @@ from aed_core.inputs.assembly.clipping import squares_in_town
 from aed_core.inputs.assembly.workspace import Workspace
 from aed_core.inputs.osm.buildings import ASSUMPTIONS
 from aed_core.inputs.osm.filling import is_from_extract
+from aed_core.inputs.parts.population.at_points import is_at_points, read_population_at_points
 from aed_core.inputs.parts.population.by_zone import read_population
 from aed_core.inputs.parts.population.estimated import estimate_residents, grid_zones
 from aed_core.inputs.parts.population.joining import match_zones
@@ -25,11 +26,22 @@ def take_population(work: Workspace, part: Part, check: Check) -> None:
         return
     earlier, earlier_source = work.residents, work.sources.get(part)
     zones = work.zones
-    if zones is not None and earlier is not None:
-        zones = zones.assign(residents=earlier.total)
-    elif zones is not None:
-        zones = zones.drop(columns="residents", errors="ignore")
-    work.residents = read_population(check, options, zones)
+    own_zones = zones if work.has_own_zones else None
+    if is_at_points(check, options, own_zones):
+        work.residents, cells = read_population_at_points(check, options, work.surroundings, own_zones)
+        if own_zones is None:
+            work.zones = work.draft.zones = cells
+            work.sources["zones"] = Source(
+                "Cells around the points at which residents are counted", estimated=True
+            )
+            work.replaced.add("zones")
+            earlier = None  # they were of other zones
+    else:
+        if zones is not None and earlier is not None:
+            zones = zones.assign(residents=earlier.total)
+        elif zones is not None:
+            zones = zones.drop(columns="residents", errors="ignore")
+        work.residents = read_population(check, options, zones)
     work.record_source(part, check)
     if earlier is not None and earlier_source is not None and not earlier_source.simulated:
         _complete_from(work, earlier, earlier_source, check)
@@ -57,7 +69,7 @@ def carry_residents_over(work: Workspace, new_zones: gpd.GeoDataFrame) -> None:
     found = match_zones(peopled["name"], new_zones)
     found = found.where(found >= 0, match_zones(peopled["code"], new_zones))
     if (found >= 0).all() and found.is_unique:
-        work.residents = work.residents.renumbered(found).of_zones(new_zones.index)
+        work.residents = work.residents.added_up(found).of_zones(new_zones.index)
         warning = (
             "The residents were carried over to the new zones by name. That is right only if the borders "
             "are the same."

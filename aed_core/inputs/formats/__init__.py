@@ -1,8 +1,11 @@
 """Any supported file -> a Table. The content decides the format, never the file's name."""
 
 import csv
+import json
+import logging
 import re
 import sqlite3
+import traceback
 import zipfile
 import zlib
 from dataclasses import replace
@@ -25,7 +28,14 @@ from aed_core.inputs.formats.layers import best_layers, pick_layer
 from aed_core.inputs.formats.markup import read_json, read_kml
 from aed_core.inputs.formats.profile import with_zones_down
 from aed_core.inputs.formats.table import Table, check_size, distinct_names, table_of_columns
-from aed_core.inputs.formats.upload import Upload, check_file_size, load_upload, open_zip
+from aed_core.inputs.formats.upload import (
+    Upload,
+    check_file_size,
+    decompress,
+    is_compressed,
+    load_upload,
+    open_zip,
+)
 from aed_core.inputs.formats.workbook import check_sheet_sizes, read_workbook
 from aed_core.inputs.options import FileOptions
 
@@ -34,9 +44,35 @@ _SHAPE_SUFFIXES = ("shp", "gpkg", "fgb", "geojson", "topojson", "kml")
 SUFFIXES = (*_SHAPE_SUFFIXES, "parquet", "geoparquet", "csv", "tsv", "xlsx", "xls", "ods", "json", "txt")
 _ABOUT_THE_DATA = re.compile(r"read_?me|licen[cs]|meta(data|_)|table-notes")
 _FORMATS = "CSV, Excel, GeoJSON, KML, a zipped shapefile, GeoPackage or Parquet"
-_DAMAGE = (zipfile.BadZipFile, zlib.error, sqlite3.Error, csv.Error, pa.ArrowException, CalamineError)
-_BAD_LAYER = (DataSourceError, DataLayerError, ShapelyError)
-_NONSENSE = (ValueError, LookupError, TypeError, AttributeError, EOFError, OSError, RuntimeError)
+# What the libraries raise for a file that is not what its first bytes say.
+_DAMAGE = (
+    zipfile.BadZipFile,
+    NotImplementedError,  # a zip packed in an unknown way
+    zlib.error,
+    json.JSONDecodeError,
+    EOFError,
+    OSError,
+    UnicodeError,
+    sqlite3.Error,
+    csv.Error,
+    pa.ArrowException,
+    CalamineError,
+    DataSourceError,
+    DataLayerError,
+    ShapelyError,
+)
+_RASTER_START = re.compile(rb"II[*+]\0|MM\0[*+]|CDF[\1\2\5]|\x89HDF|(?i:ncols\s+\d+\s+nrows)")
+_RASTER_SUFFIXES = (".tif", ".tiff", ".asc", ".nc")
+_RASTER = (
+    "It is a raster, which cannot be read. For a grid of residents or people by day, cut it to your area, turn "
+    "it into points (in QGIS, Raster pixels to points) and use those."
+)
+_TAR_MARK_AT = 257
+_LOGGED_FRAMES = 10
+_CONTROL_CHARACTER, _MOST_CONTROL_CHARACTERS = (
+    re.compile("[\x01-\x08\x0e-\x19]"),
+    5,
+)  # more, and it is not text
 _CODE_FENCE = re.compile(r"\s*```\w*(.*)```\s*", re.DOTALL)
 
 
@@ -44,14 +80,27 @@ def read_table(source: Upload | Path, options: FileOptions | None = None) -> Tab
     upload = source if isinstance(source, Upload) else load_upload(source)
     check_file_size(len(upload.data))
     try:
-        table = _read(upload.data, options or FileOptions(), may_unzip=True)
+        table = _read(upload.data, options or FileOptions(), may_unpack=True)
     except InputError:
         raise
-    except (*_DAMAGE, *_BAD_LAYER, *_NONSENSE) as error:
+    except _DAMAGE as error:
         raise InputError(
             f"It is damaged, cut off or protected by a password. Save it again as {_FORMATS}."
         ) from error
+    except Exception as error:
+        _log_fault(error)
+        raise InputError(
+            "AED Planner failed while reading it, and has logged where. The fault may be the program's and not "
+            f"the file's. Try saving it in another form: {_FORMATS}."
+        ) from error
     return _finished(table, upload.name, options or FileOptions())
+
+
+def _log_fault(error: Exception) -> None:
+    """Only the kind of error and its place in the code: its own message could quote a patient's record."""
+    frames = traceback.extract_tb(error.__traceback__)[-_LOGGED_FRAMES:]
+    places = " > ".join(f"{Path(frame.filename).name}:{frame.lineno} {frame.name}" for frame in frames)
+    logging.getLogger(__name__).error("Reading a file failed with %s at %s", type(error).__name__, places)
 
 
 def read_frame(frame: pd.DataFrame, name: str, options: FileOptions) -> Table:
@@ -80,13 +129,19 @@ def _finished(table: Table, name: str, options: FileOptions) -> Table:
     return table
 
 
-def _read(data: bytes, options: FileOptions, may_unzip: bool) -> Table:
+def _read(data: bytes, options: FileOptions, may_unpack: bool) -> Table:
+    if is_compressed(data) and may_unpack:
+        return _read(decompress(data), options, may_unpack=False)
+    if is_compressed(data) or data.startswith((b"ustar\0", b"ustar  \0"), _TAR_MARK_AT):
+        raise InputError("It is a tar archive, or is packed twice. Unpack it and use the file inside.")
+    if _RASTER_START.match(data):
+        raise InputError(_RASTER)
     if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         with open_zip(data) as archive:
             if {"xl/workbook.xml", "xl/workbook.bin", "content.xml"} & set(archive.namelist()):
                 check_sheet_sizes(archive)
                 return read_workbook(data, options)
-            if not may_unzip:
+            if not may_unpack:
                 raise InputError("It is a zip inside a zip. Unzip it and use the file inside.")
             return _read_zipped(archive, options)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
@@ -105,7 +160,7 @@ def _read(data: bytes, options: FileOptions, may_unzip: bool) -> Table:
 def _read_text(data: bytes, options: FileOptions) -> Table:
     guesses: list[str] = []
     text = decode(data, options.encoding, guesses)
-    if text.startswith("%PDF") or len(re.findall("[\x01-\x08\x0e-\x19]", text[:2000])) > 5:
+    if text.startswith("%PDF") or len(_CONTROL_CHARACTER.findall(text[:2000])) > _MOST_CONTROL_CHARACTERS:
         raise InputError(f"It is not a kind of file that can be read. Save it as {_FORMATS}.")
     if fenced := _CODE_FENCE.fullmatch(text):
         text = fenced[1]
@@ -134,6 +189,8 @@ def _read_zipped(archive: zipfile.ZipFile, options: FileOptions) -> Table:
     members = [name for name in members if not _ABOUT_THE_DATA.search(paths[name].name)] or [
         name for name in members if paths[name].suffix != ".txt"
     ]
+    if not members and any(path.suffix in _RASTER_SUFFIXES for path in paths.values()):
+        raise InputError(_RASTER)
     if not members:
         raise InputError(f"The zip holds no file that can be read. Use {_FORMATS}.")
     several = len(members) > 1
@@ -146,10 +203,12 @@ def _read_zipped(archive: zipfile.ZipFile, options: FileOptions) -> Table:
         table = gdal.read_shapefile(archive, member, options.encoding)
     else:
         inner = replace(options, sheet="") if several else options
-        table = _read(archive.read(member), inner, may_unzip=False)
+        table = _read(archive.read(member), inner, may_unpack=False)
     if several:
         table.sheets = tuple(members)
         table.details.append(f"'{member}' in the zip")
         if not options.sheet and len(best_layers(layers, options.part)) > 1:
-            table.warnings.append(f"The zip holds {len(members)} data files and only '{member}' was read.")
+            table.unread.append(
+                f"The zip holds {len(members)} data files and only '{member}' was read. Choose the one you mean."
+            )
     return table

@@ -68,6 +68,8 @@ def shapefile_dimension(archive: zipfile.ZipFile, member: str) -> int | None:
 def read_flatgeobuf(data: bytes) -> Table:
     # The eighth byte is a patch number. As zero it ends the text in which other drivers look for their mark.
     with _copied({"layer.fgb": FLATGEOBUF_MAGIC + b"\0" + data[8:]}) as folder:
+        if not len(pyogrio.list_layers(folder / "layer.fgb")):
+            raise EOFError("cut off before its layer")
         table = _read_layer(folder / "layer.fgb")
     table.details.append("FlatGeobuf")
     return table

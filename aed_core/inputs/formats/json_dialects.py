@@ -131,5 +131,5 @@ def read_overpass(document: Json, options: FileOptions) -> Table:
     table = table_of_records(records, list(map(shape_of, items)), WGS84)
     table.details.append("Overpass JSON")
     if "error" in str(document.get("remark")):
-        table.warnings.append("The Overpass server stopped before it had finished. Run the query again.")
+        table.unread.append("The Overpass server stopped before it had finished. Run the query again.")
     return table

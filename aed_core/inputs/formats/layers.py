@@ -44,7 +44,7 @@ def note_layer(table: Table, kind: str, layer: str, layers: Layers, options: Fil
     table.sheets = tuple(layers)
     table.details.append(f"{kind}, layer '{layer}'")
     if not options.sheet and len(best_layers(layers, options.part)) > 1:
-        table.warnings.append(
+        table.unread.append(
             f"The file has {len(layers)} layers and only '{layer}' was read. Choose the one you mean."
         )
     return table

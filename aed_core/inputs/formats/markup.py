@@ -48,7 +48,7 @@ def read_json(text: str, options: FileOptions) -> Table:
         case _:
             table = _read_geojson(document)
     if re.search(r'"exceededTransferLimit"\s*:\s*true', text):
-        table.warnings.append(
+        table.unread.append(
             "The server sent only its first records. Download the whole layer from the publisher's page."
         )
     return table

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
+from numbers import Number
 from typing import Any
 
 import pandas as pd
@@ -17,6 +18,7 @@ from aed_core.inputs.values.words import listed, squash
 MAX_ROWS = 2_000_000
 MAX_COLUMNS = 2_000
 MAX_CELLS = 100_000_000
+_WKB_BYTE_ORDERS = (b"\0", b"\1")  # binary cells are of use only if they are shapes
 _PADDING = " \t\r\n\0\x1a\u00a0\u200b\u202f\u3000\ufeff"
 
 
@@ -32,6 +34,7 @@ class Table:
     overlong_rows: Sequence[int] = ()  # rows whose cells cannot be lined up with the header
     details: list[str] = field(default_factory=list)  # how the file was read
     warnings: list[str] = field(default_factory=list)
+    unread: list[str] = field(default_factory=list)  # warnings that some of the data may not be in this table
 
     @property
     def names(self) -> list[str]:
@@ -77,7 +80,9 @@ def cell_text(value: Any) -> str:
     """A typed value as text that can be read back in only one way."""
     if isinstance(value, str):
         return value
-    if value is None or value is pd.NaT or value is pd.NA or isinstance(value, bytes) or value != value:
+    if isinstance(value, bytes):
+        return value.hex() if value.startswith(_WKB_BYTE_ORDERS) else ""
+    if value is None or value is pd.NaT or value is pd.NA or (isinstance(value, Number) and value != value):
         return ""
     if isinstance(value, float):
         text = str(int(value)) if value.is_integer() else repr(float(value))

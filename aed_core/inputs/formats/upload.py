@@ -1,6 +1,9 @@
 """A file held in memory, and the limits on its size. Readers see only these bytes, never a path."""
 
+import bz2
+import gzip
 import io
+import re
 import zipfile
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,6 +15,8 @@ MAX_FILE_BYTES = 200 * 1024 * 1024
 MAX_UNZIPPED_BYTES = 500 * 1024 * 1024
 MAX_ZIP_MEMBERS = 2_000
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
+_GZIP, _BZIP2 = re.compile(rb"\x1f\x8b\x08"), re.compile(rb"BZh[1-9]1AY&SY")
+_CHUNK_BYTES = 1024 * 1024
 _FOLDER_PARTS = (*SHAPEFILE_PARTS, ".gdbtable", ".gdbtablx")
 
 
@@ -67,6 +72,20 @@ def open_zip(data: bytes) -> zipfile.ZipFile:
     if any(member.flag_bits & 1 for member in members):
         raise InputError("The zip is protected by a password. Unzip it and use the file inside.")
     return archive
+
+
+def is_compressed(data: bytes) -> bool:
+    return bool(_GZIP.match(data) or _BZIP2.match(data))
+
+
+def decompress(data: bytes) -> bytes:
+    """The contents of a .gz or .bz2 file. Neither states its size truly, so unpacking stops at the limit."""
+    unpacked = io.BytesIO()
+    with gzip.open(io.BytesIO(data)) if _GZIP.match(data) else bz2.open(io.BytesIO(data)) as file:
+        while chunk := file.read(_CHUNK_BYTES):
+            unpacked.write(chunk)
+            check_unzipped_size(unpacked.tell())
+    return unpacked.getvalue()
 
 
 def pick_sheet(names: list[str], wanted: str) -> str:

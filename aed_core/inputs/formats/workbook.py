@@ -48,7 +48,7 @@ def read_workbook(data: bytes, options: FileOptions) -> Table:
     table.sheets = tuple(names)
     table.details.insert(0, f"workbook, sheet '{chosen}'")
     if alike := [name for name in sheets if name != chosen and scores[name] == scores[chosen] > 0]:
-        table.warnings.append(
+        table.unread.append(
             f"Only the sheet '{chosen}' was read; there seem to be data in {listed(alike)} too. Choose the "
             "sheet you mean, or put all rows on one."
         )

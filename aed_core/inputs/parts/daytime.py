@@ -8,7 +8,7 @@ import shapely
 from aed_core.errors import InputError
 from aed_core.inputs.options import Ambiguity, ReadOptions
 from aed_core.inputs.parts.points import skip_far_points
-from aed_core.inputs.parts.population.by_zone import match_zones
+from aed_core.inputs.parts.population.joining import find_enclosing_zones, match_zones
 from aed_core.inputs.parts.zones import repaired
 from aed_core.inputs.reading.check import Check
 from aed_core.inputs.reading.columns import choose_columns, is_numeric
@@ -21,7 +21,9 @@ from aed_core.inputs.values.words import listed, normalise, squash
 from aed_core.kinds import HOUSE
 from aed_core.study import Study, xy
 
-_SPACING_M, _MOST_ACROSS = 50, 20
+_SPACING_M, _MOST_ACROSS = 50, 20  # of the points over an outline with no buildings
+_MOST_ROWS = 0.5
+_MOST_CHOICES = 6
 
 
 def read_daytime(
@@ -29,8 +31,12 @@ def read_daytime(
 ) -> gpd.GeoDataFrame:
     """`people` at points or in outlines, in degrees. A point is missing if its postcode awaits a study."""
     choose_columns(check, "daytime", {"zone": "", **options.columns})
-    by_name = "zone" in check.columns or (possible_forms(check) == [] and _find_zone_column(check, zones))
-    shapes = _named_zones(check, zones) if by_name else _located(check, options, around)
+    zone = _zone_of_rows(check, zones) if "zone" in check.columns or not possible_forms(check) else None
+    if zone is None or zones is None:
+        shapes = _located(check, options, around)
+    else:
+        check.skip(zone < 0, "a zone that the study lacks")
+        shapes = np.asarray(zones.geometry.to_crs(WGS84).reindex(zone).to_numpy())
     if "people" not in check.columns:
         _find_people(check)
     people = parse_counts(check.cells("people"), options.decimal, check.warnings)
@@ -42,6 +48,9 @@ def read_daytime(
     found = gpd.GeoDataFrame({"people": people}, geometry=shapes, crs=WGS84)[check.kept]
     if found.geometry.notna().all():
         check.facts["bounds"] = bounds_of(shapely.bounds(shapes[check.kept]).reshape(-1, 2))
+    if zone is not None:  # once for each zone, however many smaller areas lie in it
+        zone = zone[check.kept]
+        found = found.assign(people=found["people"].groupby(zone).transform("sum"))[~zone.duplicated()]
     return found
 
 
@@ -83,30 +92,28 @@ def _located(check: Check, options: ReadOptions, around: Surroundings) -> np.nda
     outlined = shapely.get_dimensions(shapes) == 2
     if not (outlined & check.kept).any():
         return points
-    said = list(check.warnings)  # locating the rows has said it all
+    warnings = list(check.warnings)  # locating the rows has already given those that come again here
     outlines = in_degrees(
         check, np.where(shapely.is_missing(shapes), points, shapes), declared, options.crs, around.area
     )
-    check.warnings[:] = said
+    check.warnings[:] = warnings
     return np.where(outlined, outlines, points)
 
 
-def _find_zone_column(check: Check, zones: gpd.GeoDataFrame | None) -> bool:
-    if zones is not None:
-        shares = {
-            name: (match_zones(check.table.sample(name), zones) >= 0).mean() for name in check.table.names
-        }
-        if matching := [name for name, share in shares.items() if share > 0.5]:
-            check.columns["zone"] = max(matching, key=shares.__getitem__)
-    return "zone" in check.columns
-
-
-def _named_zones(check: Check, zones: gpd.GeoDataFrame | None) -> np.ndarray:
+def _zone_of_rows(check: Check, zones: gpd.GeoDataFrame | None) -> pd.Series | None:
+    """The zone that each row names or, by its code, lies in. None if no column says."""
+    chosen = check.columns.get("zone")
     if zones is None:
-        raise InputError("Its rows name zones, and the study has none. Add a file of zone outlines.")
-    found = match_zones(check.cells("zone"), zones)
-    check.skip(found < 0, "a zone that the study lacks")
-    return np.asarray(zones.geometry.to_crs(WGS84).reindex(found).to_numpy())
+        if chosen:
+            raise InputError("Its rows name zones, and the study has none. Add a file of zone outlines.")
+        return None
+    names = [chosen] if chosen else check.table.names
+    shares = {name: (match_zones(check.table.sample(name), zones) >= 0).mean() for name in names}
+    if matching := [name for name, share in shares.items() if share > _MOST_ROWS]:
+        check.columns["zone"] = max(matching, key=shares.__getitem__)
+    elif (enclosing := find_enclosing_zones(check, names, zones)) is not None:
+        return enclosing
+    return match_zones(check.cells("zone"), zones) if "zone" in check.columns else None
 
 
 def _find_people(check: Check) -> None:
@@ -125,7 +132,7 @@ def _find_people(check: Check) -> None:
             f"It is not clear which of its columns ({listed(likely or table.names, 12)}) counts the people. "
             "Choose the one with workers, visitors or boardings.",
             "columns",
-            [f"people={name}" for name in (likely or numeric)[:6]],
+            [f"people={name}" for name in (likely or numeric)[:_MOST_CHOICES]],
         )
     check.columns["people"] = likely[0]
     if not headed:

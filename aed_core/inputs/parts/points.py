@@ -8,7 +8,7 @@ from aed_core.inputs.options import ReadOptions
 from aed_core.inputs.parts.arrests.details import describe_cases, read_cases
 from aed_core.inputs.parts.arrests.dispatch_logs import arrests_in_each_row, count_calls_once, keep_arrests
 from aed_core.inputs.parts.arrests.two_services import count_services_once
-from aed_core.inputs.parts.sites.aed_lists import keep_usable_aeds
+from aed_core.inputs.parts.sites.aed_lists import keep_open_places, keep_usable_aeds
 from aed_core.inputs.parts.sites.details import describe_sites, read_sites
 from aed_core.inputs.reading.address_columns import stored_addresses, street_addresses
 from aed_core.inputs.reading.check import Check
@@ -33,6 +33,8 @@ def read_points(check: Check, part: str, options: ReadOptions, around: Surroundi
         keep_arrests(check, options)
     elif part == "existing":
         keep_usable_aeds(check, options)
+    else:
+        keep_open_places(check, options)
     lonlat = locate(check, options, around, accept_areas=part == "arrests")
     skip_far_points(check, lonlat, around.area, trust_own_spread=part in ("buildings", "sites"))
     check.require_rows()
@@ -89,10 +91,12 @@ def skip_far_points(check: Check, lonlat: Points, area: Area | None, trust_own_s
 def _find_repeats(check: Check, part: str, points: pd.DataFrame, drop: bool) -> None:
     """Arrests repeat if they agree on the day and all that is kept; other rows if only their ID differs."""
     records = points[check.kept]
+    if part == "arrests":  # two on one day in one wide postcode may well be two people
+        records = records[(records["precision"] != AREA) | records["minute"].notna()]
     if check.located_by in LOOKED_UP:
-        records = records.assign(postcode=tidy_postcodes(check.cells("postcode"))[check.kept])
+        records = records.assign(postcode=tidy_postcodes(check.cells("postcode")).loc[records.index])
     if check.located_by == "address":  # two houses of one block or postcode share a point
-        records = records.assign(written=street_addresses(check)[check.kept].str.casefold())
+        records = records.assign(written=street_addresses(check).loc[records.index].str.casefold())
     records = records[records.duplicated(keep=False)]
     if "date" not in records or records["date"].isna().any():
         others = [name for name in check.table.names if squash(name) not in ROW_IDS]

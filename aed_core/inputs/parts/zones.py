@@ -21,6 +21,17 @@ from aed_core.inputs.values.words import counted, listed, normalise, squash
 _LONGEST_NAME = 120
 _MEASUREMENT = r"-?\d*[.,]\d*[1-9]\d*([eE][-+]?\d+)?"
 _MOST_KEYS = 12
+_WORDS = r"[^\x00-\x40]{3}|[^\x00-\x7f]"
+_CODE = r"[A-Za-z]{0,4}\d[\dA-Z]{2,}|[A-Za-z]{1,4}\d\d"
+_NUMBER = r"[-+]?[\d.,]+([eE][-+]?\d+)?"
+_DATE_LINK_OR_KEY = r"\d{4}[-/]\d\d[-/]\d\d|https?:|\{?[\dA-Fa-f]{8}-|kml_|[\dA-F]{16}$"
+_NEARLY_ALL, _MOST, _HALF, _MANY = 0.9, 0.8, 0.5, 0.3  # shares of cells or of outlines
+_ROWS_TO_JUDGE = 1_000
+_NESTING_DOUBT = 0.3  # how much of the residents may count twice
+_NO_OUTLINES = (
+    "It has no outlines. Zones need polygons: use GeoJSON, KML, a zipped shapefile or a GeoPackage. A table of "
+    "residents by zone or at points goes in as the population."
+)
 
 
 def read_zones(
@@ -55,9 +66,12 @@ def read_zones(
 def _read_residents(check: Check, options: ReadOptions, zones: gpd.GeoDataFrame) -> Residents | None:
     if not check.table.names:
         return None
-    figures = sample_figures(check, options.decimal)
+    figures, earlier_warnings = sample_figures(check, options.decimal), len(check.warnings)
     counts = list_counts(check, options, figures, check.table.cells.index.to_series())
     if not len(counts) or not counts.loc[~counts["share"], "value"].sum() > 0:
+        del check.warnings[
+            earlier_warnings:
+        ]  # they speak of residents, and the figures turned out to be none
         return None
     try:
         residents = tally(check, counts, options, None).of_zones(zones.index)
@@ -75,9 +89,9 @@ def _choose_name_and_code(check: Check, options: ReadOptions) -> list[str]:
     labels = [name for name in cells if _could_name(name, cells[name])]
     variety = {name: cells[name][cells[name] != ""].nunique() for name in labels}
     most = max((variety[name] for name in labels if squash(name) not in ROW_IDS), default=0)
-    keys = [name for name in labels if variety[name] >= 0.8 * most and squash(name) not in ROW_IDS]
-    worded = [name for name in keys if cells[name].str.contains(r"[^\x00-\x40]{3}|[^\x00-\x7f]").mean() > 0.5]
-    codes = [name for name in keys if cells[name].str.fullmatch(r"[A-Za-z]{0,4}\d[\dA-Z]{2,}").mean() > 0.9]
+    keys = [name for name in labels if variety[name] >= _MOST * most and squash(name) not in ROW_IDS]
+    worded = [name for name in keys if cells[name].str.contains(_WORDS).mean() > _HALF]
+    codes = [name for name in keys if cells[name].str.fullmatch(_CODE).mean() > _NEARLY_ALL]
     by_contents = {"code": codes, "name": [name for name in worded if name not in codes]}
     for role, fitting in by_contents.items():
         guess = check.columns.get(role, "")
@@ -91,7 +105,12 @@ def _choose_name_and_code(check: Check, options: ReadOptions) -> list[str]:
             fitting = [name for name in fitting if len(cells) > 1 and cells[name].str.len().nunique() == 1]
         if fitting:
             check.columns[role] = min(
-                fitting, key=lambda name: (-variety[name], ROLES[role].rank(name) is None)
+                fitting,
+                key=lambda name: (
+                    -variety[name],
+                    ROLES[role].rank(name) is None,
+                    cells[name].str.isdecimal().all(),
+                ),
             )
         elif guess and guess not in labels:
             del check.columns[role]
@@ -100,19 +119,16 @@ def _choose_name_and_code(check: Check, options: ReadOptions) -> list[str]:
 
 def _could_name(name: str, cells: pd.Series) -> bool:
     """Measurements, counts of people, dates, links and database keys name nothing."""
-    label, cells = parse_label(name), cells[cells != ""].head(1000)
-    if (
-        cells.empty
-        or cells.str.match(r"\d{4}[-/]\d\d[-/]\d\d|https?:|\{?[\dA-Fa-f]{8}-|kml_|[\dA-F]{16}$").mean() > 0.5
-    ):
+    label, cells = parse_label(name), cells[cells != ""].head(_ROWS_TO_JUDGE)
+    if cells.empty or cells.str.match(_DATE_LINK_OR_KEY).mean() > _HALF:
         return False
-    if cells.str.fullmatch(r"[-+]?[\d.,]+([eE][-+]?\d+)?").mean() < 0.9:
+    if cells.str.fullmatch(_NUMBER).mean() < _NEARLY_ALL:
         return bool(cells.str.len().median() <= _LONGEST_NAME)
     says_so = (
         bool({"name", "code", "cd", "id", "no", "number"} & set(normalise(name).split()))
         or "name" in name.lower()
     )
-    if cells.str.fullmatch(_MEASUREMENT).mean() > 0.3:
+    if cells.str.fullmatch(_MEASUREMENT).mean() > _MANY:
         return says_so and not label.not_people  # US tracts have names such as 404.03
     counts_people = label.of_people or label.totalled or label.band or label.sex or is_usual_group(label.name)
     return says_so or not (counts_people or label.not_people)
@@ -122,7 +138,7 @@ def _keep_one_year(check: Check, shapes: np.ndarray, wanted: int | None) -> None
     """Boundary files may hold every year's edition, one on top of the other."""
     cells = check.table.cells[check.kept]
     for name in cells:
-        if not cells[name].head(1000).str.match(r"(19|20)\d\d(\.0$|$|-\d\d-)").all():
+        if not cells[name].head(_ROWS_TO_JUDGE).str.match(r"(19|20)\d\d(\.0$|$|-\d\d-)").all():
             continue
         years = cells[name].str.extract(r"^(\d{4})")[0].astype(float)
         year = wanted if wanted in years.to_numpy() else years.max()
@@ -131,7 +147,7 @@ def _keep_one_year(check: Check, shapes: np.ndarray, wanted: int | None) -> None
             continue
         inside = shapely.point_on_surface(outlines[~chosen])
         covered = np.unique(shapely.STRtree(inside).query(outlines[chosen], "contains")[1])
-        if len(covered) > 0.8 * len(inside):
+        if len(covered) > _MOST * len(inside):
             check.skip(check.table.cells.index.isin(cells.index[~chosen]), "an outline of another year")
             check.warnings.append(
                 f"It has outlines for {years.nunique()} years. Those of {year:.0f} were used."
@@ -154,19 +170,19 @@ def _warn_of_nesting(check: Check, zones: gpd.GeoDataFrame) -> None:
     outer, inner = shapely.STRtree(shapely.point_on_surface(outlines)).query(outlines, "contains")
     larger = shapely.area(outlines[outer]) > shapely.area(outlines[inner])
     if larger.any():
-        check.warnings.append(
+        check.doubt(
             f"These zones have others inside them: {listed(zones['name'].iloc[np.unique(outer[larger])])}. If they "
-            "are regions, filter them out, or their residents count twice."
+            "are regions, filter them out, or their residents count twice.",
+            _NESTING_DOUBT,
         )
 
 
 def _read_outlines(check: Check, options: ReadOptions, area: Area | None) -> np.ndarray:
     if check.table.shapes is None and "point" not in check.columns:
-        raise InputError(
-            "It has no outlines. Zones need polygons: use GeoJSON, KML, a zipped shapefile or a GeoPackage. "
-            "A table of residents by zone goes in as the population."
-        )
+        raise InputError(_NO_OUTLINES)
     shapes, declared = own_shapes(check)
+    if shapely.get_dimensions(shapes).max() == 0:
+        raise InputError(_NO_OUTLINES)
     check.skip(shapely.is_missing(shapes), "no readable outline")
     check.skip(shapely.get_dimensions(shapes) != 2, "a point or line in place of an outline")
     check.require_rows()

@@ -13,6 +13,8 @@ from aed_core.inputs.formats.table import Table
 from aed_core.inputs.values.words import normalise
 from aed_core.study import Doubt
 
+_SHARE_PERHAPS_UNREAD = 0.3  # a guess, which ranks it among the other doubts
+
 
 @dataclass
 class Check:
@@ -25,6 +27,9 @@ class Check:
     facts: dict[str, Any] = field(default_factory=dict)  # figures for people and for JSON
     warnings: list[str] = field(default_factory=list)
     doubts: list[Doubt] = field(default_factory=list)  # their part is filled in when a study is assembled
+    suggestions: dict[str, list[str]] = field(
+        default_factory=dict
+    )  # a role that no column has -> those that could
     problem: InputError | None = None
     located: pd.DataFrame | None = None  # every row's `latitude`, `longitude` and `precision`
     # By street as written: its `rows`, its `first_row` and what it was `corrected_to`. For the uploader alone.
@@ -32,6 +37,8 @@ class Check:
 
     def __post_init__(self) -> None:
         self.warnings += self.table.warnings
+        for warning in self.table.unread:
+            self.doubt(warning, _SHARE_PERHAPS_UNREAD)
         self._reasons = [""]
         self._reason_of_row = np.zeros(len(self.table.cells), dtype=np.int16)
         self.skip(self.table.cells.index.isin(self.table.overlong_rows), "more cells than there are columns")

@@ -18,14 +18,15 @@ from aed_core.inputs.values.vocabulary import ANY_COUNT, HINTED, ROLES
 from aed_core.inputs.values.words import each_distinct, is_unknown, listed, normalise, squash, yes_or_no
 from aed_core.study_parts import PARTS
 
+_SOME, _HALF, _MOST, _NEARLY_ALL = 0.2, 0.5, 0.6, 0.8  # shares of a column's cells
 # Headings such as "location" or "AED" can mean several things, so the cells must agree.
 _CELLS_FIT: dict[str, Callable[[pd.Series], bool]] = {
-    "point": lambda cells: cells.str.match(LOCATION_IN_A_CELL).mean() > 0.5,
-    "place": lambda cells: cells.map(place_of).ne("").mean() > 0.2 and not _are_addresses(cells),
-    "aed_used": lambda cells: cells.map(yes_or_no).notna().mean() > 0.2,
-    "x": lambda cells: cells.str.contains(r"\d").mean() > 0.5,
-    "y": lambda cells: cells.str.contains(r"\d").mean() > 0.5,
-    "floors": lambda cells: cells.str.fullmatch(r"\d{1,3}([.,]\d+)?").mean() > 0.5,
+    "point": lambda cells: cells.str.match(LOCATION_IN_A_CELL).mean() > _HALF,
+    "place": lambda cells: cells.map(place_of).ne("").mean() > _SOME and not _are_addresses(cells),
+    "aed_used": lambda cells: cells.map(yes_or_no).notna().mean() > _SOME,
+    "x": lambda cells: cells.str.contains(r"\d").mean() > _HALF,
+    "y": lambda cells: cells.str.contains(r"\d").mean() > _HALF,
+    "floors": lambda cells: cells.str.fullmatch(r"\d{1,3}([.,]\d+)?").mean() > _HALF,
     "level": are_levels,
 }
 _KIND_OF = re.compile("typ|categor", re.IGNORECASE)  # such a heading is clear even above codes
@@ -73,7 +74,7 @@ def choose_columns(check: Check, part: str, chosen: Mapping[str, str]) -> None:
 def is_numeric(table: Table, name: str) -> bool:
     cells = table.sample(name)
     cells = cells[~each_distinct(cells, is_unknown, bool) | cells.isin(["-", "–", "—"])]
-    return len(cells) > 0 and bool(parse_counts(cells, "", []).notna().mean() > 0.6)
+    return len(cells) > 0 and bool(parse_counts(cells, "", []).notna().mean() > _MOST)
 
 
 def _times_of_day(check: Check, names: list[str], date: str | None) -> list[str]:
@@ -94,13 +95,16 @@ def _times_of_day(check: Check, names: list[str], date: str | None) -> list[str]
 
 def _may_be_times(cells: pd.Series) -> bool:
     """Whole dates pass too: a heading such as "Call time" is often the only date."""
-    return are_times_of_day(cells) or (cells.str.len().median() >= 8 and looks_like_dates(cells))
+    return are_times_of_day(cells) or (
+        cells.str.len().median() >= len("20240131") and looks_like_dates(cells)
+    )
 
 
 def _are_addresses(cells: pd.Series) -> bool:
     """A home on Station Road is not a public place."""
     return (
-        cells.nunique() > 2 * MOST_GROUPS or cells.str.contains(r"^\d+\w? \w+ \w|\D\d{5,6}\)?$").mean() > 0.5
+        cells.nunique() > 2 * MOST_GROUPS
+        or cells.str.contains(r"^\d+\w? \w+ \w|\D\d{5,6}\)?$").mean() > _HALF
     )
 
 
@@ -133,5 +137,7 @@ def _best_columns(table: Table, role: str, names: list[str]) -> list[str]:
     if role in ("name", "code") and ranks:
         # A zone file also names the regions that its zones lie in; the zones' own names vary most.
         variety = {name: table.cells[name].nunique() for name in ranks}
-        ranks = {name: rank for name, rank in ranks.items() if variety[name] >= 0.8 * max(variety.values())}
+        ranks = {
+            name: rank for name, rank in ranks.items() if variety[name] >= _NEARLY_ALL * max(variety.values())
+        }
     return [name for name in ranks if ranks[name] == min(ranks.values())]

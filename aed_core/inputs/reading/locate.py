@@ -11,8 +11,7 @@ from pyproj import CRS
 
 from aed_core.addresses.precision import COORDINATES, POSTCODE
 from aed_core.errors import InputError
-from aed_core.inputs.formats.gdal import CURVED_TEXT, straightened
-from aed_core.inputs.formats.markup import geojson_shape
+from aed_core.inputs.formats.shape_text import SHAPE_TEXT, parse_shapes
 from aed_core.inputs.options import LOCATION_FORMS, Ambiguity, ReadOptions
 from aed_core.inputs.reading.address_columns import find_address_columns
 from aed_core.inputs.reading.check import Check
@@ -23,7 +22,6 @@ from aed_core.inputs.values.crs import (
     Area,
     Points,
     are_degrees,
-    declared_crs,
     likely_orders,
     resolve_crs,
     transform,
@@ -44,13 +42,13 @@ FORM_ROLES = {
     "postcode": ("postcode",),
 }
 LOOKED_UP = ("address", "postcode")  # the forms that need a study to look in
-_SHAPE_KIND = f"(?:MULTI)?(?:POINT|POLYGON|LINESTRING)|{CURVED_TEXT}"
-_SHAPE_TEXT = rf"(?i:(?:SRID=\d+;)?(?:{_SHAPE_KIND})\s*Z?M?\s*\(|\{{.*\"coordinates\")"
 _COORDINATE = r"[-+−]?\d+(?:[.,]\d+°?\s?[NSEW]?|°[\d\s.'′\"″]*[NSEW])"
 _PAIR = rf"[(（\[]?\s*(?P<first>{_COORDINATE})\s*[,;/ ]\s*(?P<second>{_COORDINATE})\s*[)）\]]?$"
-LOCATION_IN_A_CELL = f"(?:{_SHAPE_TEXT}|{_PAIR})"
+LOCATION_IN_A_CELL = f"(?:{SHAPE_TEXT}|{_PAIR})"
 _DEGREES = r"-?1?\d?\d[.,]\d+"
 _PEOPLED_LATITUDES = (-60, 81)
+_NEARLY_ALL_CELLS, _MOST_CELLS = 0.8, 0.6
+_SHORTEST_POSTCODE = 4
 
 
 def possible_forms(check: Check) -> list[str]:
@@ -67,8 +65,8 @@ def locate(check: Check, options: ReadOptions, around: Surroundings, accept_area
     _complete_pairs(check, options)
     if not possible_forms(check) and "postcode" not in options.columns and around.has_postcodes:
         _find_postcodes(check, around)
-    is_told = options.locate_by or set(options.columns) & {*FORM_ROLES["degrees"], "address"}
-    if not possible_forms(check) and not is_told:
+    is_chosen = options.locate_by or set(options.columns) & {*FORM_ROLES["degrees"], "address"}
+    if not possible_forms(check) and not is_chosen:
         _find_degrees(check, around.area)
     has_coordinates = bool(set(possible_forms(check)) - set(LOOKED_UP))
     find_address_columns(
@@ -105,8 +103,8 @@ def _by_coordinates(
             "Its latitudes and longitudes are too large to be degrees. If they are metres, choose them as "
             "projected x and y; if a spreadsheet dropped their decimal marks, export the file afresh."
         )
-    told = {"x", "y"} & set(options.columns)
-    either_order = not (told or declared or _names_axes(check)) and _has_bare_numbers(check)
+    user_chose = {"x", "y"} & set(options.columns)
+    either_order = not (user_chose or declared or _names_axes(check)) and _has_bare_numbers(check)
     crs = resolve_crs(points, declared, options.crs, around.area, check.warnings, either_order)
     if either_order and crs.is_projected:
         points = _easting_first(check, points, crs, around.area)
@@ -130,26 +128,16 @@ def _by_coordinates(
     check.skip(missing & at_origin, "coordinates of 0, 0")
     check.skip(missing, "no readable location")
     if crs.is_geographic:
-        _mend_swapped(check, lonlat, around.area, told="latitude" in options.columns)
+        _mend_swapped(check, lonlat, around.area, user_chose="latitude" in options.columns)
     check.skip(~_on_earth(lonlat), "impossible coordinates")
     return lonlat, precision
 
 
 def shapes_of(check: Check) -> tuple[np.ndarray, CRS | None]:
-    """The file's own shapes, or those that its `point` column spells in WKT or GeoJSON."""
+    """The file's own shapes, or those that its `point` column spells out."""
     if check.located_by == "geometry" and check.table.shapes is not None:
         return check.table.shapes.to_numpy(copy=True), check.table.crs
-    cells = check.cells("point")
-    srid = extract(cells.head(100), r"^SRID=(?P<code>\d+);")["code"].max()
-    texts = cells.str.replace(r"^SRID=\d+;", "", regex=True)
-    curved = texts.str.contains(CURVED_TEXT, case=False).to_numpy(bool)
-    with np.errstate(invalid="ignore"):
-        shapes = shapely.from_wkt(texts.where(~curved, "").to_numpy(object), on_invalid="ignore")
-    if curved.any():
-        shapes[curved] = straightened(texts[curved].tolist())
-    for row in np.flatnonzero(cells.str.startswith("{")):
-        shapes[row] = geojson_shape(cells.iloc[row])
-    return shapes, declared_crs(f"EPSG:{srid}") if srid else None
+    return parse_shapes(check.cells("point"))
 
 
 def _complete_pairs(check: Check, options: ReadOptions) -> None:
@@ -166,7 +154,11 @@ def _complete_pairs(check: Check, options: ReadOptions) -> None:
         if known in check.columns and other not in {*check.columns, *options.columns}:
             position = check.table.names.index(check.columns[known])
             beside = [name for name in check.table.names[max(position - 1, 0) : position + 2] if name in free]
-            fitting = [name for name in beside if matches(check.table.sample(name), _DEGREES).mean() > 0.8]
+            fitting = [
+                name
+                for name in beside
+                if matches(check.table.sample(name), _DEGREES).mean() > _NEARLY_ALL_CELLS
+            ]
             if len(fitting) == 1:
                 check.columns[other] = fitting[0]
                 check.warnings.append(f"'{normalise(fitting[0])}' holds degrees and was used as the {other}.")
@@ -175,7 +167,9 @@ def _complete_pairs(check: Check, options: ReadOptions) -> None:
 def _find_degrees(check: Check, area: Area | None) -> None:
     """Two columns of degrees side by side, under no heading that is known."""
     table = check.table
-    precise = [name for name in table.names if matches(table.sample(name), _DEGREES + r"\d\d").mean() > 0.6]
+    precise = [
+        name for name in table.names if matches(table.sample(name), _DEGREES + r"\d\d").mean() > _MOST_CELLS
+    ]
     pairs = [pair for pair in pairwise(table.names) if set(pair) <= set(precise)]
     if not pairs:
         return
@@ -199,7 +193,7 @@ def _find_degrees(check: Check, area: Area | None) -> None:
 def _has_bare_numbers(check: Check) -> bool:
     """Whether the coordinates are plain numbers. In shapes the easting always comes first."""
     if check.located_by == "cell":
-        return not check.table.sample(check.columns["point"]).str.match(_SHAPE_TEXT).any()
+        return not check.table.sample(check.columns["point"]).str.match(SHAPE_TEXT).any()
     return check.located_by == "xy"
 
 
@@ -280,7 +274,11 @@ def _find_postcodes(check: Check, around: Surroundings) -> None:
     assert around.buildings is not None
     for name in sorted(check.table.names, key=is_elsewhere):
         postcodes = tidy_postcodes(check.table.sample(name))
-        if name in check.columns.values() or squash(name) in ROW_IDS or (postcodes.str.len() < 4).all():
+        if (
+            name in check.columns.values()
+            or squash(name) in ROW_IDS
+            or (postcodes.str.len() < _SHORTEST_POSTCODE).all()
+        ):
             continue
         if find_postcodes(postcodes, around.buildings)["x"].notna().mean() > 0.5:
             check.columns["postcode"] = name
@@ -335,13 +333,13 @@ def _on_earth(lonlat: Points) -> np.ndarray:
     return np.asarray((np.abs(lonlat[:, 0]) <= 360) & (np.abs(lonlat[:, 1]) <= 90))
 
 
-def _mend_swapped(check: Check, lonlat: Points, area: Area | None, told: bool) -> None:
+def _mend_swapped(check: Check, lonlat: Points, area: Area | None, user_chose: bool) -> None:
     """Exchange longitude and latitude in the rows that lie with the rest only that way round."""
     placed = check.kept & np.isfinite(lonlat).all(axis=1)
     if not placed.any():
         return
     if area is None:
-        south, north = (-90, 90) if told else _PEOPLED_LATITUDES
+        south, north = (-90, 90) if user_chose else _PEOPLED_LATITUDES
         longitude, latitude = np.median(lonlat[placed], axis=0)
         upright = (
             lonlat[:, ::-1] if not south <= latitude <= north and south <= longitude <= north else lonlat

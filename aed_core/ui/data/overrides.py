@@ -17,7 +17,7 @@ from aed_core.inputs.values.site_kinds import kind_of
 from aed_core.inputs.values.vocabulary import ROLES
 from aed_core.kinds import KINDS
 from aed_core.study import PLACES
-from aed_core.study_parts import PARTS, Part
+from aed_core.study_parts import COORDINATE_ROLES, PARTS, Part
 from aed_core.ui.controls import bound
 from aed_core.ui.data.uploads import Pending
 from aed_core.ui.text import escape_markdown
@@ -68,6 +68,19 @@ def answer(file: Pending, question: Ambiguity) -> None:
         _year("Year of all rows", file, "asked")
 
 
+def suggested_columns(file: Pending, check: Check) -> None:
+    """A button for each unused column that the check says could be what the file lacks."""
+    with st.container(horizontal=True, gap="xsmall"):
+        for role, names in check.suggestions.items():
+            for name in names:
+                st.button(
+                    escape_markdown(f"Use '{name}' for {ROLES[role].title.lower()}"),
+                    key=f"{file.id}_suggested_{role}_{name}",
+                    on_click=file.choose,
+                    kwargs={"columns": {**file.options.columns, role: name}},
+                )
+
+
 def column_choices(part: Part, file: Pending, check: Check) -> None:
     names = {"": "None", **{name: name for name in check.table.names}}
     roles = list(PARTS[part].roles)
@@ -86,6 +99,8 @@ def column_choices(part: Part, file: Pending, check: Check) -> None:
             roles = [role for role in roles if role not in unused]
         elif part in ("zones", "streets") and check.table.shapes is not None:
             roles.remove("point")
+        elif part == "population" and "zone" in check.columns:
+            roles = [role for role in roles if role not in COORDINATE_ROLES]
         for whole, pieces in _PIECES.items():
             if whole in check.columns:
                 roles = [role for role in roles if role not in pieces or role in check.columns]
@@ -142,8 +157,7 @@ def reading_choices(part: Part, file: Pending) -> None:
             _AUTOMATIC | DECIMAL_MARKS,
             lambda mark: file.choose(decimal=mark),
         )
-        if part != "population":
-            _crs(file, "any")
+        _crs(file, "any")
         if part == "arrests":
             select(
                 "Order of dates",

@@ -1,6 +1,9 @@
+import bz2
+import gzip
 import io
 import json
 import sqlite3
+import tarfile
 import zipfile
 from contextlib import closing
 from datetime import datetime
@@ -67,6 +70,8 @@ SAVED_AS = {
     "records": pd.read_csv(io.StringIO(CLEAN)).to_json(orient="records"),
     "parquet": pd.read_csv(io.StringIO(CLEAN)).to_parquet(),
     "zipped": zipped({"readme.txt": "Hello", "data/sites.csv": CLEAN}),
+    "gzip": gzip.compress(CLEAN.encode()),
+    "bzip2": bz2.compress(CLEAN.encode("utf-16")),
     "workbook": workbook(
         Notes=[["Read me"]], Sites=[["Our sites"], [], *(line.split(",") for line in CLEAN.split())]
     ),
@@ -113,7 +118,7 @@ def test_code_pages_are_guessed_and_named(table, encoding, name):
 def test_the_user_can_overrule_encoding_sheet_and_header(table):
     assert table(CLEAN.replace("Café", "Łódź").encode("cp1250"), encoding="cp1250").cells.iloc[0, 0] == "Łódź"
     book = workbook(A=[["lat", "lon"], [1, 2]], B=[["lat", "lon"], [3, 4]])
-    assert "'B'" in table(book).warnings[0]
+    assert "'B'" in table(book).unread[0]
     assert table(book, sheet="b").cells["lat"].tolist() == ["3"]
     assert table("a,b\nc,d\ne,f\n", header_row=2).names == ["c", "d"]
 
@@ -162,12 +167,35 @@ def test_a_missing_prj_is_asked_for_or_inferred_from_the_study(facts, shapefile,
         (SAVED_AS["workbook"][:900], "damaged"),
         (SAVED_AS["parquet"][:-20], "damaged"),
         (zipped({"a.csv": zipped({"b.csv": CLEAN})}), "zip inside a zip"),
+        (SAVED_AS["gzip"][:-12], "damaged"),
+        (SAVED_AS["bzip2"][:-12], "damaged"),
+        (gzip.compress(SAVED_AS["gzip"]), "packed twice"),
+        (gzip.compress(tarfile.TarInfo("a.csv").tobuf()), "tar archive"),
+        (b"II*\0" + bytes(100), "Raster pixels to points"),
+        ("NCOLS 2\nNROWS 2\n", "Raster pixels to points"),
+        (zipped({"people.tif": b"II*\0", "readme.txt": "Hello"}), "Raster pixels to points"),
     ],
-    ids=range(7),
+    ids=range(14),
 )
 def test_unusable_files_are_refused_plainly(table, content, message):
     with pytest.raises(InputError, match=message):
         table(content)
+
+
+@pytest.mark.parametrize("fault", [TypeError, KeyError, ValueError, AttributeError])
+def test_a_fault_in_a_reader_is_logged_without_its_cells_and_not_blamed_on_the_file(
+    table, monkeypatch, caplog, fault
+):
+    def faulty_reader(text, options):
+        raise fault(text)
+
+    monkeypatch.setattr("aed_core.inputs.formats.read_delimited", faulty_reader)
+    with pytest.raises(InputError, match="may be the program's") as refused:
+        table(CLEAN)
+    assert "damaged" not in str(refused.value)
+    assert fault.__name__ in caplog.text
+    assert "faulty_reader" in caplog.text
+    assert "Café" not in caplog.text + str(refused.value)
 
 
 def test_limits(table, tmp_path, monkeypatch):
@@ -183,7 +211,9 @@ def test_limits(table, tmp_path, monkeypatch):
     with pytest.raises(InputError, match="stray cell"):
         read_table(tmp_path / "corner.xlsx")
     monkeypatch.setattr("aed_core.inputs.formats.upload.MAX_UNZIPPED_BYTES", 100_000)
-    for packed in (zipped({"a.csv": "0" * 100_001}), pd.DataFrame({"a": ["x" * 1000] * 101}).to_parquet()):
+    zeros = b"0" * 100_001
+    repeated = pd.DataFrame({"a": ["x" * 1000] * 101}).to_parquet()
+    for packed in (zipped({"a.csv": zeros}), gzip.compress(zeros), bz2.compress(zeros), repeated):
         with pytest.raises(InputError, match="unpacks"):
             table(packed)
 

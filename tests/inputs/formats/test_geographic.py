@@ -138,7 +138,7 @@ def test_esri_rings_paths_dates_and_a_cut_off_answer(table):
     assert (found.shapes[1], found.shapes[2].area) == (None, 15)
     assert found.cells["on"].tolist() == ["", "1970-01-02 00:00:00"]
     assert "Pseudo-Mercator" in found.crs.name or "Web_Mercator" in found.crs.name
-    assert "only its first records" in found.warnings[-1]
+    assert "only its first records" in found.unread[-1]
     assert table({"features": [{"attributes": {}, "geometry": {"paths": [outer]}}]}).shapes[1].length == 16
 
 

@@ -8,23 +8,38 @@ from aed_core.errors import InputError
 from aed_core.inputs.options import ReadOptions
 from aed_core.inputs.parts.population.counts import SUBTOTAL, list_counts, says_total
 from aed_core.inputs.parts.population.headings import sample_figures
-from aed_core.inputs.parts.population.joining import SHARED, UNMATCHED, find_join, match_zones, zone_key
+from aed_core.inputs.parts.population.joining import (
+    SHARED,
+    UNMATCHED,
+    find_enclosing_zones,
+    find_join,
+    zone_key,
+)
 from aed_core.inputs.parts.population.residents import Residents, check_density, tally
 from aed_core.inputs.reading.check import Check
 from aed_core.inputs.reading.columns import choose_columns
 from aed_core.inputs.values.categories import parse_label
 from aed_core.inputs.values.vocabulary import is_known_heading
 from aed_core.inputs.values.words import counted, each_distinct, listed
+from aed_core.study_parts import COORDINATE_ROLES
 
-__all__ = ["match_zones", "read_population"]
+_NEIGHBOURING_ROWS = 5
+_NEARLY_ALL_ROWS = 0.9
 
 
 def read_population(check: Check, options: ReadOptions, zones: pd.DataFrame | None) -> Residents:
     """Residents by row of `zones`; with no zones to join, by the table's own names."""
     check.require_rows()
     figures = sample_figures(check, options.decimal)
-    _choose_roles(check, options, set(figures))
+    choose_roles(check, options, set(figures))
+    columns = [check.columns["zone"]] if "zone" in check.columns else check.table.names
     names, found = find_join(check, set(figures), zones)
+    enclosing = None
+    if zones is not None and (found == UNMATCHED).all():
+        enclosing = find_enclosing_zones(check, columns, zones)
+    if enclosing is not None:  # each smaller area is counted as a zone of its own, and then they are added up
+        names = check.cells("zone")
+        found = pd.Series(pd.factorize(names)[0], names.index).where(enclosing >= 0, UNMATCHED)
     check.skip(each_distinct(names, says_total, bool) & (found == UNMATCHED), SUBTOTAL)
     check.skip(names == "", "no zone")
     if zones is not None and (found == UNMATCHED).all():
@@ -41,7 +56,11 @@ def read_population(check: Check, options: ReadOptions, zones: pd.DataFrame | No
         counts = counts.assign(zone=found[counts.index].to_numpy())
     check.require_rows()
     known = zones["residents"].dropna() if zones is not None and "residents" in zones else None
-    residents = tally(check, counts, options, known)
+    if enclosing is None:
+        residents = tally(check, counts, options, known)
+    else:
+        residents = tally(check, counts, options, None).added_up(enclosing.groupby(found).first())
+        counts = counts.assign(zone=enclosing[counts.index].to_numpy())
     check.facts["zones"] = int(counts["zone"].nunique())
     if zones is None:
         return residents
@@ -56,10 +75,11 @@ def read_population(check: Check, options: ReadOptions, zones: pd.DataFrame | No
     return residents.of_zones(zones.index)
 
 
-def _choose_roles(check: Check, options: ReadOptions, numeric: set[str]) -> None:
+def choose_roles(check: Check, options: ReadOptions, numeric: set[str]) -> None:
     """Roles are guessed among the other columns: "AGE: Total population" holds counts, not ages."""
     table = check.table
     chosen = {"zone": ""} | {role: name and table.find(name) for role, name in options.columns.items()}
+    chosen |= dict.fromkeys(COORDINATE_ROLES, "")
     counts = [
         name
         for name in set(table.names) - set(chosen.values())
@@ -76,9 +96,9 @@ def _skip_namesakes(check: Check, names: pd.Series, found: pd.Series) -> None:
     found = found[check.kept]
     shared = (found >= 0) & found.duplicated(keep=False)
     alone = (found >= 0) & ~shared
-    if not 0 < found[shared].nunique() < alone.sum() or (found >= 0).mean() > 0.9:
+    if not 0 < found[shared].nunique() < alone.sum() or (found >= 0).mean() > _NEARLY_ALL_ROWS:
         return
-    neighbours = alone.rolling(5, center=True, min_periods=1).sum()[shared]
+    neighbours = alone.rolling(_NEIGHBOURING_ROWS, center=True, min_periods=1).sum()[shared]
     likeliest = (neighbours == neighbours.groupby(found).transform("max")) & (neighbours > 0)
     settled = likeliest & (likeliest.groupby(found).transform("sum") == 1)
     check.skip(

@@ -23,6 +23,9 @@ _AGES_MAY_MISS = 0.05  # of the total
 _FEW_ARE_OLDER = 80
 # Residents a square kilometre. The densest cities have under 50,000, and their densest quarters about 300,000.
 _DENSE_CITY, _DENSE_QUARTER, _EMPTY = 50_000, 300_000, 0.01
+_FEWEST_TO_CROWD = 1_000  # residents; a zone of one tower can be denser than any quarter
+_POINTS_OF_ROUNDING, _POINTS_OF_A_MISSING_GROUP = 3, 25  # by which percentages may miss 100
+_NEARLY_ALL_ZONES = 0.9
 _KM_A_DEGREE = 111.2
 _ALL = {"group": "", "band": ALL_AGES, "sex": "", "other": "", "part": ""}
 
@@ -42,13 +45,12 @@ class Residents:
         )
         return Residents(self.total.reindex(zones), groups, ages, self.year)
 
-    def renumbered(self, new_number: pd.Series) -> "Residents":
-        kept = self.of_zones(new_number.index)
+    def added_up(self, new_zone: pd.Series) -> "Residents":
+        """By other zones. `new_zone` gives the one that each of the present zones lies in, or has become."""
         groups, ages = (
-            None if table is None else table.set_axis(new_number.to_numpy())
-            for table in (kept.groups, kept.ages)
+            None if table is None else table.groupby(new_zone).sum() for table in (self.groups, self.ages)
         )
-        return Residents(kept.total.set_axis(new_number.to_numpy()), groups, ages, self.year)
+        return Residents(self.total.groupby(new_zone).sum(min_count=1), groups, ages, self.year)
 
 
 def tally(
@@ -93,6 +95,8 @@ def tally(
 def check_density(check: Check, total: pd.Series, zones: gpd.GeoDataFrame, options: ReadOptions) -> None:
     """Figures that are not people seldom fit the land that they are said to live on."""
     total = total[total > 0]
+    if total.empty:
+        return
     outlines = zones.geometry[total.index].to_numpy()
     areas = shapely.area(outlines) / 1e6
     if zones.crs.is_geographic:
@@ -101,7 +105,7 @@ def check_density(check: Check, total: pd.Series, zones: gpd.GeoDataFrame, optio
     said = f"{total.sum():,.0f} residents on {areas.sum():,.1f} km² would be {density:,.0f} a km²"
     if density > _DENSE_QUARTER and "residents" not in options.columns:
         raise _is_it_everyone(check, f"{said}, more than live anywhere.")
-    crowded = zones["name"][total.index][(total > 1000) & (total > _DENSE_QUARTER * areas)]
+    crowded = zones["name"][total.index][(total > _FEWEST_TO_CROWD) & (total > _DENSE_QUARTER * areas)]
     if density > _DENSE_CITY:
         check.warnings.append(
             f"{said}, more than in the densest cities. Check that the counts are of people."
@@ -146,11 +150,14 @@ def _breakdown(counts: pd.DataFrame, facet: str) -> tuple[pd.DataFrame | None, f
     table = parts.pivot(index="zone", columns=facet, values="value")[parts[facet].unique()]
     sums = table.sum(axis="columns")
     sums = sums[sums > 0]
-    if table.max(axis=None) <= 1 and (marked or (table % 1 > 0).any(axis=None)):
+    largest, has_decimals = table.max(axis=None), (table % 1 > 0).any(axis=None)
+    if largest <= 1 and (marked or has_decimals):
         return table, 1.0
     # Unmarked percentages. With decimals they need not be complete: a small group may be missing.
-    near = 25 if table.max(axis=None) <= 100 and (table % 1 > 0).any(axis=None) else 3
-    adds_up_to_100 = table.shape[1] > 1 and len(sums) > 1 and ((sums - 100).abs() <= near).mean() > 0.9
+    near = _POINTS_OF_A_MISSING_GROUP if largest <= 100 and has_decimals else _POINTS_OF_ROUNDING
+    adds_up_to_100 = (
+        table.shape[1] > 1 and len(sums) > 1 and ((sums - 100).abs() <= near).mean() > _NEARLY_ALL_ZONES
+    )
     return table, 100.0 if marked or adds_up_to_100 else None
 
 
@@ -193,9 +200,8 @@ def _whole_groups(check: Check, groups: pd.DataFrame, total: pd.Series) -> pd.Da
             f"The groups add up to more than the residents in {counted(over.sum(), 'zone')} and were "
             "scaled down there. If they overlap, choose only those that do not."
         )
-    groups = groups.loc[
-        :, groups.any() | groups.columns.map(is_usual_group).to_numpy(bool)
-    ]  # not "Does not apply"
+    # An empty column with an unknown name, such as "Does not apply", is no group.
+    groups = groups.loc[:, groups.any() | groups.columns.map(is_usual_group).to_numpy(bool)]
     added = groups.sum(axis="columns")
     rest = (total - added).clip(lower=0).fillna(0)
     if OTHER in groups:

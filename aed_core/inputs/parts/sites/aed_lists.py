@@ -1,4 +1,4 @@
-"""AEDs that a list names but that a passer-by cannot count on: those that are gone, and private ones."""
+"""What a list names but nobody can count on: AEDs that are gone or private, and places that have closed."""
 
 import pandas as pd
 
@@ -33,11 +33,10 @@ def keep_usable_aeds(check: Check, options: ReadOptions) -> None:
         return [check.columns[role]] if role in check.columns else []
 
     for name in columns_for("status"):
-        gone = _are_gone(check, name, told="status" in options.columns) & check.kept
-        if gone.any():
-            check.columns.setdefault("status", name)
-            check.facts["not_in_service"] = check.facts.get("not_in_service", 0) + int(gone.sum())
-            check.skip(gone, f"an AED that '{normalise(name)}' marks as absent, removed or out of service")
+        gone = _are_gone(check, name, user_chose="status" in options.columns)
+        _skip_by_status(
+            check, name, gone, f"an AED that '{normalise(name)}' marks as absent, removed or out of service"
+        )
     for name in columns_for("access"):
         if "access" in options.columns or ROLES["access"].rank(name) is not None:
             private = _are_private(check.table.cells[name], name) & check.kept
@@ -47,7 +46,34 @@ def keep_usable_aeds(check: Check, options: ReadOptions) -> None:
     check.require_rows()
 
 
-def _are_gone(check: Check, name: str, told: bool) -> pd.Series:
+def keep_open_places(check: Check, options: ReadOptions) -> None:
+    """Skip the buildings or sites whose status is closed. One that is planned, or has no AED yet, may get one."""
+    if "status" in options.columns:
+        names = [check.columns["status"]] if "status" in check.columns else []
+    else:
+        taken = {*check.columns.values(), *filtered_columns(check, options.where)}
+        names = [
+            name for name in check.table.names if name not in taken and ROLES["status"].rank(name) is not None
+        ]
+    for name in names:
+        cells = check.table.cells[name]
+        closed = each_distinct(cells, lambda text: bool(_WORDS["closed"].fullmatch(normalise(text))), bool)
+        if "status" in options.columns:
+            closed |= each_distinct(cells, yes_or_no, float) == 0
+            sizes = cells[check.kept & ~closed].value_counts()
+            _ask_if_unclear(name, sizes, {value: normalise(value) for value in sizes.index}, "place")
+        _skip_by_status(check, name, closed, f"a place that '{normalise(name)}' marks as closed")
+    check.require_rows()
+
+
+def _skip_by_status(check: Check, name: str, rows: pd.Series, reason: str) -> None:
+    if count := int((rows & check.kept).sum()):
+        check.columns.setdefault("status", name)
+        check.facts["not_in_service"] = check.facts.get("not_in_service", 0) + count
+        check.skip(rows, reason)
+
+
+def _are_gone(check: Check, name: str, user_chose: bool) -> pd.Series:
     cells, heading = check.table.cells[name], normalise(split_camel_case(name))
     if _WORDS["gone_heading"].fullmatch(heading):
         # Such a column holds a yes, or the day on which it happened.
@@ -55,18 +81,18 @@ def _are_gone(check: Check, name: str, told: bool) -> pd.Series:
     sizes = category_sizes(cells)
     values = [] if sizes is None or ROLES["status"].rules_out(name) else list(sizes.index)
     words = {value: normalise(value) for value in values if value.count(" ") < _MOST_WORDS}
-    is_status = told or ROLES["status"].rank(name) is not None
+    is_status = user_chose or ROLES["status"].rank(name) is not None
     says_gone = _WORDS["gone"].match if is_status else _WORDS["gone"].fullmatch  # Broken Hill is a town
     gone = [value for value, text in words.items() if says_gone(text)]
-    if told or _WORDS["there_heading"].fullmatch(heading):
+    if user_chose or _WORDS["there_heading"].fullmatch(heading):
         gone += [value for value in words if yes_or_no(value) == 0]
     if is_status:
         gone += [value for value, text in words.items() if _WORDS["gone_as_status"].fullmatch(text)]
-        _ask_if_unclear(name, cells[check.kept & ~cells.isin(gone)].value_counts(), words)
+        _ask_if_unclear(name, cells[check.kept & ~cells.isin(gone)].value_counts(), words, "AED")
     return cells.isin(gone)
 
 
-def _ask_if_unclear(name: str, sizes: pd.Series, words: dict[str, str]) -> None:
+def _ask_if_unclear(name: str, sizes: pd.Series, words: dict[str, str], noun: str) -> None:
     """Where statuses differ, one that is not understood may mean removed."""
     said = {
         value: text
@@ -82,12 +108,12 @@ def _ask_if_unclear(name: str, sizes: pd.Series, words: dict[str, str]) -> None:
         return
     rest = [value for value in sizes.index if value not in unread]
     choices = (
-        {keeping(name, *rest): f"Leave out {counted(sizes[unread].sum(), 'AED')}"}
+        {keeping(name, *rest): f"Leave out {counted(sizes[unread].sum(), noun)}"}
         if len(unread) < len(said)
         else keeping_each(name, sizes[unread])
     )
     raise Ambiguity(
-        f"Does {listed(unread)} in '{name}' mean that an AED is in service? Say which to keep.",
+        f"Does {listed(unread)} in '{name}' mean that the {noun} is in service? Say which to keep.",
         "where",
         choices | {keeping(name, *sizes.index): "Keep them all"},
     )
@@ -114,7 +140,8 @@ def _count_private(check: Check, name: str, private: pd.Series, drop: bool) -> N
     if drop:
         check.skip(private, "an AED that is private or closed to the public")
     else:
-        check.warnings.append(
+        check.doubt(
             f"{private.sum():,} of {check.rows:,} AEDs are private or closed to the public. They are kept "
-            "unless you ask to drop them."
+            "unless you ask to drop them.",
+            private.sum() / check.rows,
         )

@@ -22,6 +22,8 @@ _WORDS = word_file("values")["hours"]
 _DAYS = ("Mo", "Tu", "We", "Th", "Fr", "Sa", "Su")
 _ALWAYS = "24/7"
 _LONGEST = 600
+_MANY_CELLS = 0.3
+_WORKING_DAYS = 5
 _LIKE_HOURS = r"(?i)\d ?(?:[:.h]\d\d|[ap]m|h) ?(?:[-–~〜]|to) ?\d\d?(?:[:.h]| ?[ap]m)|24 ?(?:/ ?7|h)"
 
 
@@ -69,16 +71,12 @@ def _find_hours(check: Check) -> None:
     shares = {
         name: readable(name)
         for name in table.names
-        if name not in check.columns.values() and table.sample(name).str.contains(_LIKE_HOURS).mean() > 0.3
+        if name not in check.columns.values()
+        and table.sample(name).str.contains(_LIKE_HOURS).mean() > _MANY_CELLS
     }
-    fitting = [name for name, share in shares.items() if share > 0.3]
+    fitting = [name for name, share in shares.items() if share > _MANY_CELLS]
     if len(fitting) == 1:
         check.columns["hours"] = fitting[0]
-    elif fitting:
-        check.warnings.append(
-            f"{listed(fitting)} each hold opening hours, so none was used. Choose one, or join them in "
-            "one column, like 'Mo-Fr 09:00-17:00; Sa 09:00-12:00'."
-        )
 
 
 def _tidy(text: str) -> str:
@@ -115,7 +113,7 @@ def _hours_by_day(check: Check) -> pd.Series | None:
         days = {_day_called(word) for word in normalise(split_camel_case(name)).split()} - {""}
         if len(days) == 1 and (table.sample(name).str.contains(_LIKE_HOURS).any() or columns):
             columns.setdefault(days.pop(), name)
-    if len(columns) < 5:
+    if len(columns) < _WORKING_DAYS:
         return None
     check.columns.pop("hours", None)
     check.warnings.append(f"The opening hours were joined from {len(columns)} columns, one for each day.")
