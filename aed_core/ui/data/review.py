@@ -18,7 +18,14 @@ from aed_core.inputs.values.words import counted
 from aed_core.study_parts import PARTS, Part
 from aed_core.ui.controls import bound
 from aed_core.ui.data.openstreetmap import boundary_picker
-from aed_core.ui.data.overrides import answer, column_choices, kind_choices, place_choices, reading_choices
+from aed_core.ui.data.overrides import (
+    answer,
+    column_choices,
+    kind_choices,
+    place_choices,
+    reading_choices,
+    suggested_columns,
+)
 from aed_core.ui.data.row_picker import row_choices
 from aed_core.ui.data.street_fixes import street_fixes
 from aed_core.ui.data.uploads import Pending, PendingExtract, Uploads
@@ -115,6 +122,8 @@ def _findings(part: Part, file: Pending, check: Check) -> None:
     st.caption("  \n".join(map(escape_markdown, [f"Read as {'; '.join(check.table.details)}", *facts])))
     if not check.problem:
         show_warnings(check.warnings)
+        if check.suggestions:
+            suggested_columns(file, check)
     if check.reasons:
         with st.container(horizontal=True, vertical_alignment="center"):
             causes = "; ".join(f"{size:,} with {reason}" for reason, size in check.reasons.items())
