@@ -122,7 +122,7 @@ def _last_whole_year(study: Study, scenario: Scenario) -> int | None:
     if study.arrests is None or scenario.test_year is None:
         return None
     seen = observed(study.arrests)
-    has_every_month = (seen.exposure.reshape(-1, 12) > 0).all(axis=1)
+    has_every_month = seen.exposure.reshape(-1, 12).min(axis=1) > 0
     usable = substantial_years(study)[1:]
     whole = [year for year in usable if has_every_month[year - seen.first_year] and year != seen.unfinished]
     return None if scenario.test_year in whole else max(whole, default=None)
