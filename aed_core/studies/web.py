@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
+from http import HTTPStatus
 
 import requests
 
@@ -44,7 +45,7 @@ def fetch(
     *,
     most_bytes: int,
     silence: float = 30,
-    busy: Collection[int] = (requests.codes.too_many_requests,),
+    busy: Collection[int] = (HTTPStatus.TOO_MANY_REQUESTS,),
     query: Mapping[str, str] | None = None,
     form: Mapping[str, str] | None = None,
     on_bytes: Callable[[int], None] = lambda received: None,

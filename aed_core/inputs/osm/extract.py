@@ -191,10 +191,10 @@ def read_extract(
     on_step("Unpacking the extract")
     with prepared_copy(source, clipped) as path:
         file = MapFile(path)
-        chosen, towns = None, ()
         if town or not clipped:
             on_step("Reading the boundaries")
-            chosen, towns = (town_called(file, town), ()) if town else (None, list_towns(file))
+        chosen = town_called(file, town) if town else None
+        towns = () if clipped else list_towns(file)
         area = zones if chosen is None else chosen.outline
         layers = file.layers(None if area is None else with_margin(area).bounds, on_step)
     extract = Extract(source.name, layers, towns)

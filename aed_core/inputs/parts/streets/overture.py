@@ -70,7 +70,8 @@ def _holds(
 
 def _closed_stretches(rules: list[Rule]) -> list[Stretch]:
     """A rule for walkers overrules one for everybody."""
-    general, for_walkers = [], []
+    general: list[Stretch] = []
+    for_walkers: list[Stretch] = []
     for rule in rules:
         when = rule.get("when") or {}
         modes, users = when.get("mode") or [], {*(when.get("recognized") or []), *(when.get("using") or [])}
