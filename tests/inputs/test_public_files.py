@@ -90,7 +90,9 @@ def test_a_column_that_says_it_counts_people_is_asked_about(draft, facts):
 
 def test_counts_under_an_unknown_heading_are_named_and_income_is_not(draft, facts):
     counts, incomes = [5000, 5137, 5274, 5411], [9e7, 9.1e7, 9.2e7, 9.3e7]
-    zones = tracts_with(name=list("ABCD"), FOLKM=counts, income_2011=incomes, income_2014=incomes)
+    zones = tracts_with(
+        name=list("ABCD"), FOLKM=counts, income_2011=incomes, INC_TOTAL_2014=incomes, INC_TOTAL_2017=incomes
+    )
     check = draft({"zones": zones}).checks["zones"]
     assert (check.suggestions, len(check.warnings)) == ({"residents": ["FOLKM"]}, 1)
     assert facts("zones", zones, columns={"residents": "FOLKM"})["residents"] == sum(counts)

@@ -180,6 +180,9 @@ def _split_options(part: Part, given: Mapping[str, Any]) -> tuple[FileOptions, R
     if unknown := [key for key in given if key not in for_file + for_table]:
         raise InputError(f"{listed(unknown)} is not an option. Use {listed(for_table + for_file, 30)}.")
     reading = {key: given[key] for key in for_table if key in given}
+    for key in ("crs", "ground_floor"):  # text on the command line, but as often a number in Python
+        if key in reading:
+            reading[key] = str(reading[key])
     if "where" in reading:  # one value need not be in a list
         reading["where"] = {
             column: tuple(map(str, values)) if isinstance(values, list | tuple | set) else (str(values),)

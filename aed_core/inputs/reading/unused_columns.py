@@ -19,7 +19,8 @@ from aed_core.inputs.values.words import is_unknown, listed, normalise, pattern,
 _MOST_SUGGESTED = 4
 _NEARLY_ALL, _MANY = 0.8, 0.3  # shares of a column's filled cells
 _MOST_CLASSES, _MOST_STATUSES = 30, 6
-_FEWEST_RESIDENTS = 20  # in a typical zone; smaller numbers are ranks, classes or wards' numbers
+# In a typical zone. Smaller numbers are ranks or classes, and larger ones codes, time stamps or money.
+_FEWEST_RESIDENTS, _MOST_RESIDENTS = 20, 5_000_000
 _WORDS = r"[^\x00-\x40]{3}|[^\x00-\x7f]"
 _KEY_OR_LINK = r"[!-~]*[\d@/][!-~]*"
 _TIME = r"(?:[0-2]?\d(?:[:.h][0-5]\d)?|[0-2]\d[0-5]\d) ?(?:[ap]m|h|時|시)?"
@@ -78,7 +79,7 @@ def _could_be_residents(heading: str, cells: pd.Series) -> bool:
     varies = counts.nunique() > 1 or len(counts) == 1
     return bool(
         varies
-        and counts.median() >= _FEWEST_RESIDENTS
+        and _FEWEST_RESIDENTS <= counts.median() <= _MOST_RESIDENTS
         and (label.of_people or is_whole_number.mean() > _NEARLY_ALL)
     )
 

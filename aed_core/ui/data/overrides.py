@@ -99,7 +99,7 @@ def column_choices(part: Part, file: Pending, check: Check) -> None:
             roles = [role for role in roles if role not in unused]
         elif part in ("zones", "streets") and check.table.shapes is not None:
             roles.remove("point")
-        elif part == "population" and "zone" in check.columns:
+        elif part == "population" and "zone" in check.columns and not check.problem:
             roles = [role for role in roles if role not in COORDINATE_ROLES]
         for whole, pieces in _PIECES.items():
             if whole in check.columns:

@@ -108,3 +108,9 @@ def test_the_notebook_example_in_the_reference_runs(monkeypatch):
     assert names["study"].methods == ("historical", "risk", "hybrid")
     assert len(names["sites"]) == 2
     assert set(names["sites"]["address"]) <= set(names["rows"]["name"])
+
+
+def test_numbers_serve_for_a_coordinate_system_and_the_ground_floor():
+    sites = pd.DataFrame({"easting": [24400, 24500], "northing": [31480, 31480], "floor": [1, 2]})
+    study = aed_core.import_study("t", sites=sites, options={"sites": {"crs": 3414, "ground_floor": 0}})
+    assert study.sites["level"].tolist() == [1, 2]
