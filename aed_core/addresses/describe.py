@@ -13,6 +13,7 @@ from scipy.spatial import KDTree
 
 from aed_core.addresses.book import street_as_written
 from aed_core.addresses.languages import ZONE_WORDS
+from aed_core.addresses.place_names import nearest_towns, towns
 from aed_core.addresses.reading import read_address
 from aed_core.addresses.text import fold
 from aed_core.kinds import CORNER, FLATS, HOUSE, NOT_KNOWN
@@ -21,6 +22,7 @@ from aed_core.support.cache import cached
 
 APPROXIMATE = " (approximate)"
 _AT_METRES, _ON_STREET_METRES, _NEAR_METRES, _FARTHEST_METRES = 20, 50, 100, 1000
+_FARTHEST_TOWN_METRES = 20_000
 _NEIGHBOURS_TRIED = 8
 _MAY_BE_HOMES = (HOUSE, FLATS, NOT_KNOWN)
 _STREETS_APART = 1e7  # as a third coordinate, it keeps a search among the crossings of one street
@@ -67,15 +69,20 @@ def zone_titles(study: Study) -> dict[str, str]:
 
 @cached
 def zone_places(study: Study) -> dict[str, str]:
-    """For the zones whose name is only a code, their longest street, or else a place near their middle."""
-    if study.zones is None:
+    """For the zones whose name is only a code, a street or else a place in them, and the nearest town."""
+    if study.zones is None or not (
+        coded := [zone for zone, name in enumerate(study.zones["name"]) if _is_code(name)]
+    ):
         return {}
-    names = study.zones["name"].tolist()
-    coded = [zone for zone, name in enumerate(names) if _is_code(name)]
-    found = _longest_streets(study) if coded else {}
+    found = _longest_streets(study)
     if any(zone not in found for zone in coded):
         found = _central_places(study) | found
-    return {names[zone]: found[zone] for zone in coded if zone in found}
+    middles = study.zones.geometry.iloc[coded].representative_point().get_coordinates()
+    places = {
+        study.zones["name"].iat[zone]: ", ".join(filter(None, [found.get(zone), town and f"near {town}"]))
+        for zone, town in zip(coded, nearest_towns(study, middles), strict=True)
+    }
+    return {name: place for name, place in places.items() if place}
 
 
 def _name_and_address(name: str, address: str) -> str:
@@ -154,7 +161,7 @@ def _named_streets(study: Study) -> _NamedStreets | None:
 
 
 def _describe(study: Study, points: np.ndarray, for_others: bool) -> list[str]:
-    """A close neighbour is the best guide, then the street, then a far neighbour, and last the bare position."""
+    """The best guide is a close neighbour, then the street, a far neighbour, a town, and last the position."""
     by_street = _by_street(study, points)
     zones = study.zone_names(zone_of(points, study.zones))
     neighbours, described = _neighbours(study), []
@@ -169,11 +176,26 @@ def _describe(study: Study, points: np.ndarray, for_others: bool) -> list[str]:
                 text = f"Near {name}"
             elif metres <= _NEAR_METRES or not street:
                 text = f"Near {name}, {_way_from(place, point)} of it"
-        position = f"At {latitude:.5f}, {longitude:.5f}" + (
-            f" in {zone}" if zone and not _is_code(zone) else ""
-        )
-        described.append(text + APPROXIMATE if text else position)
+        if text := text or _by_town(study, point):
+            described.append(text + APPROXIMATE)
+        else:
+            position = f"At {latitude:.5f}, {longitude:.5f}"
+            described.append(f"{position} in {zone}" if zone and not _is_code(zone) else position)
     return described
+
+
+def _by_town(study: Study, point: np.ndarray) -> str:
+    names, middles = _town_middles(study)
+    metres = np.linalg.norm(middles - point, axis=1)
+    if metres.min(initial=np.inf) > _FARTHEST_TOWN_METRES:
+        return ""
+    return f"Near {names[metres.argmin()]}, {_way_from(middles[metres.argmin()], point)} of its centre"
+
+
+@cached
+def _town_middles(study: Study) -> tuple[list[str], np.ndarray]:
+    known = towns(study)
+    return known["name"].tolist(), xy(known)
 
 
 def _by_street(study: Study, points: np.ndarray) -> list[str]:

@@ -80,6 +80,12 @@ class AddressFinder:
         unknown = [query for query, match in matches.items() if match.problem == UNKNOWN_STREET]
         if self._learn_towns(matches[query].street for query in unknown):
             matches |= {query: self.find(*query) for query in unknown}
+        # Two spellings of one unknown street are one street to fix.
+        spellings: dict[StreetName | None, str] = {}
+        for query, match in matches.items():
+            if match.street:
+                name = street_name(tuple(match.street.split()))
+                matches[query] = match._replace(street=spellings.setdefault(name, match.street))
         return pd.DataFrame([matches[query] for query in queries], index=rows.index, columns=Match._fields)
 
     def find(self, text: str, postcode: str = "", town: str = "") -> Match:

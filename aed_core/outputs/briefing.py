@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from aed_core.addresses.describe import zone_titles
+from aed_core.addresses.place_names import GEONAMES, towns
 from aed_core.analysis.accessibility import coverage_by_floor
 from aed_core.analysis.contributions import added_per_year, move_reasons
 from aed_core.analysis.equity import Equity, plan_equity
@@ -17,7 +17,6 @@ from aed_core.outputs import assumptions, colours, findings
 from aed_core.outputs.buildable import buildable_sentence, scoring_sentence
 from aed_core.outputs.cautions import MOST_SHOWN, cautions
 from aed_core.outputs.figures import curve_figure, map_figure
-from aed_core.outputs.place_names import GEONAMES, nearest_towns, towns
 from aed_core.outputs.privacy import MASKING_NOTICE, SMALLEST_GROUP, has_real_arrests
 from aed_core.outputs.tables import site_table_for_others
 from aed_core.outputs.templates import render
@@ -71,16 +70,14 @@ def briefing(
 
 
 def _worst_zones(study: Study, plan: Plan, equity: Equity | None) -> pd.DataFrame:
-    """Those with most left out, each with the `town` that it is near if its name is only a code."""
+    """Those with most left out."""
     if equity is None or study.zones is None:
         return pd.DataFrame()
     zones = equity.zones[equity.zones["left_out"] > _NOBODY]
     if has_real_arrests(study) and not equity.counts_residents:  # then a zone's figures are of its arrests
         arrests = training_arrests(study, plan.scenario)["zone"].value_counts()
         zones = zones[zones.index.isin(arrests.index[arrests >= SMALLEST_GROUP])]
-    zones = zones.head(_WORST_ZONES)
-    middles = study.zones.geometry.iloc[zones.index].representative_point().get_coordinates()
-    return zones.assign(name=zones["name"].map(zone_titles(study)), town=nearest_towns(study, middles))
+    return zones.head(_WORST_ZONES)
 
 
 def _floors(study: Study, plan: Plan) -> list[dict[str, Any]]:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from aed_core.addresses.place_names import towns
 from aed_core.analysis.curves import curve
 from aed_core.analysis.rollout import roll_out
 from aed_core.outputs.ground import (
@@ -20,7 +21,6 @@ from aed_core.outputs.ground import (
     outlines,
     people_bounds,
 )
-from aed_core.outputs.place_names import towns
 from aed_core.outputs.privacy import SMALLEST_GROUP, has_real_arrests, sites_for_others, spaced
 from aed_core.planning.plan import Plan
 from aed_core.scenario import MAX_AEDS

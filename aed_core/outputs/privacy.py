@@ -14,10 +14,10 @@ from scipy.spatial import KDTree
 
 from aed_core.access.coverage_columns import gains_in_turn
 from aed_core.addresses.describe import site_words
+from aed_core.addresses.place_names import nearest_towns
 from aed_core.analysis.gaps import NEVER, closing_steps, peopled_homes
 from aed_core.demand.arrests import held_out_arrests, training_arrests
 from aed_core.kinds import FLATS, HOUSE, NOT_KNOWN
-from aed_core.outputs.place_names import nearest_towns
 from aed_core.planning.formulation import reach_for
 from aed_core.planning.plan import Plan
 from aed_core.scenario import Scenario

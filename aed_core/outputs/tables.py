@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from aed_core.addresses.describe import site_words, zone_places, zone_titles
+from aed_core.addresses.place_names import GEONAMES, towns
 from aed_core.analysis.contributions import added_per_year, move_reasons, sites_per_year
 from aed_core.analysis.repeat_coverage import chosen_for_repeat_places, repeat_coverage
 from aed_core.analysis.restrictions import hosts_cost
@@ -134,8 +135,13 @@ def about_plan(study: Study, plan: Plan) -> dict[str, str]:
         **assumptions(study, plan.scenario),
         "Cost of the hosts": hosts_sentence(study, plan.scenario),
         **{f"Source: {part.lower()}": line for part, line in source_lines(study).items()},
+        "Source: town names": GEONAMES[0] if _names_towns(study) else "",
     }
     return {heading: text for heading, text in said.items() if text}
+
+
+def _names_towns(study: Study) -> bool:
+    return bool(zone_places(study) or (study.candidates["label"] == "").any()) and len(towns(study)) > 0
 
 
 def export_plan(study: Study, plan: Plan, suffix: str) -> bytes:

@@ -9,7 +9,7 @@ from aed_core.addresses.describe import site_words, zone_titles
 from aed_core.addresses.search import rows_at_address
 from aed_core.errors import InputError
 from aed_core.kinds import HOUSE, PUBLIC
-from aed_core.study import make_study
+from aed_core.study import Source, make_study
 from aed_core.ui.map.search import find_place
 
 EAST, NORTH = 500_000, 5_500_000
@@ -42,7 +42,7 @@ def study():
     return make_study(
         "oak",
         crs="EPSG:32632",
-        sources={},
+        sources={"buildings": Source("Drawn", simulated=True)},  # so that no real town is named
         buildings=buildings.assign(x=buildings["x"] + EAST, y=buildings["y"] + NORTH),
         streets=_shapes(["Oak Street", "Pine Road"], [shapely.LineString(line) for line in lines]),
         zones=_shapes(["06041101100", "Census Tract 12.01", "Moor"], squares),

@@ -34,6 +34,7 @@ class Check:
     located: pd.DataFrame | None = None  # every row's `latitude`, `longitude` and `precision`
     # By street as written: its `rows`, its `first_row` and what it was `corrected_to`. For the uploader alone.
     streets_in_doubt: pd.DataFrame | None = None
+    known_streets: list[str] = field(default_factory=list)  # the study's, which those may mean
 
     def __post_init__(self) -> None:
         self.warnings += self.table.warnings

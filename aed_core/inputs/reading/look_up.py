@@ -138,6 +138,7 @@ def _place_by_address(
         earlier & (problems != "") & around.has_postcodes, _UNKNOWN_POSTCODE, problems
     )
     check.streets_in_doubt = _streets_in_doubt(matches)
+    check.known_streets = [street.title for street in book.streets.values()]
     _say_what_would_place_the_rest(check, matches, book.has_numbers)
 
 

@@ -101,6 +101,8 @@ def column_choices(part: Part, file: Pending, check: Check) -> None:
             roles.remove("point")
         elif part == "population" and "zone" in check.columns and not check.problem:
             roles = [role for role in roles if role not in COORDINATE_ROLES]
+        if "address" not in check.columns:
+            roles = [role for role in roles if role not in ("house_number", "town")]
         for whole, pieces in _PIECES.items():
             if whole in check.columns:
                 roles = [role for role in roles if role not in pieces or role in check.columns]

@@ -4,11 +4,12 @@ import numpy as np
 import shapely
 import streamlit as st
 
+from aed_core.addresses.precision import BLOCK, INTERPOLATED, JUNCTION, PRECISIONS, STREET
 from aed_core.inputs.assembly.draft import Draft
 from aed_core.inputs.parts.points import lonlat_of
 from aed_core.outputs import colours
 from aed_core.outputs.ground import DEGREE_METRES, Array, bounding_box, lightened, outlines, unwrapped
-from aed_core.study import Study, xy
+from aed_core.study import AREA, Study, xy
 from aed_core.study_parts import PARTS, Part
 from aed_core.ui.map.basemap import OPENSTREETMAP
 from aed_core.ui.map.layers import Drawing, LegendEntry, Points, dots, layer
@@ -25,6 +26,13 @@ _COLOURS: dict[Part, colours.Colour] = {
     "sites": colours.TODAYS_AED,
     "existing": colours.NEW_AED,
     "arrests": colours.GAP,
+}
+_ROUGH = {
+    JUNCTION: colours.COVERED,
+    INTERPOLATED: colours.AMBER,
+    BLOCK: colours.SKY,
+    STREET: colours.EXISTING,
+    AREA: colours.MOVED,
 }
 
 
@@ -51,16 +59,7 @@ def preview_map(draft: Draft, base: Study | None) -> None:
             drawings.append(Drawing([drawn], [LegendEntry(PARTS[part].title, "line", colour, part)]))
     for part, colour in _COLOURS.items():
         if part in points:
-            sample = unwrapped(points[part][:: len(points[part]) // _MOST_POINTS + 1], near)
-            label = PARTS[part].title + (" (a sample)" if len(sample) < len(points[part]) else "")
-            style = (
-                {"min_pixels": 1.2, "metres": 6, "line": None}
-                if len(sample) > _MOST_LARGE_DOTS
-                else {"min_pixels": 3.5}
-            )
-            drawings.append(
-                dots(part, Points(pack(**world(sample)), None, len(sample)), label, colour, **style)
-            )
+            drawings += _by_precision(draft, part, unwrapped(points[part], near), colour)
     whole = Drawing(
         [each for drawing in drawings for each in drawing.layers],
         [key for drawing in drawings for key in drawing.legend],
@@ -75,6 +74,32 @@ def preview_map(draft: Draft, base: Study | None) -> None:
         f"Centred on {abs(latitude):.2f}°{'N' if latitude >= 0 else 'S'}, "
         f"{abs(longitude):.2f}°{'E' if longitude >= 0 else 'W'}"
     )
+
+
+def _by_precision(draft: Draft, part: Part, points: Array, colour: colours.Colour) -> list[Drawing]:
+    """Rows that were placed only roughly get a colour for each way."""
+    precision = np.full(len(points), "")
+    if part in draft.points and (located := draft.checks[part].located) is not None:
+        precision = located["precision"].loc[draft.points[part].index].to_numpy()
+    title = PARTS[part].title
+    drawings = [_dots(part, points[~np.isin(precision, list(_ROUGH))], title, colour)]
+    for way, shade in _ROUGH.items():
+        drawings.append(_dots(f"{part} {way}", points[precision == way], f"{title} {PRECISIONS[way]}", shade))
+    return drawings
+
+
+def _dots(name: str, points: Array, label: str, colour: colours.Colour) -> Drawing:
+    if not len(points):
+        return Drawing()
+    sample = points[:: len(points) // _MOST_POINTS + 1]
+    if len(sample) < len(points):
+        label += " (a sample)"
+    style = (
+        {"min_pixels": 1.2, "metres": 6, "line": None}
+        if len(sample) > _MOST_LARGE_DOTS
+        else {"min_pixels": 3.5}
+    )
+    return dots(name, Points(pack(**world(sample)), None, len(sample)), label, colour, **style)
 
 
 def _streets(draft: Draft) -> list[Array]:

@@ -50,7 +50,7 @@ def street_fixes(file: Pending, check: Check) -> None:
                     f"{file.id}_street_{streets.at[written, 'first_row']}",
                     meanings[written],
                     store=lambda meant: file.choose(streets={**file.options.streets, written: meant}),
-                    among=[_NONE, *_closest_first(written, getattr(check, "known_streets", [meanings[written]]))],
+                    among=[_NONE, *_closest_first(written, check.known_streets)],
                 ),
             )
 

@@ -5,8 +5,8 @@ import pandas as pd
 import shapely
 
 from aed_core.addresses.describe import own_words
+from aed_core.addresses.place_names import towns
 from aed_core.outputs.ground import lonlat
-from aed_core.outputs.place_names import towns
 from aed_core.study import Study, xy
 from aed_core.ui.map.packing import pack, world
 
