@@ -12,7 +12,6 @@ from aed_core.study import AREA
 _MINUTES_APART = 15
 _AGES_APART = 5  # years; a crew often has to guess
 _DEGREE_METRES = 111_195
-_NAMES_A_SERVICE = pattern(word_file("calls")["service"]).search
 
 
 def count_services_once(check: Check, points: pd.DataFrame) -> None:
@@ -21,13 +20,18 @@ def count_services_once(check: Check, points: pd.DataFrame) -> None:
     Rows with the very same time are left to the check for repeats, unless a column shows two services: where
     times are rounded to the hour, they say too little.
     """
+    service = _column_of(check, "service")
+    if service is None and _column_of(check, "outcome"):
+        return  # one service's log, which says for itself which calls were duplicates
     timed = points[check.kept].dropna(subset=["date", "minute", "longitude"])
     if "precision" in timed:
         timed = timed[timed["precision"] != AREA]
     if timed.empty:
         return
     minutes = (timed["date"] - timed["date"].min()).dt.days * 1440 + timed["minute"]
-    timed = timed.assign(minutes=minutes, service=_services(check)).sort_values("minutes", kind="stable")
+    timed = timed.assign(minutes=minutes, service=check.table.cells[service] if service else "").sort_values(
+        "minutes", kind="stable"
+    )
     timed["log"] = timed.groupby(["longitude", "latitude", "minutes", "service"]).ngroup()
     distinct = timed.drop_duplicates("log")
     earlier, later = (distinct.iloc[rows] for rows in _close_pairs(distinct).T)
@@ -45,9 +49,9 @@ def count_services_once(check: Check, points: pd.DataFrame) -> None:
         )
 
 
-def _services(check: Check) -> pd.Series | str:
-    names = [name for name in check.table.names if _NAMES_A_SERVICE(normalise(split_camel_case(name)))]
-    return check.table.cells[names[0]] if names else ""
+def _column_of(check: Check, kind: str) -> str | None:
+    is_heading = pattern(word_file("calls")[kind]).search
+    return next((name for name in check.table.names if is_heading(normalise(split_camel_case(name)))), None)
 
 
 def _close_pairs(rows: pd.DataFrame) -> np.ndarray:
