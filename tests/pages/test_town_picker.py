@@ -21,7 +21,7 @@ def test_an_uploaded_extract_is_clipped_to_the_chosen_boundary(app):
     picker = named(app.selectbox, "Town to plan for")
     assert picker.options == ["All of the extract", "Westby (level 8, 0.06 km²)"]
     picker.set_value(1).run()
-    save(app, "westby")
+    named(app.button, "Save study").click().run()  # under the town's name
     assert len(load_study("westby").buildings) == 3
 
 

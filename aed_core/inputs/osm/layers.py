@@ -107,8 +107,10 @@ class MapFile:
         settings = self._path.with_name("tags.ini")
         areas = (_BOUNDARY,) if _BOUNDARY in tags else AREA_TAGS
         settings.write_text(_settings(areas, keys), encoding="ascii")
-        # Otherwise GDAL puts its index in the current folder.
-        pyogrio.set_gdal_config_options({"CPL_TMPDIR": str(self._path.parent.parent)})
+        # Otherwise GDAL puts its index in the current folder, and logs every outline that the extract's edge cuts.
+        pyogrio.set_gdal_config_options(
+            {"CPL_TMPDIR": str(self._path.parent.parent), "OGR_GEOMETRY_ACCEPT_UNCLOSED_RING": "YES"}
+        )
         with warnings.catch_warnings(action="ignore"):
             try:
                 yield {

@@ -8,6 +8,7 @@ import streamlit as st
 from aed_core.errors import InputError
 from aed_core.inputs.assembly.draft import Draft
 from aed_core.inputs.assembly.saving import save_import
+from aed_core.inputs.values.words import normalise
 from aed_core.outputs.sentences import joined
 from aed_core.scenario import METHODS
 from aed_core.storage.stored_studies import DEMO, list_studies
@@ -141,7 +142,7 @@ def _outcome(draft: Draft, uploads: Uploads, base: Study | None) -> None:
         show_warnings(draft.warnings)
         _map_groups(draft, draft.study, uploads)
         _methods(draft.study)
-        _save(draft.study, base)
+        _save(draft.study, base, uploads)
 
 
 def _methods(study: Study) -> None:
@@ -157,9 +158,10 @@ def _methods(study: Study) -> None:
             st.badge(f"Still simulated: {still}", icon=":material/science:", color="orange")
 
 
-def _save(study: Study, base: Study | None) -> None:
+def _save(study: Study, base: Study | None, uploads: Uploads) -> None:
     stored = list_studies()
-    stem = f"{base.name[:45]}-updated" if base else "my-city"
+    town = uploads.osm.town.name if uploads.osm and uploads.osm.town else ""
+    stem = f"{base.name[:45]}-updated" if base else "-".join(normalise(town[:45]).split()) or "my-city"
     free = next(
         name for name in (stem, *(f"{stem}-{n}" for n in range(2, len(stored) + 2))) if name not in stored
     )
