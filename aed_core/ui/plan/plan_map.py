@@ -55,7 +55,7 @@ def plan_map(study: Study, plan: Plan) -> None:
             if study.streets is not None:  # those in reach take the circles' place
                 del drawings[0]
             drawings += selection
-        show_map(study, drawings, "plan_map", MAP_DESCRIPTION, rest=18, aeds=len(plan.sites), on_click=select)
+        show_map(study, drawings, "plan_map", MAP_DESCRIPTION, rest=22, aeds=len(plan.sites), on_click=select)
         site_panel(study, plan)
 
 
@@ -113,11 +113,11 @@ def _masked_sites(study: Study, shown: Steps, moving: Steps) -> Drawing:
         "fill": None,
         "line": colours.NEW_AED,
         "line_width": 1.6,
-        "metres": 250,
+        "metres": 120,
         "min_pixels": 4,
-        "max_pixels": 60,
+        "max_pixels": 10,
     }
-    label = "Area with a new AED (site withheld)"
+    label = "New AEDs somewhere in this area"
     return dots(
         "areas", places, label, colours.NEW_AED, **style, **_following(moving.masked_sites or nothing)
     )
