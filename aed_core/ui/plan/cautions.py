@@ -1,7 +1,6 @@
 """The worst few cautions beside a plan's figures, each with a button for its remedy where there is one."""
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from aed_core.outputs.caution import Caution
 from aed_core.outputs.cautions import ranked_cautions
@@ -32,7 +31,7 @@ def show_cautions(study: Study, plan: Plan) -> None:
                     _show(caution)
 
 
-def _show(caution: Caution) -> DeltaGenerator:
+def _show(caution: Caution) -> "st.delta_generator.DeltaGenerator":
     with (row := st.container(horizontal=True, vertical_alignment="center", gap="small")):
         st.caption(f":orange[:material/warning:] {escape_markdown(caution.text)}")
         if caution.is_about_repeat_places and not read_only() and st.button("Mark them", type="tertiary"):

@@ -41,7 +41,9 @@ def distance_tab(study: Study, plan: Plan) -> None:
     bands = pd.DataFrame(np.diff(running, axis=0), columns=within.columns)
     bands["band"] = [*(f"{near}–{far}" for near, far in pairwise(_BANDS)), f"over {_BANDS[-1]}"]
 
-    way = ("on foot" if scenario.walk else "in a straight line") + " and counting floors" * scenario.floors
+    way = "on foot" if scenario.walk else "in a straight line"
+    if scenario.floors:
+        way += " and counting floors"
     st.caption(f"For the {called}, {way} to the nearest AED, open or not.")
     left, right = st.columns(2)
     with left:

@@ -97,10 +97,10 @@ def _sites_list(study: Study, answer: Answer, has_yearly: bool) -> None:
         alt="Sites",
     )
     if answer.is_preview:
-        cut = f" The first {len(table):,} sites are listed; downloads hold all." * (
-            len(table) < len(plan.sites)
-        )
-        st.caption(f"Until the solver has finished, this list and its downloads are the quick preview.{cut}")
+        note = "Until the solver has finished, this list and its downloads are the quick preview."
+        if len(table) < len(plan.sites):
+            note += f" The first {len(table):,} sites are listed; downloads hold all."
+        st.caption(note)
 
 
 def _ticked(study: Study, key: str) -> None:
@@ -184,4 +184,4 @@ def _save_form(study: Study, plan: Plan) -> None:
 
 
 def _file_stem(study: Study) -> str:
-    return f"{study.name}{'-simulated' * study.simulated}"
+    return f"{study.name}-simulated" if study.simulated else study.name
