@@ -180,6 +180,20 @@ def test_points_add_up_to_the_zones_they_lie_in_unless_the_rows_name_them(draft)
     assert draft(files | {"population": named}).study.residents.tolist() == [0, 5, 0, 0]
 
 
+def test_a_region_s_grid_is_cut_to_the_place(draft):
+    elsewhere = "".join(f"far{row},10.2,{50 + row / 500},100\n" for row in range(30))
+    made = draft({"buildings": HOUSES, "population": case("grid_points.csv") + elsewhere.encode()})
+    assert made.study.residents.sum() == 1_400
+    assert made.checks["population"].reasons == {"a location away from the buildings and sites": 30}
+
+
+def test_an_unused_column_of_road_classes_is_named(draft):
+    lines = [f'"LINESTRING (10.0{row} 50, 10.0{row + 1} 50)",{code}\n' for row, code in enumerate("1141")]
+    assert draft({"streets": "wkt,vk\n" + "".join(lines)}).checks["streets"].suggestions == {
+        "road_class": ["vk"]
+    }
+
+
 def test_a_fine_grid_is_merged_into_fewer_cells_and_keeps_everyone(draft, monkeypatch):
     monkeypatch.setattr("aed_core.inputs.parts.population.at_points._MOST_CELLS", 10)
     study = draft({"buildings": HOUSES, "population": case("grid_points.csv")}).study

@@ -28,7 +28,8 @@ def take_population(work: Workspace, part: Part, check: Check) -> None:
     zones = work.zones
     own_zones = zones if work.has_own_zones else None
     if is_at_points(check, options, own_zones):
-        work.residents, cells = read_population_at_points(check, options, work.surroundings, own_zones)
+        town = work.extract.town.outline if work.extract and work.extract.town else None
+        work.residents, cells = read_population_at_points(check, options, work.surroundings, own_zones, town)
         if own_zones is None:
             work.zones = work.draft.zones = cells
             work.sources["zones"] = Source(

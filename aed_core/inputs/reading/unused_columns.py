@@ -64,7 +64,7 @@ def ask_about_residents(check: Check) -> None:
     """A heading that says it counts people is too likely to be the residents for a note to do."""
     if headed := [name for name in check.suggestions.get("residents", ()) if parse_label(name).of_people]:
         check.problem = Ambiguity(
-            f"No column plainly counts all residents. Does {listed(headed)}, or only some of them?",
+            f"No column plainly counts all residents. {listed(headed)} may count them all, or only some. Say which.",
             "columns",
             {f"residents={name}": f"'{name}' counts all residents" for name in headed}
             | {"residents=": "Use the outlines only"},
@@ -108,8 +108,10 @@ def _could_be_status(heading: str, cells: pd.Series) -> bool:
 
 
 def _could_be_road_class(heading: str, cells: pd.Series) -> bool:
-    repeats = cells.nunique() < len(cells)
-    return 1 < cells.nunique() <= _MOST_CLASSES and (repeats or ROLES["road_class"].rank(heading) is not None)
+    """The reader of streets has already tried, and spoken of, a column that is headed as a class."""
+    return ROLES["road_class"].rank(heading) is None and 1 < cells.nunique() <= min(
+        _MOST_CLASSES, len(cells) / 2
+    )
 
 
 _ROLES: dict[str, tuple[str, Callable[[str, pd.Series], bool]]] = {

@@ -20,13 +20,14 @@ from aed_core.inputs.reading.columns import choose_columns
 from aed_core.inputs.reading.locate import locate, possible_forms
 from aed_core.inputs.reading.surroundings import Surroundings
 from aed_core.inputs.values.crs import WGS84, bounds_of, metric_crs, transform
-from aed_core.study import NO_ZONE, zone_of
+from aed_core.study import NO_ZONE, xy, zone_of
 from aed_core.study_parts import COORDINATE_ROLES
 
 _MOST_CELLS = 2_000  # each becomes a zone, which maps and lists must show
 _CELL_REACH = 0.6  # of the spacing; over a half, so that a grid that lies askew leaves no gaps
 _USUAL_SPACING_M = 1_000  # where there are too few points to show one
 _NEIGHBOURS = 4
+_MARGIN_M = 1_000
 _ROW_NUMBER = r"\d{1,4}"
 
 
@@ -50,7 +51,11 @@ def is_at_points(check: Check, options: ReadOptions, zones: gpd.GeoDataFrame | N
 
 
 def read_population_at_points(
-    check: Check, options: ReadOptions, around: Surroundings, zones: gpd.GeoDataFrame | None
+    check: Check,
+    options: ReadOptions,
+    around: Surroundings,
+    zones: gpd.GeoDataFrame | None,
+    town: shapely.Geometry | None,
 ) -> tuple[Residents, gpd.GeoDataFrame]:
     """The residents and their zones: those given, or else a cell around each point, in degrees."""
     _choose_coordinates(check, options)
@@ -59,6 +64,7 @@ def read_population_at_points(
     check.require_rows()
     zone = np.full(len(lonlat), NO_ZONE)
     if zones is None:
+        _keep_to_the_place(check, lonlat, around, town)
         zone[check.kept], zones = _cells_around(lonlat[check.kept], check)
     else:
         zone[check.kept] = zone_of(transform(lonlat[check.kept], WGS84, zones.crs), zones)
@@ -78,6 +84,26 @@ def read_population_at_points(
     check.facts["zones"] = len(residents.total)
     check_density(check, residents.total, zones, options)
     return residents.of_zones(zones.index), zones
+
+
+def _keep_to_the_place(
+    check: Check, lonlat: np.ndarray, around: Surroundings, town: shapely.Geometry | None
+) -> None:
+    """Grids are published for whole countries. One that lies mostly on the place has been cut to it already."""
+    if town is not None:
+        check.skip(~shapely.intersects_xy(town, *lonlat.T), "a location outside the town")
+    elif around.buildings is not None:
+        places, points = xy(around.buildings), transform(lonlat, WGS84, around.crs)
+        near = ((points >= places.min(axis=0) - _MARGIN_M) & (points <= places.max(axis=0) + _MARGIN_M)).all(
+            axis=1
+        )
+        if near[check.kept].mean() < 0.5:
+            check.skip(~near, "a location away from the buildings and sites")
+            check.warnings.append(
+                f"Most of its points lie elsewhere, so only those up to {_MARGIN_M:,} m around the extent of the "
+                "buildings and sites were kept. To draw the border yourself, add zones."
+            )
+    check.require_rows()
 
 
 def _choose_coordinates(check: Check, options: ReadOptions) -> None:
