@@ -115,7 +115,7 @@ def solve_relocation(
     def solve() -> Solution:
         engine = Engine(read_problem(coverage, weights, fixed, existing), seed, control)
         budget = Budget.of_moves(engine.problem.instance.existing, additions - placed, moves)
-        _, sites, bound = _rearrange(engine, budget, effort)
+        sites, bound = _rearrange(engine, budget, effort)
         return engine.present(budget, sites, bound)
 
     return control.run(solve)
@@ -154,24 +154,24 @@ def solve_spending(
     def solve() -> Solution:
         engine = Engine(read_problem(coverage, weights, fixed, existing), seed, control)
         budget = Budget.of_money(engine.problem.instance.existing, money, tariff)
-        ranked, sites, bound = _rearrange(engine, budget, effort)
+        sites, bound = _rearrange(engine, budget, effort)
         sites = remove_waste(engine.problem.instance, budget, np.sort(sites))
         if tariff.addition > 0:
-            sites, budget = cheapest(engine, tariff, ranked, sites, bound, effort)
+            sites, budget = cheapest(engine, tariff, money, sites, bound, effort)
         return engine.present(budget, sites, bound)
 
     return control.run(solve)
 
 
-def _rearrange(engine: Engine, budget: Budget, effort: str) -> tuple[Ints, Ints, float]:
-    """The greedy order of new sites, a plan, and its bound."""
+def _rearrange(engine: Engine, budget: Budget, effort: str) -> tuple[Ints, float]:
+    """A plan and its bound."""
     problem, instance, exact = engine.problem, engine.problem.instance, effort == "exact"
     ranking = whole_ranking(problem, engine.control)
     ranked, today = ranking.sites[: budget.max_new], instance.value(problem.existing)
     # Closing a site never helps, so a bound for adding as many and closing none holds here too.
     adding_bound = ranking.bound(budget.max_new)
     if effort == "quick":
-        return ranked, first_plan(instance, budget, ranked, engine.control), today + adding_bound
+        return first_plan(instance, budget, ranked, engine.control), today + adding_bound
 
     new = ranked
     if _paid_by_idle_sites(problem, budget, new) is not None:
@@ -180,9 +180,9 @@ def _rearrange(engine: Engine, budget: Budget, effort: str) -> tuple[Ints, Ints,
         limit = Budget.of_moves(adding.problem.instance.existing, budget.max_new)
         new, adding_bound = adding.improve(limit, ranked, adding_bound, exact)
         if (sites := _paid_by_idle_sites(problem, budget, new)) is not None:
-            return ranked, sites, today + adding_bound
+            return sites, today + adding_bound
     start = first_plan(instance, budget, new, engine.control)
-    return ranked, *engine.improve(budget, start, today + adding_bound, exact)
+    return engine.improve(budget, start, today + adding_bound, exact)
 
 
 def _paid_by_idle_sites(problem: Problem, budget: Budget, new: Ints) -> Ints | None:

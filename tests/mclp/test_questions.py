@@ -71,3 +71,19 @@ def test_spending_against_brute_force(small_case, effort, seed, money, addition_
     tenths = (money * 0.1, addition_cost * 0.1, move_cost * 0.1)
     solution = solve_spending(case.reach, case.weights, existing, *tenths, max_moves, fixed, effort)
     check_rearrangement(case, solution, fixed, existing, affordable, effort, move_cost < addition_cost)
+
+
+@pytest.mark.parametrize("effort", ["quick", "standard"])
+def test_more_money_buys_no_dearer_plan_of_the_same_coverage(town, effort):
+    """Large enough that the search is no proof, and with sums from just enough to far too much."""
+    coverage, weights = town(2_500, neighbours=10)
+    existing = np.arange(500)
+
+    def cost_of_covering_all(money):
+        solution = solve_spending(coverage, weights, existing, money, 100, 15, effort=effort)
+        assert solution.objective == pytest.approx(solution.ceiling)
+        moved = len(np.setdiff1d(existing, solution.sites))
+        return 15 * moved + 100 * (len(np.setdiff1d(solution.sites, existing)) - moved)
+
+    cost = cost_of_covering_all(1e9)
+    assert cost_of_covering_all(1.1 * cost) == cost_of_covering_all(2 * cost) == cost
