@@ -166,6 +166,9 @@ class Scenario:
     pinned: tuple[int, ...] = option(
         (), "sites", "must get one of the new AEDs",
         max_entries=MAX_AEDS, per_study=True, flag="--pin", metavar="SITE")
+    agreed_moves: tuple[tuple[int, int], ...] = option(
+        (), "sites", "which AED fills which pinned site, by their rows; --decisions fills this in",
+        max_entries=MAX_AEDS, per_study=True, metavar="AED=SITE,...")
     excluded: tuple[int, ...] = option(
         (), "sites", "must not get one",
         max_entries=MAX_AEDS, per_study=True, flag="--exclude", metavar="SITE")

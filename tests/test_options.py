@@ -28,6 +28,7 @@ EXAMPLES = {
     "fade_curve": ("50=0.9,100=0.5", ((50.0, 0.9), (100.0, 0.5))),
     "out_of_service": ("AED 3", (3,)),
     "pinned": ("000008", (7,)),
+    "agreed_moves": ("3=7", ((3, 7),)),
     "excluded": ("000009", (8,)),
     "excluded_zones": ("West, upper", ("West, upper",)),
     "hosts": ("corner,flats", ("block of flats", "street corner")),

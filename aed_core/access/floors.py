@@ -49,6 +49,6 @@ def by_floor(points: pd.DataFrame, heights: Heights | None) -> pd.DataFrame:
     floors = np.ones(len(points), np.int64) if heights is None else heights.at(points)
     point = np.repeat(np.arange(len(points)), floors)
     level = np.arange(len(point)) - np.repeat(np.cumsum(floors) - floors, floors)
-    kept = points[[name for name in ("x", "y", "date", "minute") if name in points]]
+    kept = points[[name for name in ("x", "y", "date", "minute", "by_day") if name in points]]
     rows = kept if heights is None else kept.iloc[point]
     return rows.assign(level=level, point=point, portion=1 / floors[point])

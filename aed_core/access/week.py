@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -16,13 +17,17 @@ from aed_core.errors import InputError
 
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 MAX_SPELLINGS = 10_000
-UNTIMED = WEEK + DAY  # the last row of Timetable.timing
+UNTIMED, BY_DAY = WEEK + DAY, WEEK + DAY + 1  # the last two rows of Timetable.timing
 PROFILE_NOTE = (
     "Arrests with no time of day are spread over the week with daily peaks at 08:00 and 19:00 "
     "(Lateef et al., Singapore Med J 2008;49:719). The shape between the peaks is an assumption, "
-    "and every day of the week is taken to be alike."
+    "and every day of the week is taken to be alike. People by day are assumed to be there mostly on weekdays, "
+    "from 08:00 to 18:00."
 )
 _RATE_AT_HOUR = {3: 0.45, 5: 0.6, 8: 1.45, 11: 1.15, 15: 1.0, 19: 1.35, 23: 0.8}
+# Assumptions: the share of people by day who are there from each hour on, and a weekend's share of that.
+_PRESENT_FROM_HOUR = {0: 0.05, 6: 0.3, 8: 1.0, 18: 0.3, 22: 0.05}
+_PRESENT_AT_WEEKENDS = 0.5
 _ALWAYS: Schedule = ((0, WEEK),)
 
 
@@ -32,10 +37,23 @@ def weekly_profile() -> pd.DataFrame:
     return week_frame(np.tile(day / day.sum() / 7, 7))
 
 
+def by_day_profile() -> pd.DataFrame:
+    """The same for people by day, who can have an arrest there only while they are there."""
+    shares = weekly_profile() * pd.Series(_PRESENT_FROM_HOUR).reindex(range(24), method="ffill")
+    shares.loc[["Saturday", "Sunday"]] *= _PRESENT_AT_WEEKENDS
+    return shares / shares.to_numpy().sum()
+
+
 def week_frame(by_hour: NDArray[np.float64]) -> pd.DataFrame:
     return pd.DataFrame(
         by_hour.reshape(7, 24), pd.Index(WEEKDAYS, name="day"), pd.RangeIndex(24, name="hour")
     )
+
+
+@cache
+def _untimed_shares() -> NDArray[np.float64]:
+    """Both profiles, one after the other, minute by minute."""
+    return np.repeat(np.ravel([weekly_profile(), by_day_profile()]) / 60, 60)
 
 
 @dataclass(frozen=True)
@@ -52,14 +70,15 @@ class Timetable:
         weekday = np.full(len(points), np.nan)
         if "date" in points:
             weekday = pd.DatetimeIndex(points["date"]).day_of_week.to_numpy(float)
-        # A row for each minute of the week, then for each minute of an unknown day, then one for no time.
+        # A row for each minute of the week, then for each minute of an unknown day, then two for no time.
         timed = np.nan_to_num(weekday, nan=7) * DAY + np.floor(minute) % DAY
         row = np.nan_to_num(timed, nan=UNTIMED).astype(np.int64)
+        if "by_day" in points:
+            row[points["by_day"].eq(True).to_numpy()] = BY_DAY
         minutes = np.arange(WEEK)
-        rows = np.concatenate([minutes, WEEK + minutes % DAY, np.full(WEEK, UNTIMED)])
-        untimed = np.repeat(weekly_profile().to_numpy().ravel() / 60, 60)
-        shares = np.concatenate([np.ones(WEEK), np.full(WEEK, 1 / 7), untimed])
-        return row, sparse.csr_array((shares, (rows, np.tile(self.period, 3))))
+        rows = np.concatenate([minutes, WEEK + minutes % DAY, np.repeat([UNTIMED, BY_DAY], WEEK)])
+        shares = np.concatenate([np.ones(WEEK), np.full(WEEK, 1 / 7), _untimed_shares()])
+        return row, sparse.csr_array((shares, (rows, np.tile(self.period, 4))))
 
 
 def timetable(sites: pd.DataFrame, reach: Reach) -> Timetable:

@@ -9,7 +9,7 @@ from aed_core.access.coverage_columns import build_instance
 from aed_core.addresses.search import rows_at_address
 from aed_core.demand.model import demand_for
 from aed_core.errors import InputError
-from aed_core.planning.candidates import allowed_sites, candidates_for, candidates_in_play
+from aed_core.planning.candidates import allowed_sites, candidates_for, candidates_in_play, same_places
 from aed_core.planning.formulation import reach_for, todays_network
 from aed_core.planning.plan import Plan
 from aed_core.study import Study, xy
@@ -76,6 +76,7 @@ def alternatives(study: Study, plan: Plan, site: int, count: int = 5) -> pd.Data
 
     free = allowed_sites(study, scenario)
     free[plan.sites["site"].to_numpy()] = False
+    free[same_places(candidates, [site])] = False
     options = near(candidates[free], NEARBY_METRES)
     others = pd.concat([plan.kept, plan.sites[plan.sites["site"] != site]])
     others = near(others, NEARBY_METRES + 2 * reach.radius)

@@ -18,6 +18,7 @@ Range = tuple[float, float]
 
 _MIN_RECORDS = 50
 _POLLACK = "Pollack et al., Circulation 2018;137:2104"
+_KARLSSON = "Karlsson et al., Copenhagen, 2008 to 2016"
 ENTERED = "As entered, so an assumption"
 
 
@@ -31,13 +32,13 @@ FACTORS = {
     "use": Factor(
         "Covered arrests in which the AED is used (%)",
         100,
-        f"An assumption. A bystander shocked 19% of witnessed, shockable, public arrests ({_POLLACK}); "
-        "homes see far less",
+        "An assumption. The high end is the share of witnessed, shockable arrests near an open AED that a "
+        f"bystander shocked ({_KARLSSON}); homes see far less",
     ),
     "shockable": Factor(
         "Of those, with a rhythm that can be shocked (%)",
         100,
-        f"The high end is the share among all arrests ({_POLLACK}); the low end is an assumption",
+        f"The high end is the share among witnessed public arrests ({_POLLACK}); the low end is an assumption",
     ),
     "survival": Factor(
         "Gain in survival from an early shock (points)",
@@ -72,7 +73,7 @@ class LivesAssumptions:
 
 
 _DEFAULTS = LivesAssumptions(
-    use=(5, 19), shockable=(15, 25), survival=(10, 23.5), life=(8, 10), upkeep=(5, 15)
+    use=(5, 40), shockable=(15, 60), survival=(10, 23.5), life=(8, 10), upkeep=(5, 15)
 )
 
 
@@ -116,7 +117,7 @@ def lives_assumptions(
 
 
 def _recorded_use(study: Study, scenario: Scenario) -> tuple[Range, str] | None:
-    """Among the arrests that today's AEDs cover, or among all if those are too few."""
+    """Among the arrests that today's AEDs cover. Those far from any AED say nothing of its use."""
     if study.arrests is None:
         return None
     arrests = known_arrests(study)
@@ -125,14 +126,13 @@ def _recorded_use(study: Study, scenario: Scenario) -> tuple[Range, str] | None:
     chance = cover_chance(
         todays_network(study), known, replace(reach_for(study, scenario), heights=None, hours=False)
     )
-    covered = (chance > 0).sum() >= _MIN_RECORDS
-    used = known["aed_used"].to_numpy()[chance > 0] if covered else known["aed_used"].to_numpy()
+    used = known["aed_used"].to_numpy()[chance > 0]
     if len(used) < _MIN_RECORDS or not (rate := share_estimate(used)):
         return None
     # Fading has taken its share off already, which must not be taken off twice.
-    scale = 100 / (chance[chance > 0].mean() if covered else 1.0)
+    scale = 100 / chance[chance > 0].mean()
     low, high = (round(min(float(end * scale), 100), 1) for end in (rate.low, rate.high))
     registry = "The simulated registry's" if "arrests" in study.simulated_parts else "The registry's own"
-    among = f"{len(used):,} arrests" + (" in reach of today's AEDs" if covered else "")
-    faded = ", less what fading counts already" if covered and scenario.fade else ""
+    among = f"{len(used):,} arrests in reach of today's AEDs"
+    faded = ", less what fading counts already" if scenario.fade else ""
     return (low, high), f"{registry} rate: {rate.value:.1%} of {among}, with its 95% interval{faded}"

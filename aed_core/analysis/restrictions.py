@@ -2,6 +2,10 @@
 
 from dataclasses import dataclass, replace
 
+import numpy as np
+
+from aed_core.planning.candidates import allowed_sites
+from aed_core.planning.plan import Plan
 from aed_core.planning.planner import plan_without_twin
 from aed_core.scenario import Scenario
 from aed_core.study import Study
@@ -23,11 +27,23 @@ class HostsCost:
 
 
 def hosts_cost(study: Study, scenario: Scenario) -> HostsCost | None:
+    """For a resolved scenario; None if it allows every host."""
     return _hosts_cost(study, replace(scenario, effort="quick", time_limit=None)) if scenario.hosts else None
 
 
 @cached
 def _hosts_cost(study: Study, scenario: Scenario) -> HostsCost:
-    plans = plan_without_twin(study, scenario), plan_without_twin(study, replace(scenario, hosts=()))
-    share, unrestricted = (plan.proof.objective / plan.proof.total for plan in plans)
-    return HostsCost(share, unrestricted, len(plans[0].sites), len(plans[1].sites))
+    rules = scenario, replace(scenario, hosts=())
+    plans = [plan_without_twin(study, rule) for rule in rules]
+    # Quick plans fall short by chance, so each side takes the better of the two plans that it allows.
+    chosen, free = (max((plan for plan in plans if _allows(study, rule, plan)), key=_merit) for rule in rules)
+    return HostsCost(chosen.modelled_share, free.modelled_share, len(chosen.sites), len(free.sites))
+
+
+def _allows(study: Study, scenario: Scenario, plan: Plan) -> bool:
+    return bool(np.isin(plan.sites["site"], np.flatnonzero(allowed_sites(study, scenario))).all())
+
+
+def _merit(plan: Plan) -> tuple[bool, float]:
+    """The fewest AEDs for a target that is reached, and otherwise the most coverage."""
+    return (True, -len(plan.sites)) if plan.proof.reached else (False, plan.modelled_share)

@@ -7,6 +7,7 @@ import pandas as pd
 import shapely
 from numpy.typing import NDArray
 
+from aed_core.demand.dwellings import dwellings_of
 from aed_core.demand.people import Array
 from aed_core.study import NO_ZONE, Study, zone_of
 from aed_core.support.cache import cached
@@ -25,6 +26,12 @@ def homes_basis(study: Study) -> Basis:
     return "area" if study.streets is None else "streets"
 
 
+def blank_dwellings(study: Study) -> int:
+    """How many buildings lack a count of dwellings, where others have one."""
+    counts = study.buildings["dwellings"]
+    return int(counts.isna().sum()) if counts.any() else 0
+
+
 @cached
 def homes(study: Study) -> pd.DataFrame:
     """Points with `zone`, `floors` and `dwellings`. Off buildings, the last is only a relative size."""
@@ -32,6 +39,8 @@ def homes(study: Study) -> pd.DataFrame:
     if basis == "buildings":
         places = study.buildings if len(study.buildings) else study.candidates
         found = places.reindex(columns=_COLUMNS)
+        if blank_dwellings(study):
+            found["dwellings"] = dwellings_of(places)
         if study.sites is None:
             return found
     else:

@@ -116,7 +116,12 @@ def daytime_share(study: Study, scenario: Scenario) -> tuple[float, Origin]:
         return scenario.daytime_share, "entered" if scenario.daytime_share else "off"
     today = replace(scenario.as_today().through("demand"), method="risk", samples=0, history_share=None)
     fitted = _fitted_daytime_share(study, today)
-    return (PUBLISHED_DAYTIME_SHARE, "assumed") if fitted is None else (fitted, "estimated")
+    if fitted is not None:
+        return fitted, "estimated"
+    # The published share is a whole city's. A few listed places cannot hold it, so a person there counts as
+    # one resident at most.
+    people = study.daytime["people"].sum()
+    return min(PUBLISHED_DAYTIME_SHARE, float(people / (people + study.residents.sum()))), "assumed"
 
 
 @cached
@@ -133,4 +138,4 @@ def _fitted_daytime_share(study: Study, scenario: Scenario) -> float | None:
 def _daytime_points(study: Study) -> pd.DataFrame:
     assert study.daytime is not None
     people = study.daytime["people"].fillna(0)
-    return study.daytime[["x", "y", "zone"]].assign(floors=1.0, weight=people / people.sum())
+    return study.daytime[["x", "y", "zone"]].assign(floors=1.0, by_day=True, weight=people / people.sum())

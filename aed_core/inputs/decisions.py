@@ -29,7 +29,11 @@ def read_decisions(study: Study, file: Path | Upload) -> Decisions:
     rows, sites = _all_rows(file), candidates_for(study)
     to_metres = Transformer.from_crs("EPSG:4326", study.crs, always_xy=True).transform
     rows["x"], rows["y"] = to_metres(rows["longitude"].to_numpy(), rows["latitude"].to_numpy())
-    finder = _Finder(sites)
+    rows["from_x"], rows["from_y"] = to_metres(
+        rows["from_longitude"].to_numpy(), rows["from_latitude"].to_numpy()
+    )
+    finder, aed_finder = _Finder(sites), _Finder(sites[:0] if study.existing is None else study.existing)
+    site_by_aed: dict[int, int] = {}
     verdicts: dict[int, set[str]] = {}
     twins: dict[int, list[int]] = {}
     names: dict[int, str] = {}
@@ -45,6 +49,13 @@ def read_decisions(study: Study, file: Path | Upload) -> Decisions:
             problems.append(
                 f"{name} says '{row.decision[:30]}', not agreed or refused, and was left undecided."
             )
+        is_move = row.from_address or np.isfinite(row.from_x)
+        if verdict == AGREED and is_move and AGREED not in verdicts.get(found[0], ()):
+            aeds = aed_finder.find(row.from_x, row.from_y, row.from_address, "")
+            if free := [aed for aed in aeds if aed not in site_by_aed]:
+                site_by_aed[free[0]] = found[0]
+            else:
+                problems.append(f"{name} names no AED that is free to move, so only its site was pinned.")
         verdicts.setdefault(found[0], set()).update({verdict} - {""})
         twins[found[0]], names[found[0]] = found[1:], name
     if not verdicts:
@@ -61,7 +72,7 @@ def read_decisions(study: Study, file: Path | Upload) -> Decisions:
         for wanted in ({AGREED}, {REFUSED}, set())
     )
     same_address = tuple(twin for site in refused for twin in twins[site] if twin not in agreed)
-    return Decisions(agreed, refused, undecided, same_address, tuple(problems))
+    return Decisions(agreed, refused, undecided, same_address, tuple(problems), tuple(site_by_aed.items()))
 
 
 def _all_rows(file: Path | Upload) -> pd.DataFrame:
@@ -82,13 +93,14 @@ def _rows(table: Table) -> pd.DataFrame:
         raise InputError(
             "It has no column called 'decision'. Export the plan's sites as Excel, and choose agreed or refused there."
         )
-    wanted = ("latitude", "longitude", "address", "postcode", "pinned", "decision")
+    coordinates = ("latitude", "longitude", "from_latitude", "from_longitude")
+    wanted = (*coordinates, "address", "from_address", "postcode", "pinned", "decision")
     cells = cells.assign(**{name: "" for name in wanted if name not in cells})
     degrees = {
         name: pd.to_numeric(cells[name].str.strip(" '").str.replace(",", "."), errors="coerce")
-        for name in ("latitude", "longitude")
+        for name in coordinates
     }
-    texts = {name: _comparable(cells[name]) for name in ("address", "decision")}
+    texts = {name: _comparable(cells[name]) for name in ("address", "from_address", "decision")}
     was_pinned = (texts["decision"] == "") & (_comparable(cells["pinned"]) == "yes")
     texts["decision"] = texts["decision"].mask(was_pinned, AGREED)
     return pd.DataFrame(

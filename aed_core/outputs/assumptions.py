@@ -4,9 +4,9 @@ from aed_core.access.reach import UNKNOWN_HOURS
 from aed_core.analysis.repeat_list import MARK_NAMES
 from aed_core.analysis.restrictions import hosts_cost
 from aed_core.demand.arrests import unsettled_places
-from aed_core.demand.homes import homes_basis
+from aed_core.demand.homes import blank_dwellings, homes_basis
 from aed_core.demand.model import demand_for
-from aed_core.demand.risk import daytime_share
+from aed_core.demand.risk import PUBLISHED_DAYTIME_SHARE, daytime_share
 from aed_core.inputs.values.words import counted
 from aed_core.outputs.buildable import scoring_sentence
 from aed_core.outputs.sentences import (
@@ -99,6 +99,10 @@ def homes_sentence(study: Study) -> str:
     people = f"Residents are placed {_HOMES[homes_basis(study)]}"
     if study.residents_estimated:
         people += ", and their number is estimated from the buildings, not counted"
+    if homes_basis(study) == "buildings" and (blank := blank_dwellings(study)):
+        people += (
+            f". Dwellings are blank for {counted(blank, 'building')}, and assumed from the kind of building"
+        )
     if study.buildings_too_thin:
         return (
             f"The {len(study.buildings):,} buildings are far too few to house the zones' {study.residents.sum():,.0f} "
@@ -125,9 +129,11 @@ def daytime_sentence(study: Study, scenario: Scenario) -> str:
         "estimated": f"chosen within the training years' {arrests_word(study)}",
         "assumed": f"an assumption: the share of Singapore's arrests in public places ({CASE_MIX.source})",
     }
+    if origin == "assumed" and share < PUBLISHED_DAYTIME_SHARE:
+        origins[origin] = "an assumption: they are few, so each counts as one resident"
     return (
-        f"{share:.0%} of the risk follows people by day and not homes, {origins[origin]}. No real registry has "
-        "yet tested this part of the model."
+        f"{round(share * 100, 1):g}% of the risk follows people by day and not homes, {origins[origin]}. "
+        "No real registry has yet tested this part of the model."
     )
 
 
@@ -143,6 +149,8 @@ def hosts_sentence(study: Study, scenario: Scenario) -> str:
             f"{cost.unrestricted_aeds:,} for {percent(cost.unrestricted_share)} with {others} (quick plans)."
         )
     lost = round(cost.unrestricted_share, 3) - round(cost.share, 3)  # so that the three figures agree
+    if lost == 0:
+        return f"{lead} costs nothing: {percent(cost.share)} of the modelled demand, as with {others} (quick plans)."
     return (
         f"{lead} {'costs' if lost >= 0 else 'gains'} {abs(lost) * 100:.1f} points of the modelled demand: "
         f"{percent(cost.share)} against {percent(cost.unrestricted_share)} with {others} (quick plans)."

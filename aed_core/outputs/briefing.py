@@ -7,9 +7,10 @@ import pandas as pd
 
 from aed_core.addresses.place_names import GEONAMES, towns
 from aed_core.analysis.accessibility import coverage_by_floor
-from aed_core.analysis.contributions import added_per_year, move_reasons
+from aed_core.analysis.contributions import added_per_year
 from aed_core.analysis.equity import Equity, plan_equity
 from aed_core.analysis.lives import FACTORS, LivesAssumptions, lives
+from aed_core.analysis.move_reasons import move_reasons
 from aed_core.demand.arrests import training_arrests
 from aed_core.demand.model import demand_for
 from aed_core.inputs.reading.osm_exports import OSM_CREDIT

@@ -4,12 +4,13 @@ import shlex
 
 from aed_core.access.hours import count_hours
 from aed_core.access.reach import UNKNOWN_HOURS
-from aed_core.analysis.contributions import NOBODY, move_reasons
+from aed_core.analysis.move_reasons import NOBODY, move_reasons, uncounted_residents
 from aed_core.inputs.values.words import counted
 from aed_core.kinds import HOUSE, NOT_KNOWN
 from aed_core.outputs.assumptions import homes_sentence
-from aed_core.outputs.caution import Caution
+from aed_core.outputs.caution import Caution, Offer
 from aed_core.outputs.data_cautions import data_cautions
+from aed_core.outputs.sentences import ignores_todays_aeds, residents_word
 from aed_core.planning.candidates import host_kinds
 from aed_core.planning.evaluation import evaluate
 from aed_core.planning.plan import Plan
@@ -20,6 +21,7 @@ _MANY_HOMES = 0.2  # of the plan's sites
 _FEW_DWELLINGS = 3
 # Weights for the cautions that have no share of their own to be ordered by.
 _CHANGES_THE_DECISION, _MAY_MOVE_FIGURES, _GOOD_TO_KNOW = 1.0, 0.2, 0.1
+_KEEP = Offer("Keep today's AEDs", {"keep_existing": True}, "--keep-existing")
 
 
 def cautions(study: Study, plan: Plan) -> list[str]:
@@ -33,6 +35,8 @@ def ranked_cautions(study: Study, plan: Plan) -> list[Caution]:
         *data_cautions(study, plan),
         Caution(_private_homes(study, plan), _MAY_MOVE_FIGURES),
         Caution(_blind_spots(study, plan), _MAY_MOVE_FIGURES),
+        Caution(_residents_left_without(study, plan), _MAY_MOVE_FIGURES),
+        Caution(_money_from_scratch(study, plan), _CHANGES_THE_DECISION, _KEEP),
         Caution(_thin_buildings(study), _GOOD_TO_KNOW if study.buildings_too_thin else _MAY_MOVE_FIGURES),
         Caution(_estimated_residents(study, plan), _MAY_MOVE_FIGURES),
         *(Caution(text, _GOOD_TO_KNOW) for text in _unreadable_hours(study, plan)),
@@ -119,6 +123,21 @@ def _blind_spots(study: Study, plan: Plan) -> str:
         f"{count:,} of the {counted(plan.moved, 'move')} take an AED from where the data shows nobody. That may be "
         "the data's blind spot, as at a school, station or airport: check each, and lock those that must stay."
     )
+
+
+def _residents_left_without(study: Study, plan: Plan) -> str:
+    if not plan.moved or (residents := round(uncounted_residents(study, plan))) == 0:
+        return ""
+    return (
+        f"{residents:,} {residents_word(study)} lose their only AED, because this method sees no demand where they "
+        "live. Use a method that counts residents, or lock the AEDs that must stay."
+    )
+
+
+def _money_from_scratch(study: Study, plan: Plan) -> str:
+    if plan.scenario.question != "spend" or not ignores_todays_aeds(study, plan.scenario):
+        return ""
+    return "Today's AEDs are ignored, so this money may buy AEDs where there is one already. Keep them to add to them."
 
 
 def _unreadable_hours(study: Study, plan: Plan) -> list[str]:

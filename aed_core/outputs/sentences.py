@@ -12,7 +12,7 @@ from aed_core.demand.risk import zone_risk
 from aed_core.demand.yearly import counted_what_ifs
 from aed_core.inputs.values.words import counted
 from aed_core.planning.evaluation import Estimate, Evaluation, Score
-from aed_core.planning.formulation import reach_for
+from aed_core.planning.formulation import reach_for, todays_network
 from aed_core.planning.plan import Plan
 from aed_core.scenario import Scenario
 from aed_core.study import Study
@@ -194,7 +194,7 @@ def proof_sentence(study: Study, plan: Plan) -> str:
             "Its demand is modelled otherwise since it was saved, so its proof no longer holds. Plan again."
         )
     stopped = "The time limit ended the search. " if proof.status == "time_limit" else ""
-    given, demand = _conditions(scenario), "of the modelled demand"
+    given, demand = _conditions(study, scenario), "of the modelled demand"
     ceiling = _rounded(proof.ceiling / proof.total, math.ceil)
     if proof.reached is not None:
         target = "today's share" if scenario.target is None else f"{_as_entered(scenario.target)}%"
@@ -233,12 +233,17 @@ def proof_sentence(study: Study, plan: Plan) -> str:
     return f"Proven optimal{given}: {rivals} covers more {demand}."
 
 
-def _conditions(scenario: Scenario) -> str:
+def ignores_todays_aeds(study: Study, scenario: Scenario) -> bool:
+    return not scenario.keep_existing and not todays_network(study, scenario).empty
+
+
+def _conditions(study: Study, scenario: Scenario) -> str:
     """The limits within which a bound holds, beyond the study's own sites."""
     limits = [
         counted(len(rows), noun)
         for rows, noun in (
             (scenario.pinned, "pinned site"),
+            (scenario.agreed_moves, "agreed move"),
             (scenario.excluded, "excluded site"),
             (scenario.excluded_zones, "excluded zone"),
         )
@@ -254,6 +259,8 @@ def _conditions(scenario: Scenario) -> str:
         limits.append(
             "no moves" if scenario.move_cost is None else f"at most {counted(scenario.move, 'move')}"
         )
+    if ignores_todays_aeds(study, scenario) and scenario.question != "match":
+        limits.append("that today's AEDs are ignored")
     return f", given {joined(limits)}" if limits else ""
 
 

@@ -8,7 +8,8 @@ import pandas as pd
 
 from aed_core.addresses.describe import site_words, zone_places, zone_titles
 from aed_core.addresses.place_names import GEONAMES, towns
-from aed_core.analysis.contributions import added_per_year, move_reasons, sites_per_year
+from aed_core.analysis.contributions import added_per_year, sites_per_year
+from aed_core.analysis.move_reasons import move_reasons
 from aed_core.analysis.repeat_coverage import chosen_for_repeat_places, repeat_coverage
 from aed_core.analysis.restrictions import hosts_cost
 from aed_core.analysis.vehicles import vehicles_beside

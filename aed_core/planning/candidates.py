@@ -1,14 +1,20 @@
 """Where an AED may go, and which of today's must stay."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+from scipy.spatial import KDTree
 
 from aed_core.access.corners import street_corners
 from aed_core.kinds import CORNER, KINDS, kind_called
 from aed_core.scenario import Scenario
-from aed_core.study import Study
+from aed_core.study import Study, xy
 from aed_core.support.cache import cached
+
+# Two rows are one place if they are this close: whatever they are, if both are corners, or if they share a name.
+_SAME_BUILDING_METRES, _SAME_JUNCTION_METRES, _SAME_NAME_METRES = 2, 20, 50
 
 
 @cached
@@ -30,7 +36,7 @@ def candidates_in_play(study: Study, scenario: Scenario) -> pd.DataFrame:
 
 
 def allowed_sites(study: Study, scenario: Scenario) -> NDArray[np.bool_]:
-    """For each of `candidates_in_play`. A pin wins over the exclusion of its zone or kind."""
+    """For each of `candidates_in_play`. A pin wins over the exclusion of its zone, kind or place."""
     sites = candidates_in_play(study, scenario)
     if scenario.hosts:
         allowed = sites["kind"].isin(scenario.hosts).to_numpy(copy=True)
@@ -39,9 +45,35 @@ def allowed_sites(study: Study, scenario: Scenario) -> NDArray[np.bool_]:
     if study.zones is not None:
         closed = np.flatnonzero(study.zones["name"].isin(scenario.excluded_zones))
         allowed[sites["zone"].isin(closed)] = False
-    allowed[list(scenario.excluded)] = False
+    allowed[same_places(sites, scenario.excluded)] = False
     allowed[list(scenario.pinned)] = True
     return allowed
+
+
+def same_places(sites: pd.DataFrame, rows: Sequence[int]) -> NDArray[np.int64]:
+    """These rows, and the others that stand for the same place: whoever refused one has refused them all."""
+    if not len(rows):
+        return np.zeros(0, np.int64)
+    places = xy(sites)
+    everywhere = KDTree(places, balanced_tree=False, compact_nodes=False)
+    pairs = KDTree(places[list(rows)]).sparse_distance_matrix(
+        everywhere, _SAME_NAME_METRES, output_type="ndarray"
+    )
+    named, near = (
+        sites.iloc[at]
+        .reindex(columns=["label", "address", "postcode", "kind"])
+        .astype("str")
+        .fillna("")
+        .reset_index(drop=True)
+        for at in (np.asarray(rows)[pairs["i"]], pairs["j"])
+    )
+    both_known = (named != "") & (near != "")
+    equal = both_known & (named == near)
+    # A label may be only the street's name, and then the postcode tells its buildings apart.
+    same_name = (equal["label"] | equal["address"]) & (equal["postcode"] | ~both_known["postcode"])
+    same_junction = equal["kind"] & (named["kind"] == CORNER) & (pairs["v"] <= _SAME_JUNCTION_METRES)
+    is_same = same_name | same_junction | (pairs["v"] <= _SAME_BUILDING_METRES)
+    return np.unique(pairs["j"][is_same.to_numpy()]).astype(np.int64)
 
 
 @cached

@@ -58,6 +58,7 @@ def _sites(study: Study, scenario: Scenario) -> Sites:
     rows = _shuffled(len(candidates) if CORNER in scenario.hosts else len(study.candidates))
     rows = np.concatenate([rows, np.arange(len(rows), len(candidates))])
     rows = rows[allowed_sites(study, scenario)[rows]]
+    today = today.drop([aed for aed, _ in scenario.agreed_moves])  # they are at their pinned sites already
     kept = today.iloc[_shuffled(len(today) if scenario.keep_existing else 0)]
     table = pd.concat([candidates[SITE_COLUMNS].iloc[rows].assign(site=rows), kept.assign(site=-1)])
     existing = np.arange(len(rows), len(table))

@@ -21,6 +21,7 @@ from aed_core.study import Study, xy
 from aed_core.support.workers import Progress
 
 _PAIRING_BATCH = 1_000
+_MONEY_DECIMALS = 9  # so that 0.3 pays for three moves at 0.1
 
 
 def make_plan(study: Study, scenario: Scenario, progress: Progress | None = None) -> Plan:
@@ -88,7 +89,7 @@ def plan_without_twin(study: Study, scenario: Scenario, progress: Progress | Non
             at_least = int(result.at_least) + len(sites.pinned)
         else:
             solution = _solve_within_budget(instance, sites, scenario, options)
-    placed, kept = _placed_and_kept(sites, solution, total)
+    placed, kept = _placed_and_kept(sites, solution, total, _agreed_origins(study, scenario))
     # A target asks for the fewest AEDs, so the best coverage for their number does not make it optimal.
     status = (
         "feasible"
@@ -126,19 +127,25 @@ def demand_share(study: Study, scenario: Scenario, network: pd.DataFrame) -> flo
 def _solve_within_budget(
     instance: tuple[Any, Any], sites: Sites, scenario: Scenario, options: dict[str, Any]
 ) -> mclp.Solution:
-    fixed, pins = np.concatenate([sites.locked, sites.pinned]), len(sites.pinned)
+    """Agreed moves are made already, so the solver gets what is left of the pins, the moves and the money."""
+    agreed = len(scenario.agreed_moves)
+    fixed, pins = np.concatenate([sites.locked, sites.pinned]), len(sites.pinned) - agreed
+    moves = scenario.move - agreed if scenario.move else None
     if scenario.money is None:
-        additions = _free_aeds(scenario, min(scenario.move, len(sites.existing) - len(sites.locked)))
-        if not scenario.move:
+        additions = _free_aeds(scenario, min(scenario.move, agreed + len(sites.existing) - len(sites.locked)))
+        if moves is None:
             return mclp.solve_mclp(*instance, additions, sites.fixed, **options)
         return mclp.solve_relocation(
-            *instance, sites.existing, scenario.aeds, scenario.move, fixed, placed=pins, **options
+            *instance, sites.existing, scenario.aeds, moves, fixed, placed=pins, **options
         )
     assert scenario.aed_cost is not None
-    most_moves = 0 if scenario.move_cost is None else scenario.move or None
-    costs = scenario.aed_cost, scenario.move_cost or scenario.aed_cost
+    aed_cost, move_cost = scenario.aed_cost, scenario.move_cost or scenario.aed_cost
+    money = round(scenario.money - agreed * move_cost, _MONEY_DECIMALS) if agreed else scenario.money
+    if money < 0:
+        raise InputError("The money does not pay for the agreed moves. Raise it or remove some pins.")
+    most_moves = 0 if scenario.move_cost is None else moves
     return mclp.solve_spending(
-        *instance, sites.existing, scenario.money, *costs, most_moves, fixed, placed=pins, **options
+        *instance, sites.existing, money, aed_cost, move_cost, most_moves, fixed, placed=pins, **options
     )
 
 
@@ -152,22 +159,32 @@ def _free_aeds(scenario: Scenario, moves: int = 0) -> int:
 
 
 def _placed_and_kept(
-    sites: Sites, solution: mclp.Solution, total: float
+    sites: Sites, solution: mclp.Solution, total: float, agreed: pd.DataFrame
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     network = sites.table.iloc[solution.sites].assign(gain=np.asarray(solution.gains) / total)
     is_new = network["site"] >= 0
     placed = network[is_new].reset_index(drop=True)
     closed = sites.table.iloc[np.setdiff1d(sites.existing, solution.sites)]
-    return placed.join(_pair_moves(placed, closed, len(sites.pinned))), network.loc[~is_new, SITE_COLUMNS]
+    unfilled = placed[~placed["site"].isin(agreed.index)]
+    origins = _pair_moves(unfilled, closed, len(sites.pinned) - len(agreed))
+    if len(agreed):
+        origins = pd.concat([origins, agreed.set_axis(pd.Index(placed["site"]).get_indexer(agreed.index))])
+    origins = origins[["x", "y", "label", "level", "hours"]].add_prefix("from_")
+    return placed.join(origins), network.loc[~is_new, SITE_COLUMNS]
+
+
+def _agreed_origins(study: Study, scenario: Scenario) -> pd.DataFrame:
+    """The AEDs whose moves are agreed, indexed by the sites that they go to."""
+    aed_by_site = {site: aed for aed, site in scenario.agreed_moves}
+    return todays_network(study).loc[list(aed_by_site.values())].set_axis(list(aed_by_site))
 
 
 def _pair_moves(placed: pd.DataFrame, closed: pd.DataFrame, pinned: int) -> pd.DataFrame:
     """Send the AEDs that move to the best-ranked sites, and to pins last, by the shortest trips in all."""
-    origins = closed[["x", "y", "label", "level", "hours"]].add_prefix("from_")
     destination = np.zeros(len(closed), dtype=np.int64)
     for first in range(0, len(closed), _PAIRING_BATCH):
         batch = xy(closed.iloc[first : first + _PAIRING_BATCH])
         rows = np.roll(np.arange(len(placed)), -pinned)[first : first + len(batch)]
         trips = cdist(batch, xy(placed.iloc[rows]))
         destination[first : first + len(batch)] = rows[scipy.optimize.linear_sum_assignment(trips)[1]]
-    return origins.set_axis(destination)
+    return closed.set_axis(placed.index[destination])

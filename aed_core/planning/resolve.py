@@ -7,7 +7,7 @@ from aed_core.demand.arrests import substantial_years, training_arrests
 from aed_core.demand.periods import observed_months
 from aed_core.errors import InputError
 from aed_core.planning.buildable import buildable_rules
-from aed_core.planning.candidates import candidates_in_play, host_kinds, lock_matches
+from aed_core.planning.candidates import candidates_in_play, host_kinds, lock_matches, locked_rows
 from aed_core.scenario import BUILDABLE_RULES, METHODS, Scenario
 from aed_core.study import Study
 
@@ -36,7 +36,7 @@ def resolve(study: Study, scenario: Scenario) -> Scenario:
     _check_distance(study, resolved)
     _check_sites(study, resolved)
     _check_people(study, resolved)
-    return resolved
+    return replace(resolved, agreed_moves=_possible_moves(study, resolved))
 
 
 def what_if_names(study: Study) -> dict[str, list[str]]:
@@ -48,6 +48,21 @@ def what_if_names(study: Study) -> dict[str, list[str]]:
         "age": [] if study.ages is None else [str(age) for age in study.ages.columns],
         "zone": sorted(set(study.zones["name"])),
     }
+
+
+def _possible_moves(study: Study, scenario: Scenario) -> tuple[tuple[int, int], ...]:
+    """The agreed moves that the other choices still allow. The site of one that lapses stays pinned."""
+    may_move = scenario.move if scenario.money is None else scenario.move_cost
+    if not (scenario.agreed_moves and may_move) or study.existing is None:
+        return ()
+    movable = set(range(len(study.existing))) - {*scenario.out_of_service, *locked_rows(study, scenario)}
+    unfilled, moves = set(scenario.pinned), []
+    for aed, site in scenario.agreed_moves:
+        if aed in movable and site in unfilled:
+            moves.append((aed, site))
+            movable.remove(aed)
+            unfilled.remove(site)
+    return tuple(moves[: scenario.move or None])
 
 
 def _with_buildable_rules(study: Study, scenario: Scenario) -> Scenario:

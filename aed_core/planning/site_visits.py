@@ -17,13 +17,19 @@ class Decisions:
     undecided: tuple[int, ...]
     same_address: tuple[int, ...]  # further records of the refused sites
     problems: tuple[str, ...]
+    moves: tuple[tuple[int, int], ...] = ()  # the row of today's AED that each of some agreed sites gets
 
     def applied_to(self, scenario: Scenario) -> Scenario:
         """A decision overrules an earlier pin or exclusion of its site."""
         refused = (*self.refused, *self.same_address)
         decided = {*self.agreed, *refused}
+        moved = {aed for aed, _ in self.moves}
+        earlier = [
+            (aed, site) for aed, site in scenario.agreed_moves if site not in decided and aed not in moved
+        ]
         return replace(
             scenario,
             pinned=(*(site for site in scenario.pinned if site not in decided), *self.agreed),
+            agreed_moves=(*earlier, *self.moves),
             excluded=(*(site for site in scenario.excluded if site not in decided), *refused),
         )

@@ -158,7 +158,7 @@ def _opened(study: Study, path: Path, content: bytes) -> SavedPlan:
         if record["version"] == 1:
             _upgrade_from_1(record)
         plan = _plan_from(study, record)
-        if record["version"] == 1 and plan.study_digest == study.digest:
+        if record["version"] < VERSION and plan.study_digest == study.digest:
             plan = _recounted(study, plan)
         return SavedPlan(str(record["name"]), str(record["saved_at"]), bool(record["simulated"]), plan)
     except (ValueError, KeyError, TypeError, AttributeError, ProjError) as error:
@@ -177,7 +177,11 @@ def _upgrade_from_1(record: dict[str, Any]) -> None:
 
 
 def _recounted(study: Study, plan: Plan) -> Plan:
-    """Version 1 put residents on any list of places, and trusted any small group's rate. Such a proof lapses."""
+    """A proof lapses if its demand is now modelled otherwise.
+
+    Version 1 put residents on any list of places, and trusted any small group's rate. Version 2 took a blank
+    count of dwellings for none, and people by day to be there at all hours and however few.
+    """
     demand, proof = demand_for(study, plan.scenario), plan.proof
     gains = gains_in_turn(plan.network, demand.points, reach_for(study, plan.scenario))
     if math.isclose(gains.sum() / demand.total, proof.objective / proof.total, abs_tol=1e-9):

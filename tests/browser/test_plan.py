@@ -79,8 +79,8 @@ def test_a_tablet_starts_with_the_settings_folded_and_leaves_them_open_once_open
     tab.get_by_test_id("stExpandSidebarButton").click()  # as early as it can be, while the page still loads
     tab.get_by_text("Past arrests", exact=True).first.click()
     expect(tab).to_have_url(re.compile("method=historical"))
-    tab.evaluate("delete window.sidebarFolded")
-    tab.add_script_tag(content=source("fold.js"))  # as on a slow line, where it comes after the click
+    tab.evaluate("delete window.sidebarCollapsed")
+    tab.add_script_tag(content=source("sidebar.js"))  # as on a slow line, where it comes after the click
     settle(tab)
     expect(tab.get_by_test_id("stExpandSidebarButton")).to_have_count(0)
     expect(tab.get_by_text("Coverage radius")).to_be_in_viewport()

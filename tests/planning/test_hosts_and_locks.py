@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from aed_core import InputError, Scenario, evaluate, make_plan, site_table
-from aed_core.analysis.contributions import COVERS_LESS, FOR_A_PIN, NEIGHBOUR, NOBODY
+from aed_core.analysis.move_reasons import COVERS_MORE, FOR_A_PIN, NEIGHBOUR, NOBODY
 from aed_core.outputs.assumptions import hosts_sentence
 from aed_core.outputs.cautions import cautions
 from aed_core.planning.candidates import candidates_for
@@ -112,7 +112,7 @@ def test_a_move_says_why_and_warns_of_blind_spots():
     plan = make_plan(study, Scenario(move=3))
     table = site_table(study, plan)
     reasons = dict(zip(table["from_address"], table["from_reason"], strict=True))
-    assert reasons == {"Twin": NEIGHBOUR, "Airport": NOBODY, "Quiet": COVERS_LESS}
+    assert reasons == {"Twin": NEIGHBOUR, "Airport": NOBODY, "Quiet": COVERS_MORE}
     homes, blind = cautions(study, plan)
     assert "3 of the 3 sites may be private homes" in homes and "1 of the 3 moves" in blind
 
@@ -128,7 +128,7 @@ def test_street_corners_are_offered_only_when_chosen():
         ["Corner of Avenue 1 and Street 1", "street corner"]
     ]
     assert evaluate(study, plan).train == pytest.approx(0.75)
-    assert "gains 50.0 points" in hosts_sentence(study, Scenario(aeds=1, hosts=["corner"]))
+    assert "gains 50.0 points" in hosts_sentence(study, plan.scenario)
     pinned = make_plan(study, Scenario(aeds=2, pinned=plan.sites["site"].tolist()))
     assert pinned.proof.objective == 4
 
@@ -143,7 +143,7 @@ def test_a_neighbour_behind_closed_doors_or_a_pin_is_not_passed_off_as_a_reason(
         arrests=at([(0, 0), (2_000, 0), (2_000, 0)], year=2020),
     )
     asked = {"move": 1, "hours": True, "locked": ["Office"], "move_cost": 300}
-    for pinned, reason in (((), COVERS_LESS), ((1,), FOR_A_PIN)):
+    for pinned, reason in (((), COVERS_MORE), ((1,), FOR_A_PIN)):
         plan = make_plan(study, Scenario(pinned=pinned, **asked))
         assert (site_table(study, plan)["from_reason"].tolist(), plan.cost) == ([reason], 300)
 

@@ -33,11 +33,10 @@ def site_visits(study: Study, plan: Plan) -> None:
     if decisions := loaded_decisions(study, plan):
         st.success(escape_markdown(decisions_account(decisions, plan)))
         if problems := decisions.problems:
-            more = len(problems) - _MOST_PROBLEMS
-            st.warning(
-                "  \n".join(map(escape_markdown, problems[:_MOST_PROBLEMS]))
-                + f"  \nAnd {more:,} more." * (more > 0)
-            )
+            lines = [escape_markdown(problem) for problem in problems[:_MOST_PROBLEMS]]
+            if len(problems) > _MOST_PROBLEMS:
+                lines.append(f"And {len(problems) - _MOST_PROBLEMS:,} more.")
+            st.warning("  \n".join(lines))
     if max(len(plan.scenario.pinned), len(plan.scenario.excluded)) > MAX_LIST:
         st.caption(
             f"The page's address cannot hold over {MAX_LIST:,} decisions. Keep the file, or save the plan."
@@ -66,5 +65,5 @@ def _load(study: Study) -> None:
     except InputError as error:
         st.session_state["decisions_problem"] = f"{file.name}: {error}"
         return
-    choose(pinned=scenario.pinned, excluded=scenario.excluded)
+    choose(pinned=scenario.pinned, agreed_moves=scenario.agreed_moves, excluded=scenario.excluded)
     st.session_state["decisions"] = (study.digest, decisions)

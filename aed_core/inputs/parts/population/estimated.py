@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from aed_core.demand.dwellings import dwellings_of
 from aed_core.errors import InputError
 from aed_core.inputs.parts.population.residents import Residents
 from aed_core.inputs.reading.shapes import reprojected
@@ -23,11 +24,11 @@ _NAME_REACH_M = 1_500
 def estimate_residents(
     buildings: pd.DataFrame, zones: gpd.GeoDataFrame, total: int | None, credit: str
 ) -> tuple[Residents, Source]:
-    """`zones` are in the buildings' metres. A building with no number of dwellings counts as one."""
+    """`zones` are in the buildings' metres."""
     if total is not None and not 0 < total <= MAX_RESIDENTS:
         raise InputError(f"Give a number of residents from 1 to {MAX_RESIDENTS:,}.")
     zone = zone_of(xy(buildings), zones)
-    dwellings = buildings.reindex(columns=["dwellings"])["dwellings"].fillna(1).to_numpy()
+    dwellings = dwellings_of(buildings).to_numpy()
     inside = zone != NO_ZONE
     homes = pd.Series(np.bincount(zone[inside], dwellings[inside], len(zones)), zones.index)
     if not homes.sum():
