@@ -24,7 +24,7 @@ def test_refused_sites_are_replaced_and_agreed_ones_stay(server, tab, tmp_path):
     before = exported(tab, tmp_path / "sites.xlsx")
     book = openpyxl.load_workbook(tmp_path / "sites.xlsx")
     for row, decision in ((2, "refused"), (3, "refused"), (4, "refused"), (13, "agreed")):
-        book["Sites"].cell(row, book["Sites"].max_column, decision)
+        book["Sites"].cell(row, [cell.value for cell in book["Sites"][1]].index("decision") + 1, decision)
     book.save(tmp_path / "visited.xlsx")
 
     tab.locator("input[type=file]").set_input_files(tmp_path / "visited.xlsx")

@@ -100,7 +100,7 @@ def test_the_command_plans_again(home, tmp_path, capsys, question):
     assert main([*words, "--out", str(first)]) == 0
     book = openpyxl.load_workbook(first)
     for row, decision in ((2, "refused"), (3, "agreed"), (4, "agreed")):
-        book["Sites"].cell(row, book["Sites"].max_column, decision)
+        book["Sites"].cell(row, [cell.value for cell in book["Sites"][1]].index("decision") + 1, decision)
     book.save(first)
     capsys.readouterr()
     assert main([*words, "--decisions", str(first), "--out", str(second), "--json"]) == 0
