@@ -128,7 +128,7 @@ def test_street_corners_are_offered_only_when_chosen():
         ["Corner of Avenue 1 and Street 1", "street corner"]
     ]
     assert evaluate(study, plan).train == pytest.approx(0.75)
-    assert "gains 50.0 points" in hosts_sentence(study, plan.scenario)
+    assert "gains 75.0 points" in hosts_sentence(study, plan.scenario)
     pinned = make_plan(study, Scenario(aeds=2, pinned=plan.sites["site"].tolist()))
     assert pinned.proof.objective == 4
 
