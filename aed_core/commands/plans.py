@@ -212,7 +212,9 @@ def _report(options: argparse.Namespace) -> None:
     _check_ending(options.out, ["html", "htm"])
     assumed = LivesAssumptions(**dict(options.lives))
     study, plan, visits = _solve(options)
-    _write(options.out, briefing(study, plan, assumed, visits[-1] if visits else None).encode())
+    _write(
+        options.out, briefing(study, plan, assumed, visits[-1] if visits else None).encode(), for_others=True
+    )
 
 
 def _share(options: argparse.Namespace) -> None:
@@ -220,7 +222,7 @@ def _share(options: argparse.Namespace) -> None:
 
     _check_ending(options.out, ["html", "htm"])
     study, plan, _ = _solve(options)
-    _write(options.out, shared_file(study, plan).encode())
+    _write(options.out, shared_file(study, plan).encode(), for_others=True)
 
 
 def _solve(options: argparse.Namespace) -> tuple[Study, Plan, list[Decisions]]:
@@ -269,7 +271,10 @@ def _check_ending(path: Path | None, endings: list[str]) -> None:
         raise InputError(f"Cannot write '{path.name}'. End its name in one of: .{', .'.join(endings)}.")
 
 
-def _write(path: Path, content: bytes) -> None:
+def _write(path: Path, content: bytes, for_others: bool = False) -> None:
+    """Only its owner can read the file, unless it is `for_others`: a web server must be able to read those."""
     with replacing(path) as draft:
         draft.write_bytes(content)
+        if for_others:
+            draft.chmod(0o644)
     print_progress(f"Wrote {path}")

@@ -93,7 +93,7 @@ def assumptions(study: Study, scenario: Scenario) -> dict[str, str]:
 def homes_sentence(study: Study) -> str:
     """Where people are taken to be, and where AEDs may go."""
     listed = "buildings" if study.sites is None else "listed sites"
-    sites = f"AEDs may go to the {len(study.candidates):,} {listed}."
+    sites = f"Unless other hosts are chosen, AEDs may go to the {len(study.candidates):,} {listed}."
     if "risk" not in study.methods:
         return sites
     people = f"Residents are placed {_HOMES[homes_basis(study)]}"

@@ -61,6 +61,8 @@ def _titles(study: Study, plan: Plan, scores: Evaluation) -> dict[str, dict[str,
     else:
         lead, adds = f"Coverage added, {way}", "What the plan adds to today's share"
     covered = f"{scenario.test_year} arrests covered" if scenario.test_year else "Arrests covered"
+    if scenario.walk and is_tested:
+        covered += " on foot"
     return {
         "adds": {
             "label": lead,
@@ -68,13 +70,13 @@ def _titles(study: Study, plan: Plan, scores: Evaluation) -> dict[str, dict[str,
         },
         "aeds": {"label": size, "explain": "Only AEDs that add coverage are placed."},
         "yearly": {
-            "label": "Arrests covered a year" if study.existing is None else "More arrests a year",
+            "label": "Arrests covered a year" if study.existing is None else "More covered a year",
             "explain": f"Covered {way}. {yearly_basis(study, plan, scores)} A cost is the one-off outlay for each "
             "additional arrest covered every year; upkeep is not counted.",
         },
         "covered": {
             "label": covered,
-            "explain": f"The share of the {scores.test_arrests:,} {what} with {reach_phrase(study, scenario)}."
+            "explain": f"The share of the {scores.test_arrests:,} {what} with {reach_phrase(study, scenario)}. {basis}"
             if is_tested
             else basis,
         },
