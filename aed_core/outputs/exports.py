@@ -53,7 +53,8 @@ def export_sites(
 ) -> bytes:
     """Every column of `table` in the format of `suffix`, with `about` wherever the format has room.
 
-    A workbook also gets `more_sheets`, and an empty column with a drop-down for each entry of `to_fill_in`.
+    A workbook also gets `more_sheets`, and an empty column with a drop-down for each entry of `to_fill_in`,
+    followed by a link to each site on a map.
     """
     kind = suffix.lower().removeprefix(".")
     if kind not in FORMATS:
@@ -119,7 +120,7 @@ def _xlsx(
                 1, column, max(len(rows), 1), column, {"validate": "list", "source": list(choices)}
             )
         columns = len(header) + len(to_fill_in)
-        if "latitude" in header and "longitude" in header:
+        if to_fill_in:  # whoever fills it in must find the sites
             _write_text(sheet, 0, columns, "map", bold)
             _write_map_links(sheet, columns, header, rows)
             columns += 1
