@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import geopandas as gpd
 import numpy as np
@@ -22,7 +23,7 @@ def assemble(work: Workspace, chosen_groups: Mapping[str, str]) -> Study:
     """`chosen_groups` are the user's matches of the arrests' groups to the residents'."""
     residents, draft = work.residents, work.draft
     groups = residents.groups if residents else None
-    tables = work.tables | {
+    tables: dict[str, Any] = work.tables | {
         "zones": _zones(work),
         "groups": groups,
         "ages": residents.ages if residents else None,

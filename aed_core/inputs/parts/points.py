@@ -19,6 +19,7 @@ from aed_core.inputs.values.postcodes import tidy_postcodes
 from aed_core.inputs.values.vocabulary import ROW_IDS
 from aed_core.inputs.values.words import counted, squash
 from aed_core.study import AREA
+from aed_core.study_parts import Part
 
 # A pile is this many rows on one point, and this share of the file.
 _PILE_ARRESTS, _PILE_SITES = 10, 25
@@ -26,7 +27,7 @@ _PILE_SHARE = 0.02
 _ROWS_OF = {"arrests": "arrests", "buildings": "buildings", "sites": "sites", "existing": "AEDs"}
 
 
-def read_points(check: Check, part: str, options: ReadOptions, around: Surroundings) -> pd.DataFrame:
+def read_points(check: Check, part: Part, options: ReadOptions, around: Surroundings) -> pd.DataFrame:
     """The usable rows, with `longitude`, `latitude` and only the details that a study keeps."""
     choose_columns(check, part, options.columns)
     if part == "arrests":

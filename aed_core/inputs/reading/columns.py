@@ -16,7 +16,7 @@ from aed_core.inputs.values.numbers import parse_counts
 from aed_core.inputs.values.site_kinds import are_kinds
 from aed_core.inputs.values.vocabulary import ANY_COUNT, HINTED, ROLES
 from aed_core.inputs.values.words import each_distinct, is_unknown, listed, normalise, squash, yes_or_no
-from aed_core.study_parts import PARTS
+from aed_core.study_parts import PARTS, Part
 
 _SOME, _HALF, _MOST, _NEARLY_ALL = 0.2, 0.5, 0.6, 0.8  # shares of a column's cells
 # Headings such as "location" or "AED" can mean several things, so the cells must agree.
@@ -45,7 +45,7 @@ _FOUND_BY_READERS = (
 _WORTH_NAMING = ("latitude", "longitude", "x", "y", "postcode", "date", "time", "age", "group", "residents")
 
 
-def choose_columns(check: Check, part: str, chosen: Mapping[str, str]) -> None:
+def choose_columns(check: Check, part: Part, chosen: Mapping[str, str]) -> None:
     """Fill `check.columns` with the user's choices, and with guesses for the other roles."""
     roles, table = PARTS[part].roles, check.table
     if unknown := [role for role in chosen if role not in roles]:

@@ -45,7 +45,7 @@ def preview_map(draft: Draft, base: Study | None) -> None:
         points.setdefault("buildings", base.lonlat(xy(base.buildings)))
     if "daytime" in draft.checks and draft.study is not None and draft.study.daytime is not None:
         points.setdefault("daytime", draft.study.lonlat(xy(draft.study.daytime)))
-    outlined = {"zones": _rings(draft, base), "streets": _streets(draft)}
+    outlined: dict[Part, list[Array]] = {"zones": _rings(draft, base), "streets": _streets(draft)}
     everything = [*points.values(), *outlined["zones"], *outlined["streets"]]
     if not everything:
         return

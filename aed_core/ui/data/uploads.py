@@ -130,7 +130,11 @@ class Uploads:
                 options |= {part: file.options for part, file in self.files.items()}
                 extract = osm.extract if osm else None
                 bar = st.empty()
-                draft = draft_study(tables, options, base, self.groups, extract, residents, bar.progress)
+
+                def report(share: float, doing: str) -> None:
+                    bar.progress(share, doing)
+
+                draft = draft_study(tables, options, base, self.groups, extract, residents, report)
                 bar.empty()
                 self._drafted = (inputs, draft)
         return self._drafted[1]
