@@ -48,6 +48,7 @@ class Match(NamedTuple):
     problem: str = ""
     street: str = ""  # in plain words, if the study has none that is spelt so
     corrected_to: str = ""
+    postcode: str = ""  # that ends an address which was not placed
 
 
 class _Locality(NamedTuple):
@@ -103,7 +104,7 @@ class AddressFinder:
                     first_failure = match
             if first_failure is None or first_failure.problem != UNKNOWN_STREET:
                 break
-        return first_failure or Match(problem=NO_ADDRESS)
+        return (first_failure or Match(problem=NO_ADDRESS))._replace(postcode=address.last_postcode())
 
     def _readings(self, address: Address) -> Iterator[Reading]:
         yield from address.readings

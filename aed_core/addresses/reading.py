@@ -54,6 +54,10 @@ class Address:
     phrases: list[Words]
     lettered_postcode: str
 
+    def last_postcode(self) -> str:
+        after = self.readings[0].after if self.readings else tuple(self.phrases[1:])
+        return self.lettered_postcode or _locality(after)[0]
+
     def locality(self, reading: Reading) -> tuple[str, Words]:
         """The postcode, and the phrases that may be towns."""
         postcode, towns = _locality(reading.after)
@@ -118,6 +122,11 @@ def looks_like_address(text: str) -> bool:
     address = read_address(text)
     junctions = (reading for reading in readings_without_number(address) if reading.other_street)
     return any(reading.street.type for reading in (*address.readings, *junctions))
+
+
+def has_house_number(text: str) -> bool:
+    """Where its language puts one. "Bedok Ave 3" has none."""
+    return not all(_unlikeliness(reading)[1] for reading in read_address(text).readings)
 
 
 def postcode_key(postcode: str) -> str:
@@ -249,6 +258,11 @@ def _streets_at_start(words: Words, towns: Collection[str]) -> Iterator[tuple[St
         if (is_postcode and not is_year) or word == "&":
             ends = [end, *ends[1:]]
             break
+        is_remark = word in languages.NOTES or word in languages.JUNCTION_WORDS
+        if (
+            is_remark and end > 1 and words[end - 1] in TYPES_AFTER
+        ):  # "Main St at Oak Ave", "Main St rear gate"
+            ends.append(end)
         if towns and any(" ".join(words[end:stop]) in towns for stop in range(end + 1, len(words) + 1)):
             ends.append(end)
     whole = street_name(words[: ends[0]])

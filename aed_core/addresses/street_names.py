@@ -49,6 +49,7 @@ def street_name(words: Words) -> StreetName | None:
     for position, word in enumerate(rest):
         following = rest[position + 1 :]
         is_a_name = not following or (len(word) == 1 and following[0] in DIRECTIONS)  # "L St NW"
+        is_a_name = is_a_name or (position == 0 and not written)  # The Green is not Green Lane
         if word in languages.PARTICLES and not is_a_name:
             continue
         if word in DIRECTIONS:
@@ -111,7 +112,7 @@ class StreetNames:
         namesakes = self._namesakes.get((name.letters, name.exact), [])
         if name in namesakes:
             return [namesakes[namesakes.index(name)]]
-        found = [other for other in namesakes if not (name.type and other.type)]
+        found = [other for other in namesakes if _may_lack_type(name, other) or _may_lack_type(other, name)]
         if found or name.type:
             return found
         for ending in languages.SHORT_ENDINGS:
@@ -151,6 +152,11 @@ class StreetNames:
         ]
         nearest = [known for slips, known in fitting if slips == fitting[0][0]]
         return nearest if any(_is_likely_slip(name.letters, known.letters) for known in nearest) else []
+
+
+def _may_lack_type(bare: StreetName, typed: StreetName) -> bool:
+    """People say "Main" for Main Street, but "Markt" is never the Marktstrasse."""
+    return not bare.type and typed.type_as_written not in languages.ENDINGS
 
 
 def _with_type_mended(name: StreetName) -> Iterator[StreetName]:

@@ -45,7 +45,15 @@ SPELLINGS = {
             "12 Alder St, Leeds LS1 4AP",
         ),
         *("Town Hall, 12 Alder St", "Rose Court, 12 Alder Street", "Rose Court 12 Alder Street"),
-        *("12 Aldr Street", "12 Adler Street", "12 Aldder St", "12 Alder Stret", "12 Alder Sreet"),
+        *(
+            "12 Aldr Street",
+            "12 Adler Street",
+            "12 Aldder St",
+            "12 Alder Stret",
+            "12 Alder Sreet",
+            "12 Alder St at Oak Ave",
+            "12 Alder St rear gate",
+        ),
     ],
     "12a Alder Street": ["12A Alder St", "12 A Alder St", "12-A Alder St", "Alder St 12 a"],
     "100 North Main Street": ["100 N Main St", "100 N. Main", "100 Main St North", "100 N Mian St"],
@@ -186,7 +194,16 @@ def test_numbers_directions_and_other_streets_are_never_taken_for_slips(finder):
             "1e Jan Steenstraat 5",
             "7 Johns Road",
         ),
-        *("Alder Street", "Calle Alcalá s/n", "", "unknown", "12", "Norra Storgatan 14"),
+        *(
+            "Alder Street",
+            "Calle Alcalá s/n",
+            "",
+            "unknown",
+            "12",
+            "Norra Storgatan 14",
+            "Haupt 12",
+            "22 The Mill",
+        ),
     ]
     assert [written for written in different if finder.find(written).precision] == []
 

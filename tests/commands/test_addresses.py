@@ -213,3 +213,15 @@ def test_a_long_look_up_shows_its_progress(aed, town):
     rows = "".join(f"{number} Alder Street\n" for number in range(5000))
     aed("check", "many.csv", "--as", "existing", "--study", "town", many_csv=f"address\n{rows}")
     assert "100% Looking up addresses" in aed.printed
+
+
+def test_houses_that_count_up_are_no_row_numbers_and_a_postcode_may_end_the_address(aed):
+    houses = "number,street,postcode,lat,lon\n" + "".join(
+        f"{number},{street},{postcode},{latitude},{10 + number / 10_000}\n"
+        for street, postcode, latitude in (("High Street", "LS1 4AP", 50), ("Mill Lane", "LS1 4AB", 50.01))
+        for number in range(1, 12)
+    )
+    aeds = 'no,address\n3,"9 High St, Leeds"\n8,"Rose Cottage, Mill Lane, Leeds LS1 4AB"\n'
+    result = aed("import", "uk", "--buildings", "b.csv", "--existing", "a.csv", b_csv=houses, a_csv=aeds)
+    assert result["parts"]["existing"]["precision"] == {"address": 1, "postcode": 1}
+    assert _places("uk", "existing") == pytest.approx(np.array([[10.0009, 50], [10.0006, 50.01]]))

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from aed_core.addresses.reading import looks_like_address, number_goes_last
+from aed_core.addresses.reading import has_house_number, looks_like_address, number_goes_last
 from aed_core.inputs.formats.table import Table
 from aed_core.inputs.reading.check import Check
 from aed_core.inputs.values.vocabulary import ROLES, is_elsewhere
@@ -12,7 +12,7 @@ from aed_core.inputs.values.words import each_distinct, is_unknown, squash, word
 
 _WORDS = {name: word_set(words) for name, words in word_file("columns")["address_parts"].items()}
 _LONGEST_ADDRESS = 300
-_MOST = 0.8  # of a column's cells
+_MOST, _SOME = 0.8, 0.25  # of a column's cells
 
 
 def find_address_columns(check: Check, chosen: Mapping[str, str], by_contents: bool) -> None:
@@ -116,17 +116,20 @@ def _number_column(table: Table, names: list[str], address: str) -> str:
         if name == address or cells.str.match(r"\d{1,5}(?:\D|$)").mean() <= 0.5:
             continue
         # "No" may number the rows, and "Block" the census's blocks.
-        is_beside = abs(table.names.index(name) - table.names.index(address)) == 1
-        if squash(name) in _WORDS["any_number"] and (not is_beside or _numbers_the_rows(table.cells[name])):
+        if squash(name) in _WORDS["any_number"] and (
+            _numbers_the_rows(table.cells[name], table.cells[address])
+            or table.sample(address).map(has_house_number).mean() > _SOME
+        ):
             continue
         if not _is_within(table.cells[name], table.cells[address]):
             return name
     return ""
 
 
-def _numbers_the_rows(cells: pd.Series) -> bool:
-    steps = pd.to_numeric(cells.head(200), errors="coerce").diff().dropna()
-    return bool((steps == 1).mean() > _MOST) if len(steps) else False
+def _numbers_the_rows(numbers: pd.Series, streets: pd.Series) -> bool:
+    """Houses count up too, but start again on each street."""
+    steps = pd.to_numeric(numbers.head(200), errors="coerce").diff().dropna()
+    return bool(numbers.is_unique and streets.nunique() > 1 and len(steps) and (steps == 1).mean() > _MOST)
 
 
 def _is_within(pieces: pd.Series, wholes: pd.Series) -> bool:

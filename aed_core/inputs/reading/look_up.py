@@ -27,6 +27,11 @@ FILES_WITH_ADDRESSES = (
 )
 _NO_POSTCODE, _UNKNOWN_POSTCODE = "no postcode", "a postcode that no building has"
 _WIDE_POSTCODE = "only a postcode that spans many buildings"
+_REMEDIES = {
+    lookup.SEVERAL_PLACES: "Where a name occurs twice, add a postcode or town, here and to the buildings.",
+    lookup.OTHER_TOWN: "Write towns and postcodes as the buildings have them.",
+    lookup.NO_NUMBER: "A long street needs a house number or a crossing.",
+}
 _ROWS_NAMED = 5
 
 
@@ -71,7 +76,9 @@ def look_up_rows(
     if found is not None and options.locate_by != "address":
         place_by_postcode(found["is_one_building"], POSTCODE)
     if "address" in check.columns and options.locate_by != "postcode" and (wanted & rows.unplaced).any():
-        _place_by_address(check, options, around, rows, wanted & rows.unplaced, postcodes)
+        in_addresses = _place_by_address(check, options, around, rows, wanted & rows.unplaced, postcodes)
+        if found is None and around.buildings is not None and around.has_postcodes:
+            found = find_postcodes(in_addresses.reindex(postcodes.index, fill_value=""), around.buildings)
     if found is not None:
         place_by_postcode(found["x"].notna() & ~found["is_wide"], POSTCODE)
         if accept_areas:
@@ -115,7 +122,8 @@ def _place_by_address(
     rows: _Rows,
     wanted: np.ndarray,
     postcodes: pd.Series,
-) -> None:
+) -> pd.Series:
+    """Gives the postcodes that end the addresses which it could not place."""
     written = pd.DataFrame(
         {"address": street_addresses(check), "postcode": postcodes, "town": check.cells("town")}
     )
@@ -123,23 +131,24 @@ def _place_by_address(
     rows.problem[wanted & ~has_address & (rows.problem == "")] = lookup.NO_ADDRESS
     wanted = wanted & has_address
     if not wanted.any():
-        return
+        return postcodes[wanted]
     if not (book := around.address_book()):
         check.warnings.append(
             f"The study has nothing to look addresses up in. To place rows by theirs, add {FILES_WITH_ADDRESSES}."
         )
-        return
+        return postcodes[wanted]
     matches = AddressFinder(book, options.streets).find_all(written[wanted], around.progress)
     rows.place(wanted, *(matches[name].to_numpy() for name in ("x", "y", "precision")))
-    # An address that cannot be read may be a postcode alone, whose own problem then says more.
+    # A column of postcodes may be headed "Address". Then the postcode is what was not found.
     problems = matches["problem"].to_numpy(object)
-    earlier = check.cells("address")[wanted].to_numpy() == check.cells("postcode")[wanted].to_numpy()
+    is_postcode = check.cells("address")[wanted].to_numpy() == check.cells("postcode")[wanted].to_numpy()
     rows.problem[wanted] = np.where(
-        earlier & (problems != "") & around.has_postcodes, _UNKNOWN_POSTCODE, problems
+        is_postcode & (problems != "") & around.has_postcodes, _UNKNOWN_POSTCODE, problems
     )
     check.streets_in_doubt = _streets_in_doubt(matches)
     check.known_streets = [street.title for street in book.streets.values()]
     _say_what_would_place_the_rest(check, matches, book.has_numbers)
+    return matches["postcode"]
 
 
 def _streets_in_doubt(matches: pd.DataFrame) -> pd.DataFrame:
@@ -158,36 +167,25 @@ def _say_what_would_place_the_rest(check: Check, matches: pd.DataFrame, has_numb
             f"({_row_numbers(corrected.tolist())})."
         )
     count = matches["problem"].value_counts().to_dict()
-    remedies = []
+    advice = []
     if lookup.UNKNOWN_STREET in count:
-        unknown = matches[matches["problem"] == lookup.UNKNOWN_STREET].drop_duplicates("street")
-        commonest = (
-            unknown["street"]
-            .map(matches["street"].value_counts())
-            .sort_values(ascending=False, kind="stable")
+        streets = matches["street"][matches["problem"] == lookup.UNKNOWN_STREET]
+        first_rows = streets.drop_duplicates()
+        commonest = first_rows.map(streets.value_counts()).sort_values(ascending=False, kind="stable")
+        advice.append(
+            f"The study lacks {counted(len(commonest), 'street')}, as in {_row_numbers(commonest.index.tolist())}. "
+            "Fix a misspelt one for all its rows under Fix street names (--street WRITTEN=MEANT)."
         )
-        remedies.append(
-            f"say which street is meant where it is misspelt or renamed ({counted(len(unknown), 'street')}, as in "
-            f"{_row_numbers(commonest.index.tolist())}), once for all its rows: under Fix street names, or with "
-            "--street WRITTEN=MEANT"
+    if lookup.UNKNOWN_NUMBER in count:
+        advice.append(
+            "A fuller list of the town's addresses would supply the missing house numbers."
+            if has_numbers
+            else f"The study has no house numbers. Add {FILES_WITH_ADDRESSES}."
         )
-    if lookup.SEVERAL_PLACES in count:
-        remedies.append(
-            "add a postcode or town, here and to the buildings, where a street's name occurs twice"
-        )
-    if lookup.OTHER_TOWN in count:
-        remedies.append("check that the towns and postcodes are written as the buildings have them")
-    if lookup.NO_NUMBER in count:
-        remedies.append("add a house number or a crossing street")
-    if lookup.UNKNOWN_NUMBER in count or lookup.NO_JUNCTION in count:
-        remedies.append(
-            f"give the study {'more' if has_numbers else 'some'} house numbers: {FILES_WITH_ADDRESSES}"
-        )
+    advice += [remedy for problem, remedy in _REMEDIES.items() if problem in count]
     if missed := int((matches["precision"] == "").sum()):
-        advice = "; ".join(remedies) or "give their coordinates"
-        check.warnings.append(
-            f"The address of {counted(missed, 'row')} was not found. To place them, {advice}."
-        )
+        advice.append("Coordinates place any row.")
+        check.warnings.append(f"The address of {counted(missed, 'row')} was not found. {' '.join(advice)}")
 
 
 def _row_numbers(rows: list[int]) -> str:
