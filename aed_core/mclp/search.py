@@ -39,6 +39,8 @@ class Annealing(NamedTuple):
 SHORT_WORK_PER_ENTRY, SHORT_WORK_LIMITS = 50, (1.5e8, 1.5e9)
 SHORT_ANNEALING = Annealing(work=0.5, max_sweeps=60, min_runs=2, max_runs=6, best_sites=300)  # work: a share
 SHORT_ROUNDS = (1, 4)  # multiples of that work; a round follows only if the gap is still wide
+SHORT_SETS = 6  # of annealing runs in one round, at most
+_NARROW_GAP, _SMALL_GAIN = 0.001, 0.0001  # no further set follows once the gap, or a set's gain, is this small
 SHORT_WHOLE_SITES, SHORT_WHOLE_ENTRIES = 2_000, 4_000  # a problem this small goes to Pyomo whole
 SHORT_NEIGHBOURHOOD_ENTRIES = 500  # otherwise each worker gets one neighbourhood of this size
 
@@ -92,7 +94,7 @@ class Search:
 
     def run_short(self) -> None:
         base_work = float(np.clip(SHORT_WORK_PER_ENTRY * len(self.instance.points), *SHORT_WORK_LIMITS))
-        plans = []
+        plans: list[Ints] = []
         for multiple in SHORT_ROUNDS:
             work = multiple * base_work
             if self.relaxation is None or plans:
@@ -102,10 +104,7 @@ class Search:
             limits = SHORT_ANNEALING._replace(
                 work=SHORT_ANNEALING.work * work, max_sweeps=SHORT_ANNEALING.max_sweeps * multiple
             )
-            for plan in self._anneal_core(limits, _HEAT):
-                plans.append(plan)
-                self._offer(crossover(self.instance, self.sites, plan))
-            self._descend()
+            plans += self._anneal_while_it_helps(limits)
             if self.is_close_enough:
                 break
         free = self._undecided_sites()
@@ -131,9 +130,12 @@ class Search:
         self._search_neighbourhoods(wide, work * WIDE_NEIGHBOURHOODS, NEIGHBOURHOOD_ENTRIES)
         self._descend()
         if self.bound > self.value * (1 + _WIDE_GAP) and work == 1:
-            narrow, _ = self._disputed(self._anneal_core(limits, _SECOND_HEAT))
+            cooler = self._anneal_core(limits, _SECOND_HEAT)
+            plans += cooler
+            narrow, _ = self._disputed(cooler)
             self._search_neighbourhoods(narrow, NARROW_NEIGHBOURHOODS, NEIGHBOURHOOD_ENTRIES)
             self._descend()
+        self._combine_with(plans)
 
     def run_long_from(self, start: Ints, random: np.random.Generator) -> None:
         """A search that starts afresh makes other mistakes, so the crossover of the two plans beats both."""
@@ -216,6 +218,23 @@ class Search:
         plans = in_threads([partial(run, number, self._seed()) for number in range(n_runs)])
         self._offer(max(plans, key=self.instance.value))
         return plans
+
+    def _anneal_while_it_helps(self, limits: Annealing) -> list[Ints]:
+        """Each set of runs starts from the best of the last, and so also has the sites that its descent found."""
+        plans = []
+        for _ in range(SHORT_SETS):
+            before = self.value
+            runs = self._anneal_core(limits, _HEAT)
+            plans += runs
+            self._combine_with(runs)
+            self._descend()
+            if self._gap <= _NARROW_GAP or self.value - before <= _SMALL_GAIN * self._covered:
+                break
+        return plans
+
+    def _combine_with(self, plans: list[Ints]) -> None:
+        for plan in plans:
+            self._offer(crossover(self.instance, self.sites, plan))
 
     def _disputed(self, plans: list[Ints]) -> tuple[Flags, Flags]:
         """The sites about which the runs disagree; and those with the ones where the relaxation disagrees."""

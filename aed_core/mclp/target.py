@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from bisect import bisect_left
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -24,9 +23,11 @@ from aed_core.support.workers import Progress
 # Each round tries a count that lies this far from the proven minimum to the best found.
 _SHORT_POSITIONS = (0.9, 0.5)
 _LONG_ROUNDS = ((0.75, 0.2), (0.4, 0.3), (0.8, 0.5))  # each with its share of the long search's work
-_CLOSING_ROUNDS, _CLOSING_WORK = 3, 0.1
+_FEW_UNPROVEN, _CLOSING_WORK = 3, 0.1  # this near the minimum, the long search also tries one site fewer
 # The short rounds are enough if no more than this share of the sites could be spared.
 _UNPROVEN_SHARE = 0.004
+
+Improve = Callable[[Budget, Ints, float], tuple[Ints, float]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,34 +73,39 @@ def _fewest(problem: Problem, target: float, effort: str, seed: int, control: Co
     def at_least() -> int:
         return bisect_left(range(len(sites)), need, key=bound)
 
-    def attempt(count: int, improve: Callable[[Budget, Ints, float], tuple[Ints, float]]) -> Ints:
+    def attempt(count: int, improve: Improve) -> None:
+        nonlocal sites
         budget, start = Budget.of_moves(instance.existing, count), cut_to_count(instance, sites, count)
         found, proven[count] = improve(budget, start, bound(count))
-        return min(fit_to_need(instance, found, need), sites, key=len)
+        sites = min(fit_to_need(instance, found, need), sites, key=len)
+
+    def unproven() -> int:
+        """How many sites might still be spared; none once the solve is stopped."""
+        return 0 if control.stopped else len(sites) - at_least()
+
+    def try_between(position: float, improve: Improve) -> None:
+        if spare := unproven():
+            attempt(len(sites) - spare + int(position * spare), improve)
+
+    def try_one_fewer_until_it_fails(improve: Improve) -> None:
+        while unproven():
+            before = len(sites)
+            attempt(before - 1, improve)
+            if len(sites) == before:
+                break
 
     if effort == "quick":
         return TargetResult(ranking.solution(len(sites)), at_least(), wanted <= tally.reachable)
-
-    exact = effort == "exact"
-    short_rounds = [(position, engine.improve_briefly) for position in _SHORT_POSITIONS]
-    long_rounds = [
-        (position, partial(engine.improve_at_length, work=work)) for position, work in _LONG_ROUNDS
-    ]
-    long_closing = partial(engine.improve_at_length, work=_CLOSING_WORK, exact=exact)
-    stages: list[tuple[list[Any], Any, float]] = [
-        (short_rounds, engine.improve_briefly, max(_CLOSING_ROUNDS, _UNPROVEN_SHARE * len(sites))),
-        (long_rounds, long_closing, math.inf if exact else _CLOSING_ROUNDS),
-    ]
-    for rounds, closing, most_unproven in stages:
-        for position, improve in rounds:
-            if (unproven := len(sites) - at_least()) and not control.stopped:
-                sites = attempt(len(sites) - unproven + int(position * unproven), improve)
-        # One site fewer each time, until that fails: at exact effort, a failure is a proof.
-        while 0 < len(sites) - at_least() <= most_unproven and not control.stopped:
-            before, sites = len(sites), attempt(len(sites) - 1, closing)
-            if len(sites) == before:
-                break
-        if not exact and len(sites) - at_least() <= _UNPROVEN_SHARE * len(sites):
-            break
+    for position in _SHORT_POSITIONS:
+        try_between(position, engine.improve_briefly)
+    try_one_fewer_until_it_fails(engine.improve_briefly)
+    if unproven() > _UNPROVEN_SHARE * len(sites):
+        for position, work in _LONG_ROUNDS:
+            try_between(position, partial(engine.improve_at_length, work=work))
+        if unproven() <= _FEW_UNPROVEN:
+            try_one_fewer_until_it_fails(partial(engine.improve_at_length, work=_CLOSING_WORK))
+        try_one_fewer_until_it_fails(engine.improve_briefly)
+    if effort == "exact":  # here a failure is a proof
+        try_one_fewer_until_it_fails(partial(engine.improve_at_length, work=_CLOSING_WORK, exact=True))
     solution = engine.present(Budget.of_moves(instance.existing, len(sites)), sites, bound(len(sites)))
     return TargetResult(solution, at_least(), wanted <= tally.reachable)
