@@ -83,9 +83,11 @@ class _Saver:
         best = self._topped_up(np.union1d(problem.existing, self.ranked), everything)
         low, high = self.least, self.cost(best)
         tolerance = _QUICK_TOLERANCE if self.effort == "quick" else _TOLERANCE
+        # A second round would save 3% more on Singapore, for three times the wait.
+        probe = partial(self.engine.improve_briefly, max_rounds=1)
         while high - low > max(tolerance * high, self.least_step) and not self.control.stopped:
             money = (low + high) / 2
-            found, most = self._best_for(money, everything, self.engine.improve_briefly)
+            found, most = self._best_for(money, everything, probe)
             best = min(best, self._topped_up(found, everything), key=self.cost)
             if problem.tally.proves(most, everything):
                 high = min(money, self.cost(best))

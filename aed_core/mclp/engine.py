@@ -54,9 +54,13 @@ class Engine:
 
         return self._search(budget, sites, bound, self._short_random, steps)
 
-    def improve_briefly(self, budget: Budget, sites: Ints, bound: float) -> tuple[Ints, float]:
+    def improve_briefly(
+        self, budget: Budget, sites: Ints, bound: float, max_rounds: int | None = None
+    ) -> tuple[Ints, float]:
         """The same by the short search alone, whatever gap it leaves."""
-        return self._search(budget, sites, bound, self._short_random, Search.run_short)
+        return self._search(
+            budget, sites, bound, self._short_random, lambda search: search.run_short(max_rounds)
+        )
 
     def improve_at_length(
         self, budget: Budget, sites: Ints, bound: float, work: float, exact: bool = False

@@ -40,7 +40,11 @@ SHORT_WORK_PER_ENTRY, SHORT_WORK_LIMITS = 50, (1.5e8, 1.5e9)
 SHORT_ANNEALING = Annealing(work=0.5, max_sweeps=60, min_runs=2, max_runs=6, best_sites=300)  # work: a share
 SHORT_ROUNDS = (1, 4)  # multiples of that work; a round follows only if the gap is still wide
 SHORT_SETS = 6  # of annealing runs in one round, at most
-_NARROW_GAP, _SMALL_GAIN = 0.001, 0.0001  # no further set follows once the gap, or a set's gain, is this small
+_NARROW_GAP, _SMALL_GAIN = (
+    0.001,
+    0.0001,
+)  # no further set follows once the gap, or a set's gain, is this small
+_SMALL_PART_OF_GAP = 0.07  # nor after a set that closes less of the gap than this
 SHORT_WHOLE_SITES, SHORT_WHOLE_ENTRIES = 2_000, 4_000  # a problem this small goes to Pyomo whole
 SHORT_NEIGHBOURHOOD_ENTRIES = 500  # otherwise each worker gets one neighbourhood of this size
 
@@ -92,10 +96,10 @@ class Search:
         self.sites, self.value, self.bound = sites, instance.value(sites), bound
         self.relaxation: Relaxation | None = None
 
-    def run_short(self) -> None:
+    def run_short(self, max_rounds: int | None = None) -> None:
         base_work = float(np.clip(SHORT_WORK_PER_ENTRY * len(self.instance.points), *SHORT_WORK_LIMITS))
         plans: list[Ints] = []
-        for multiple in SHORT_ROUNDS:
+        for multiple in SHORT_ROUNDS[:max_rounds]:
             work = multiple * base_work
             if self.relaxation is None or plans:
                 self._stage(0.3, "Working out the most that any plan could cover")
@@ -228,7 +232,8 @@ class Search:
             plans += runs
             self._combine_with(runs)
             self._descend()
-            if self._gap <= _NARROW_GAP or self.value - before <= _SMALL_GAIN * self._covered:
+            gain = (self.value - before) / self._covered
+            if self._gap <= _NARROW_GAP or gain <= max(_SMALL_GAIN, _SMALL_PART_OF_GAP * self._gap):
                 break
         return plans
 
