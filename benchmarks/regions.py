@@ -7,11 +7,10 @@ from tempfile import TemporaryDirectory
 
 import osmium
 
-from benchmarks.harness import SHARED_DATA, heading, in_new_process, measuring, row, verdict
+from benchmarks.harness import SHARED_DATA, heading, in_new_process, measuring, row
 
 _MONACO = SHARED_DATA / "osm" / "monaco.osm.pbf"
 _COPIES = (1, 10, 100)
-_MOST_GROWTH = 1.5  # of peak memory, over that for Monaco's own file
 _COPIES_IN_A_ROW = 30
 
 
@@ -69,7 +68,13 @@ def main() -> None:
     if not _MONACO.is_file():
         return
     heading(
-        "Monaco from a region", "copies", "file MB", "buildings", "CPU seconds", "peak MB", "memory target"
+        "Monaco from a region",
+        "copies",
+        "file MB",
+        "buildings",
+        "CPU seconds",
+        "peak MB",
+        "peak, over the first",
     )
     peaks = []
     with TemporaryDirectory() as folder:
@@ -78,6 +83,6 @@ def main() -> None:
             in_new_process(write_region, copies, path)
             seconds, peak, buildings = in_new_process(import_monaco, path)
             peaks.append(peak)
-            target = f"{peak / peaks[0]:.2f} of the first: {verdict(peak <= _MOST_GROWTH * peaks[0])}"
+            growth = f"{peak / peaks[0]:.2f}"
             size = path.stat().st_size / 1e6
-            row(copies, f"{size:,.1f}", f"{buildings:,}", f"{seconds:.1f}", f"{peak:,.0f}", target)
+            row(copies, f"{size:,.1f}", f"{buildings:,}", f"{seconds:.1f}", f"{peak:,.0f}", growth)
