@@ -24,7 +24,10 @@ PLACES = ("home", "public", "healthcare")
 AREA = "area"
 # What an official can say that a repeat place is.
 CARE, STAND_IN, HOT_SPOT = MARKS = ("care", "stand-in", "hot-spot")
-HOSPITAL, NURSING_HOME, CLINIC = FACILITIES = ("hospital", "nursing home", "clinic")
+HOSPITAL = "hospital"
+FACILITIES = (HOSPITAL, "nursing home", "clinic")
+OSM_CREDIT = "© OpenStreetMap contributors (ODbL)"
+OSM_LICENCE_URL = "https://www.openstreetmap.org/copyright"
 
 # Every stored table and column, with its type and its value for "not known". Other columns are dropped, which is
 # what keeps names and ID numbers out of a study. Each table is also a field of `Study`; building, storing and
@@ -220,6 +223,10 @@ class Study:
     @property
     def simulated_parts(self) -> tuple[Part, ...]:
         return tuple(part for part in PARTS if part in self.sources and self.sources[part].simulated)
+
+    @property
+    def has_real_arrests(self) -> bool:
+        return bool(self.years) and "arrests" not in self.simulated_parts
 
     @property
     def simulated(self) -> bool:

@@ -9,6 +9,7 @@ from scipy.spatial import KDTree
 
 from aed_core.study import Study, xy
 from aed_core.support.cache import cached
+from aed_core.support.runs import runs_of
 
 SAME_BUILDING_METRES = 30.0
 _TALLEST = 200
@@ -47,8 +48,7 @@ def heights(study: Study) -> Heights:
 def by_floor(points: pd.DataFrame, heights: Heights | None) -> pd.DataFrame:
     """A row for each floor of each point: its `level`, the position of its `point`, and its `portion` of that."""
     floors = np.ones(len(points), np.int64) if heights is None else heights.at(points)
-    point = np.repeat(np.arange(len(points)), floors)
-    level = np.arange(len(point)) - np.repeat(np.cumsum(floors) - floors, floors)
+    point, level = runs_of(floors)
     kept = points[[name for name in ("x", "y", "date", "minute", "by_day") if name in points]]
     rows = kept if heights is None else kept.iloc[point]
     return rows.assign(level=level, point=point, portion=1 / floors[point])

@@ -11,6 +11,7 @@ from scipy.sparse.csgraph import connected_components
 from aed_core.access.squares import ways_across
 from aed_core.study import Study
 from aed_core.support.cache import cached
+from aed_core.support.runs import runs_of
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -102,8 +103,8 @@ def _grid(vertices: Floats, ends: Ints, lengths: Floats, can_be_joined: NDArray[
     corner = vertices.min(axis=0) if len(vertices) else np.zeros(2)
     cell = float(max(_SMALLEST_CELL, (vertices - corner).max(initial=0) / _MAX_CELLS_ACROSS))
     pieces = np.where(can_be_joined, np.ceil(lengths / cell), 0).astype(np.int64)
-    segment = np.repeat(np.arange(len(ends)), pieces)
-    along = (np.arange(len(segment)) - np.repeat(np.cumsum(pieces) - pieces, pieces) + 0.5) / pieces[segment]
+    segment, nth = runs_of(pieces)
+    along = (nth + 0.5) / pieces[segment]
     start, end = vertices[ends[segment, 0]], vertices[ends[segment, 1]]
     column, row = ((start + along[:, None] * (end - start) - corner) / cell).astype(np.int64).T
     columns, rows = int(column.max(initial=0)) + 1, int(row.max(initial=0)) + 1

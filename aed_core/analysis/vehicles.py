@@ -23,6 +23,7 @@ from aed_core.planning.plan import Plan
 from aed_core.scenario import Scenario
 from aed_core.study import Study, xy
 from aed_core.support.cache import cached
+from aed_core.support.runs import runs_of
 
 _SQUARES_IN_RANGE = 15  # places are gathered into squares this much smaller than the range
 
@@ -76,8 +77,7 @@ def _roads(study: Study, step: float) -> pd.DataFrame:
         return homes(study)[["x", "y"]].assign(weight=1.0)
     graph = street_graph(study)
     pieces = np.ceil(graph.lengths / step).astype(int)
-    segment = np.repeat(np.arange(len(pieces)), pieces)
-    number = np.arange(len(segment)) - (np.cumsum(pieces) - pieces)[segment]
+    segment, number = runs_of(pieces)
     start, end = (graph.vertices[graph.ends[segment, side]] for side in (0, 1))
     middles = start + (end - start) * ((number + 0.5) / pieces[segment])[:, None]
     return pd.DataFrame(middles, columns=["x", "y"]).assign(weight=(graph.lengths / pieces)[segment])

@@ -29,5 +29,9 @@ def print_progress_bar(share: float, doing: str) -> None:
         print_progress(line)
 
 
+def print_step(share: float, doing: str) -> None:
+    print_progress(f"{share:4.0%} {doing}")
+
+
 def print_progress(message: str) -> None:
     print(message, file=sys.stderr, flush=True)

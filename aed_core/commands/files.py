@@ -7,7 +7,14 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from aed_core.commands import Commands, add_json_flag, print_json, print_progress, print_progress_bar
+from aed_core.commands import (
+    Commands,
+    add_json_flag,
+    print_json,
+    print_progress,
+    print_progress_bar,
+    print_step,
+)
 from aed_core.commands.reading_flags import (
     add_reading_flags,
     assign_filters,
@@ -154,7 +161,7 @@ def _draft(paths: dict[Part, Path], options: argparse.Namespace) -> Draft:
 
     def report(share: float, doing: str) -> None:
         if options.osm.is_file() and options.osm.stat().st_size >= _SLOW_EXTRACT_BYTES:
-            print_progress(f"{share:4.0%} {doing}")
+            print_step(share, doing)
 
     try:
         tables = open_files(paths, opening, announce)

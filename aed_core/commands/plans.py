@@ -8,7 +8,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from aed_core.commands import Commands, add_json_flag, print_json, print_progress
+from aed_core.commands import Commands, add_json_flag, print_json, print_progress, print_step
 from aed_core.commands.scenario_flags import SIZES, add_scenario_flags, scenario_from, year_range
 from aed_core.errors import InputError
 from aed_core.support.paths import replacing
@@ -114,8 +114,8 @@ def _plan(options: argparse.Namespace) -> None:
 
 
 def _print_labels(study: Study) -> None:
-    from aed_core.inputs.reading.osm_exports import OSM_CREDIT
     from aed_core.outputs.sentences import simulated_notice
+    from aed_core.study import OSM_CREDIT
 
     if study.simulated:
         print(simulated_notice(study))
@@ -144,7 +144,7 @@ def _curve(options: argparse.Namespace) -> None:
 
     study = load_study(options.study)
     scenario = resolve(study, scenario_from(options, study, effort="quick")[0])
-    points = curve(study, scenario, options.budgets or usual_budgets(study), _progress())
+    points = curve(study, scenario, options.budgets or usual_budgets(study), _print_each_step_once())
     if options.json:
         facts = {"method": scenario.method, "effort": scenario.effort, "test_year": scenario.test_year}
         print_json({"study": study.name, "simulated": study.simulated, **facts, "points": points})
@@ -175,7 +175,9 @@ def _backtest(options: argparse.Namespace) -> None:
         raise InputError("A backtest holds out each year in turn. Leave --all-years out.")
     span = options.test_years or ((scenario.test_year,) * 2 if scenario.test_year else scenario.years)
     years = span and range(span[0], span[1] + 1)
-    result = backtest(study, scenario, options.budgets or usual_backtest_budgets(study), years, _progress())
+    result = backtest(
+        study, scenario, options.budgets or usual_backtest_budgets(study), years, _print_each_step_once()
+    )
     scores = {method: result.coverage(method) for method in result.chances}
     if options.json:
         methods = {
@@ -235,16 +237,16 @@ def _solve(options: argparse.Namespace) -> tuple[Study, Plan, list[Decisions]]:
         )
     study = load_study(options.study)
     scenario, visits = scenario_from(options, study)
-    return study, make_plan(study, scenario, _progress()), visits
+    return study, make_plan(study, scenario, _print_each_step_once()), visits
 
 
-def _progress() -> Callable[[float, str], None]:
-    said: set[str] = set()
+def _print_each_step_once() -> Callable[[float, str], None]:
+    printed: set[str] = set()
 
     def report(share: float, doing: str) -> None:
-        if doing not in said:
-            said.add(doing)
-            print_progress(f"{share:4.0%} {doing}")
+        if doing not in printed:
+            printed.add(doing)
+            print_step(share, doing)
 
     return report
 

@@ -4,7 +4,7 @@ from argparse import Namespace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from aed_core.commands import Commands, add_json_flag, print_json, print_progress
+from aed_core.commands import Commands, add_json_flag, print_json, print_step
 from aed_core.errors import InputError
 from aed_core.study_parts import PARTS
 
@@ -48,9 +48,7 @@ def _build(options: Namespace) -> None:
 
     if options.name in RECIPES and not options.force:
         _protect_real_arrests(options.name)
-    study = build_singapore(
-        options.name, options.folder, lambda share, step: print_progress(f"{share:4.0%} {step}")
-    )
+    study = build_singapore(options.name, options.folder, print_step)
     save_study(study)
     if options.json:
         print_json({**_facts(study), "notes": study.notes})
@@ -69,7 +67,7 @@ def _protect_real_arrests(name: str) -> None:
         stored = load_study(name)
     except InputError:
         return
-    if stored.years and "arrests" not in stored.simulated_parts:
+    if stored.has_real_arrests:
         raise InputError(
             f"The study '{name}' holds real arrests, which building it again would replace with simulated "
             "ones. Keep a copy with 'aed export', then add --force."
@@ -109,7 +107,7 @@ def _export(options: Namespace) -> None:
     with replacing(options.out) as draft:
         write_archive(study, draft)
     print(f"Saved {study.name} as {options.out}.")
-    if study.years and "arrests" not in study.simulated_parts:
+    if study.has_real_arrests:
         print("The file holds arrest records. Guard it as you do the registry itself.")
 
 

@@ -11,6 +11,7 @@ from aed_core.demand.dwellings import dwellings_of
 from aed_core.demand.people import Array
 from aed_core.study import NO_ZONE, Study, zone_of
 from aed_core.support.cache import cached
+from aed_core.support.runs import runs_of
 
 Basis = Literal["buildings", "streets", "area"]
 
@@ -85,8 +86,7 @@ def _along_streets(study: Study) -> pd.DataFrame:
     lines = study.streets.geometry.normalize().drop_duplicates().to_numpy()
     lengths = shapely.length(lines)
     pieces = np.ceil(lengths / max(_SPACING, lengths.sum() / _MOST_POINTS)).astype(np.int64)
-    line = np.repeat(np.arange(len(lines)), pieces)
-    nth = np.arange(len(line)) - np.repeat(np.cumsum(pieces) - pieces, pieces)
+    line, nth = runs_of(pieces)
     size = lengths[line] / pieces[line]
     points = shapely.get_coordinates(shapely.line_interpolate_point(lines[line], (nth + 0.5) * size))
     table = _table(points, zone_of(points, study.zones), size)

@@ -7,12 +7,10 @@ from aed_core.demand.arrests import unsettled_places
 from aed_core.demand.homes import blank_dwellings, homes_basis
 from aed_core.demand.model import demand_for
 from aed_core.demand.risk import PUBLISHED_DAYTIME_SHARE, daytime_share
-from aed_core.inputs.values.words import counted
 from aed_core.outputs.buildable import scoring_sentence
 from aed_core.outputs.sentences import (
     ENTERED,
     arrests_word,
-    joined,
     percent,
     reach_phrase,
     risk_origins,
@@ -24,6 +22,7 @@ from aed_core.planning.formulation import fitted_fade, reach_for
 from aed_core.scenario import METHODS, SPREADS, ZONE_WEIGHTS, Scenario
 from aed_core.studies.published import CASE_MIX
 from aed_core.study import Study
+from aed_core.support.wording import counted, joined
 
 _HOMES = {
     "buildings": "in the buildings",

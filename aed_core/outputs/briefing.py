@@ -13,12 +13,11 @@ from aed_core.analysis.lives import FACTORS, LivesAssumptions, lives
 from aed_core.analysis.move_reasons import move_reasons
 from aed_core.demand.arrests import training_arrests
 from aed_core.demand.model import demand_for
-from aed_core.inputs.reading.osm_exports import OSM_CREDIT
 from aed_core.outputs import assumptions, colours, findings
 from aed_core.outputs.buildable import buildable_sentence, scoring_sentence
 from aed_core.outputs.cautions import MOST_SHOWN, cautions
 from aed_core.outputs.figures import curve_figure, map_figure
-from aed_core.outputs.privacy import MASKING_NOTICE, SMALLEST_GROUP, has_real_arrests
+from aed_core.outputs.privacy import MASKING_NOTICE, SMALLEST_GROUP
 from aed_core.outputs.tables import site_table_for_others
 from aed_core.outputs.templates import render
 from aed_core.outputs.vehicles import vehicles_sentence
@@ -26,7 +25,7 @@ from aed_core.planning.evaluation import evaluate
 from aed_core.planning.formulation import reach_for
 from aed_core.planning.plan import Plan
 from aed_core.planning.site_visits import Decisions
-from aed_core.study import Study
+from aed_core.study import OSM_CREDIT, Study
 
 _TEMPLATE = Path(__file__).with_name("briefing.html")
 _WORST_ZONES, _TOP_SITES = 8, 10
@@ -75,7 +74,7 @@ def _worst_zones(study: Study, plan: Plan, equity: Equity | None) -> pd.DataFram
     if equity is None or study.zones is None:
         return pd.DataFrame()
     zones = equity.zones[equity.zones["left_out"] > _NOBODY]
-    if has_real_arrests(study) and not equity.counts_residents:  # then a zone's figures are of its arrests
+    if study.has_real_arrests and not equity.counts_residents:  # then a zone's figures are of its arrests
         arrests = training_arrests(study, plan.scenario)["zone"].value_counts()
         zones = zones[zones.index.isin(arrests.index[arrests >= SMALLEST_GROUP])]
     return zones.head(_WORST_ZONES)

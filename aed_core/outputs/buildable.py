@@ -2,13 +2,13 @@
 
 from aed_core.demand.arrests import held_out_arrests
 from aed_core.demand.periods import held_out_period
-from aed_core.inputs.values.words import counted
 from aed_core.kinds import CORNER, HOUSE, NOT_KNOWN
-from aed_core.outputs.sentences import arrests_word, joined
+from aed_core.outputs.sentences import arrests_word
 from aed_core.planning.buildable import OPEN_TO_THE_PUBLIC, buildable_rules, has_own_sites
 from aed_core.planning.plan import Plan
 from aed_core.scenario import Scenario
 from aed_core.study import Study
+from aed_core.support.wording import counted, joined
 
 
 def buildable_sentence(study: Study, plan: Plan) -> str:

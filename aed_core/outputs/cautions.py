@@ -5,7 +5,6 @@ import shlex
 from aed_core.access.hours import count_hours
 from aed_core.access.reach import UNKNOWN_HOURS
 from aed_core.analysis.move_reasons import NOBODY, move_reasons, uncounted_residents
-from aed_core.inputs.values.words import counted
 from aed_core.kinds import HOUSE, NOT_KNOWN
 from aed_core.outputs.assumptions import homes_sentence
 from aed_core.outputs.caution import Caution, Offer
@@ -15,6 +14,7 @@ from aed_core.planning.candidates import host_kinds
 from aed_core.planning.evaluation import evaluate
 from aed_core.planning.plan import Plan
 from aed_core.study import Study
+from aed_core.support.wording import counted
 
 MOST_SHOWN = 3  # a wall of cautions is not read
 _MANY_HOMES = 0.2  # of the plan's sites

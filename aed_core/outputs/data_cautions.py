@@ -19,7 +19,6 @@ from aed_core.demand.arrests import (
 )
 from aed_core.demand.observed import observed
 from aed_core.inputs.assembly.fit import too_many_arrests
-from aed_core.inputs.values.words import counted
 from aed_core.outputs.caution import Caution, Offer
 from aed_core.outputs.sentences import arrests_word, interval, percent
 from aed_core.planning.evaluation import evaluate, street_rule
@@ -28,6 +27,7 @@ from aed_core.planning.plan import Plan
 from aed_core.scenario import Scenario
 from aed_core.study import AREA, Doubt, Study
 from aed_core.study_parts import PARTS
+from aed_core.support.wording import counted
 
 _SMALL_DOUBT = 0.05  # of a part; less is kept in the study's notes, and not shown beside a figure
 _MUCH_AT_REPEAT_PLACES = 0.2  # of what a plan covers

@@ -21,7 +21,7 @@ from aed_core.outputs.ground import (
     outlines,
     people_bounds,
 )
-from aed_core.outputs.privacy import SMALLEST_GROUP, has_real_arrests, sites_for_others, spaced
+from aed_core.outputs.privacy import SMALLEST_GROUP, sites_for_others, spaced
 from aed_core.planning.plan import Plan
 from aed_core.scenario import MAX_AEDS
 from aed_core.study import Study, xy
@@ -148,12 +148,12 @@ def curve_figure(study: Study, plan: Plan, plan_share: float, tested: bool) -> d
     """Quick plans of other sizes, with this plan marked."""
     scenario = replace(plan.scenario.through("sites"), effort="quick")
     steps = [min(size * 10**power, MAX_AEDS // 5) for power in range(4) for size in (1, 2, 5)]
-    if has_real_arrests(study):
+    if study.has_real_arrests:
         steps = [step for step in steps if step >= SMALLEST_GROUP]
     step = next((step for step in steps if 5 * step >= 2 * len(plan.sites)), steps[-1])
     most, fewest = 5 * step, len(scenario.pinned)
     budgets = sorted({max(round(aeds), fewest) for aeds in np.linspace(0, 1, 26) ** 1.5 * most})
-    if has_real_arrests(study):
+    if study.has_real_arrests:
         budgets = _spaced_budgets(budgets, len(roll_out(study, scenario).sites), plan)
     shares = [
         float(point["test_coverage" if tested else "train_coverage"] or 0)

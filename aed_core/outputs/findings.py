@@ -4,13 +4,13 @@ import math
 
 from aed_core.analysis.backtest import Backtest
 from aed_core.analysis.lives import Lives
-from aed_core.inputs.values.words import counted
-from aed_core.outputs.sentences import arrests_word, joined, untested, way_of_measuring, year_span
+from aed_core.outputs.sentences import arrests_word, untested, way_of_measuring, year_span
 from aed_core.planning.evaluation import Evaluation
 from aed_core.planning.plan import Plan
 from aed_core.planning.site_visits import Decisions
 from aed_core.scenario import METHODS
 from aed_core.study import Study
+from aed_core.support.wording import counted, joined
 
 FLATTERED = (
     "Simulated arrests come from a model much like the risk model, which flatters it. "

@@ -47,10 +47,6 @@ class Areas:
     centres: pd.DataFrame  # x, y and zone, by area
 
 
-def has_real_arrests(study: Study) -> bool:
-    return bool(study.years) and "arrests" not in study.simulated_parts
-
-
 def spaced(counts: Iterable[int], fixed: Iterable[int]) -> set[int]:
     """The `fixed` numbers of AEDs, and as many `counts` as can stand a whole group apart from all the others.
 
@@ -65,7 +61,7 @@ def spaced(counts: Iterable[int], fixed: Iterable[int]) -> set[int]:
 
 def needs_masking(study: Study, plan: Plan) -> bool:
     """Whether the plan's sites say where real arrests happened."""
-    if not has_real_arrests(study):
+    if not study.has_real_arrests:
         return False
     if plan.scenario.method != "risk":
         return True

@@ -1,7 +1,7 @@
 """Results in officials' words, the same on pages, in the terminal and in the briefing. All plain text."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 import numpy as np
 
@@ -10,13 +10,13 @@ from aed_core.demand.periods import held_out_period
 from aed_core.demand.rates import FEW_ARRESTS
 from aed_core.demand.risk import zone_risk
 from aed_core.demand.yearly import counted_what_ifs
-from aed_core.inputs.values.words import counted
 from aed_core.planning.evaluation import Estimate, Evaluation, Score
 from aed_core.planning.formulation import reach_for, todays_network
 from aed_core.planning.plan import Plan
 from aed_core.scenario import Scenario
 from aed_core.study import Study
 from aed_core.study_parts import PARTS
+from aed_core.support.wording import counted, joined
 
 _WIDE_GAP = 0.05  # beyond it, "x% more" is easily misread as points of coverage
 UNTESTED = "modelled, not tested"
@@ -262,10 +262,6 @@ def _conditions(study: Study, scenario: Scenario) -> str:
     if ignores_todays_aeds(study, scenario) and scenario.question != "match":
         limits.append("that today's AEDs are ignored")
     return f", given {joined(limits)}" if limits else ""
-
-
-def joined(words: Sequence[str], last: str = "and") -> str:
-    return f" {last} ".join(filter(None, (", ".join(words[:-1]), words[-1])))
 
 
 def _rounded(share: float, towards: Callable[[float], int]) -> str:

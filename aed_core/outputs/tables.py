@@ -17,7 +17,6 @@ from aed_core.demand.arrests import held_out_arrests
 from aed_core.demand.model import demand_for
 from aed_core.demand.periods import held_out_period
 from aed_core.demand.risk import daytime_share
-from aed_core.inputs.reading.osm_exports import OSM_CREDIT
 from aed_core.kinds import CORNER
 from aed_core.outputs.assumptions import assumptions, hosts_sentence
 from aed_core.outputs.buildable import buildable_sentence
@@ -39,7 +38,7 @@ from aed_core.planning.evaluation import Estimate, Evaluation, evaluate
 from aed_core.planning.plan import Plan
 from aed_core.planning.site_visits import AGREED, REFUSED, REFUSED_SHEET
 from aed_core.scenario import EFFORTS
-from aed_core.study import Study, xy
+from aed_core.study import OSM_CREDIT, Study, xy
 
 
 def site_table(study: Study, plan: Plan) -> pd.DataFrame:

@@ -1,12 +1,12 @@
 """AEDs in vehicles, in words. All plain text."""
 
 from aed_core.analysis.vehicles import vehicles_beside
-from aed_core.inputs.values.words import counted
 from aed_core.outputs.sentences import ENTERED, percent, scored_on, untested
 from aed_core.planning.evaluation import evaluate
 from aed_core.planning.plan import Plan
 from aed_core.scenario import OPTIONS, Scenario
 from aed_core.study import Study
+from aed_core.support.wording import counted
 
 SOURCE = "White et al., BMJ Open 12, Suppl 1, A6"
 VEHICLE_ORIGINS = {

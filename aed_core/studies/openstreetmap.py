@@ -18,9 +18,10 @@ from aed_core.errors import InputError
 from aed_core.studies import web
 from aed_core.studies.osm_tags import WANTED_LINES, WANTED_OUTLINES, WANTED_POINTS
 from aed_core.studies.towns import KM_IN_A_DEGREE, Bounds, Town, with_margin
+from aed_core.study import OSM_CREDIT, OSM_LICENCE_URL
 from aed_core.support.workers import Progress
 
-CREDIT = "© OpenStreetMap contributors (ODbL) https://www.openstreetmap.org/copyright"
+CREDIT = f"{OSM_CREDIT} {OSM_LICENCE_URL}"
 MAX_AREA_KM2 = 400
 LARGEST_SQUARE_KM = 19  # which, with its margin, is within that area
 MAX_AREA_BYTES = 200_000_000  # within the limit on a file to import

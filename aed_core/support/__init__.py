@@ -1,1 +1,1 @@
-"""Plumbing that knows nothing of AEDs: worker processes, caches and paths."""
+"""Plumbing that knows nothing of AEDs: worker processes, the cache, paths and wording."""

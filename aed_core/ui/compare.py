@@ -9,7 +9,6 @@ from aed_core.analysis.comparison import FIRST_COMPARED, Entry, differences
 from aed_core.analysis.curves import method_family
 from aed_core.demand.periods import held_out_period
 from aed_core.errors import InputError
-from aed_core.inputs.values.words import counted
 from aed_core.outputs.colours import AMBER, NEW_AED, TODAYS_AED
 from aed_core.outputs.sentences import (
     action,
@@ -26,6 +25,7 @@ from aed_core.scenario import METHODS, Scenario
 from aed_core.storage.saved_plans import SavedPlan, delete_plan
 from aed_core.study import Study
 from aed_core.support.paths import read_only
+from aed_core.support.wording import counted
 from aed_core.ui.choices import notify
 from aed_core.ui.map import layers
 from aed_core.ui.map.layers import STREET_ZOOM

@@ -1,4 +1,4 @@
-"""Widgets that show one choice and set it."""
+"""Widgets that show one choice and set it, and the progress bar."""
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
@@ -7,8 +7,10 @@ from typing import Any
 
 import pandas as pd
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from aed_core.errors import InputError
+from aed_core.support.workers import Progress
 from aed_core.ui.choices import choose
 from aed_core.ui.text import escape_markdown
 
@@ -82,6 +84,15 @@ def pick(label: str, name: str, value: Any, options: Mapping[Any, str], explain:
 
 def switch(label: str, name: str, value: bool, explain: str, disabled: bool = False, **extra: Any) -> None:
     st.toggle(label, help=explain, disabled=disabled, **bound(name, value, **extra))
+
+
+def progress_in(slot: DeltaGenerator) -> Progress:
+    """What a slow task reports to, so that a bar is drawn in `slot`."""
+
+    def report(share: float, doing: str) -> None:
+        slot.progress(share, escape_markdown(doing))
+
+    return report
 
 
 def table_editor(

@@ -15,8 +15,9 @@ from aed_core.inputs.assembly.workspace import Workspace
 from aed_core.inputs.parts.daytime import spread_daytime
 from aed_core.inputs.parts.population.group_names import match_groups
 from aed_core.inputs.parts.zones import repaired
-from aed_core.inputs.values.words import counted, each_distinct, listed
+from aed_core.inputs.values.words import each_distinct
 from aed_core.study import Study, make_study, with_tables
+from aed_core.support.wording import counted, listed
 
 
 def assemble(work: Workspace, chosen_groups: Mapping[str, str]) -> Study:

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 from aed_core.demand.known_places import at_facility
 from aed_core.inputs.reading.check import Check
-from aed_core.inputs.values.words import counted
 from aed_core.study import Doubt, Study, with_marks
 from aed_core.study_parts import Part
+from aed_core.support.wording import counted
 
 # Reasons for skipping a row that was real but could not be used, unlike one that was filtered out or no arrest.
 _LOST = re.compile(

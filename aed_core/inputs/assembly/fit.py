@@ -5,9 +5,9 @@ import pandas as pd
 from aed_core.errors import InputError
 from aed_core.inputs.parts.streets.joins import count_far
 from aed_core.inputs.values.crs import Area, scale_error
-from aed_core.inputs.values.words import counted, listed
 from aed_core.study import NO_ZONE, Doubt, Study, xy
 from aed_core.study_parts import PARTS, Part
+from aed_core.support.wording import counted, listed
 
 FAR_FROM_STREETS_M = 100
 _POINT_PARTS: tuple[Part, ...] = ("buildings", "sites", "arrests", "existing")

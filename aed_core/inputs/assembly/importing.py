@@ -18,10 +18,10 @@ from aed_core.inputs.formats import read_frame
 from aed_core.inputs.formats.table import Table
 from aed_core.inputs.options import Ambiguity, FileOptions, ReadOptions
 from aed_core.inputs.osm.extract import Extract, read_extract, read_part
-from aed_core.inputs.values.words import listed
 from aed_core.storage.stored_studies import load_study, study_path
 from aed_core.study import Study
 from aed_core.study_parts import PARTS, Part
+from aed_core.support.wording import listed
 from aed_core.support.workers import Progress
 
 Data: TypeAlias = str | PathLike[str] | pd.DataFrame

@@ -17,10 +17,10 @@ from aed_core.inputs.osm.extract import Extract
 from aed_core.inputs.osm.filling import extract_source
 from aed_core.inputs.parts.population.residents import Residents
 from aed_core.inputs.reading.check import Check
-from aed_core.inputs.reading.osm_exports import OSM_CREDIT, is_from_osm
+from aed_core.inputs.reading.osm_exports import is_from_osm
 from aed_core.inputs.reading.surroundings import Surroundings
 from aed_core.inputs.values.crs import Area
-from aed_core.study import COUNTS_BY_ZONE, TABLES, Doubt, Source, Study
+from aed_core.study import COUNTS_BY_ZONE, OSM_CREDIT, TABLES, Doubt, Source, Study
 from aed_core.study_parts import PARTS, Part
 from aed_core.support.workers import Progress
 

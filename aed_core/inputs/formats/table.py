@@ -13,7 +13,8 @@ import pyarrow.compute as pc
 from pyproj import CRS
 
 from aed_core.errors import InputError
-from aed_core.inputs.values.words import listed, squash
+from aed_core.inputs.values.words import squash
+from aed_core.support.wording import listed
 
 MAX_ROWS = 2_000_000
 MAX_COLUMNS = 2_000

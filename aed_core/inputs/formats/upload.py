@@ -9,7 +9,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from aed_core.errors import InputError
-from aed_core.inputs.values.words import listed, squash
+from aed_core.inputs.values.words import squash
+from aed_core.support.wording import listed
 
 MAX_FILE_BYTES = 200 * 1024 * 1024
 MAX_UNZIPPED_BYTES = 500 * 1024 * 1024

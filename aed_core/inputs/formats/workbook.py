@@ -11,7 +11,7 @@ from aed_core.inputs.formats.header import TOP_ROWS, heading_score, table_of_gri
 from aed_core.inputs.formats.table import Table, cell_text, check_size, text_column
 from aed_core.inputs.formats.upload import pick_sheet
 from aed_core.inputs.options import FileOptions
-from aed_core.inputs.values.words import listed
+from aed_core.support.wording import listed
 
 _FILLED_BEYOND_Z = re.compile(rb'<c r="([A-Z]{2,3})\d+"[^>]*(?<!/)>')
 _FILLED_ROW = re.compile(rb'<c r="[A-Z]+(\d+)"[^>]*(?<!/)>')

@@ -10,8 +10,9 @@ import shapely
 from aed_core.errors import InputError
 from aed_core.inputs.options import Ambiguity
 from aed_core.inputs.osm.layers import MapFile
-from aed_core.inputs.values.words import each_distinct, listed, squash, word_file
+from aed_core.inputs.values.words import each_distinct, squash, word_file
 from aed_core.studies.towns import Town, km2
+from aed_core.support.wording import listed
 
 _SETTLEMENTS = word_file("kinds")["homes"]["neighbourhoods"].split()
 _LARGE_SETTLEMENTS = ["city", "town"]

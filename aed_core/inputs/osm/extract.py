@@ -29,10 +29,11 @@ from aed_core.inputs.osm.missing_homes import Completeness, completeness
 from aed_core.inputs.osm.unpacking import is_osm, prepared_copy
 from aed_core.inputs.parts.streets.walkable import bars_the_way
 from aed_core.inputs.values.crs import WGS84
-from aed_core.inputs.values.words import listed, word_file
+from aed_core.inputs.values.words import word_file
 from aed_core.studies.towns import Town, with_margin
 from aed_core.study import Doubt
 from aed_core.study_parts import Part
+from aed_core.support.wording import listed
 from aed_core.support.workers import Progress
 
 OSM_PARTS: tuple[Part, ...] = ("buildings", "streets", "existing")

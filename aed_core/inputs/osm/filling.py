@@ -4,8 +4,8 @@ from collections.abc import Collection
 
 from aed_core.inputs.osm.extract import OSM_PARTS, Extract
 from aed_core.inputs.reading.check import Check
-from aed_core.inputs.reading.osm_exports import OSM_CREDIT, is_from_osm
-from aed_core.study import Source, Study
+from aed_core.inputs.reading.osm_exports import is_from_osm
+from aed_core.study import OSM_CREDIT, Source, Study
 from aed_core.study_parts import Part
 
 _TITLE = "OpenStreetMap extract"

@@ -16,6 +16,7 @@ from aed_core.inputs.osm.buildings import is_unlived
 from aed_core.inputs.osm.layers import Layers
 from aed_core.kinds import NOT_KNOWN
 from aed_core.studies.towns import metres_in_a_degree
+from aed_core.support.runs import runs_of
 
 _RESIDENTIAL = ["residential", "living_street"]
 _STRETCH_M, _DWELLINGS_ON_A_STRETCH = 40, 2
@@ -83,8 +84,7 @@ def completeness(layers: Layers, footprints: np.ndarray, outline: BaseGeometry |
 def _stretches(lines: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The middle of each stretch, and the line that it is on."""
     pieces = np.rint(shapely.length(lines) / _STRETCH_M).astype(np.int64)
-    line = np.repeat(np.arange(len(lines)), pieces)
-    nth = np.arange(len(line)) - np.repeat(np.cumsum(pieces) - pieces, pieces)
+    line, nth = runs_of(pieces)
     middles = shapely.line_interpolate_point(lines[line], (nth + 0.5) / pieces[line], normalized=True)
     return shapely.get_coordinates(middles), line
 

@@ -17,9 +17,10 @@ from aed_core.inputs.reading.shapes import in_degrees, only, own_shapes, reproje
 from aed_core.inputs.values.crs import WGS84, bounds_of
 from aed_core.inputs.values.numbers import parse_counts
 from aed_core.inputs.values.vocabulary import ANY_COUNT, ROLES, ROW_IDS
-from aed_core.inputs.values.words import listed, normalise, squash
+from aed_core.inputs.values.words import normalise, squash
 from aed_core.kinds import HOUSE
 from aed_core.study import Study, xy
+from aed_core.support.wording import listed
 
 _SPACING_M, _MOST_ACROSS = 50, 20  # of the points over an outline with no buildings
 _MOST_ROWS = 0.5

@@ -17,9 +17,10 @@ from aed_core.inputs.reading.locate import LOOKED_UP, Surroundings, forget_skipp
 from aed_core.inputs.values.crs import Area, Points, bounds_of
 from aed_core.inputs.values.postcodes import tidy_postcodes
 from aed_core.inputs.values.vocabulary import ROW_IDS
-from aed_core.inputs.values.words import counted, squash
+from aed_core.inputs.values.words import squash
 from aed_core.study import AREA
 from aed_core.study_parts import Part
+from aed_core.support.wording import counted
 
 # A pile is this many rows on one point, and this share of the file.
 _PILE_ARRESTS, _PILE_SITES = 10, 25

@@ -16,7 +16,8 @@ from aed_core.inputs.reading.shapes import in_degrees, only, own_shapes
 from aed_core.inputs.values.categories import is_usual_group, parse_label
 from aed_core.inputs.values.crs import WGS84, Area, bounds_of, unwrapped
 from aed_core.inputs.values.vocabulary import ROLES, ROW_IDS
-from aed_core.inputs.values.words import counted, listed, normalise, squash
+from aed_core.inputs.values.words import normalise, squash
+from aed_core.support.wording import counted, listed
 
 _LONGEST_NAME = 120
 _MEASUREMENT = r"-?\d*[.,]\d*[1-9]\d*([eE][-+]?\d+)?"

@@ -15,8 +15,9 @@ from aed_core.inputs.values.levels import are_levels
 from aed_core.inputs.values.numbers import parse_counts
 from aed_core.inputs.values.site_kinds import are_kinds
 from aed_core.inputs.values.vocabulary import ANY_COUNT, HINTED, ROLES
-from aed_core.inputs.values.words import each_distinct, is_unknown, listed, normalise, squash, yes_or_no
+from aed_core.inputs.values.words import each_distinct, is_unknown, normalise, squash, yes_or_no
 from aed_core.study_parts import PARTS, Part
+from aed_core.support.wording import listed
 
 _SOME, _HALF, _MOST, _NEARLY_ALL = 0.2, 0.5, 0.6, 0.8  # shares of a column's cells
 # Headings such as "location" or "AED" can mean several things, so the cells must agree.

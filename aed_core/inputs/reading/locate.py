@@ -30,8 +30,9 @@ from aed_core.inputs.values.numbers import parse_degrees, parse_numbers
 from aed_core.inputs.values.patterns import extract, matches
 from aed_core.inputs.values.postcodes import find_postcodes, tidy_postcodes
 from aed_core.inputs.values.vocabulary import ROLES, ROW_IDS, is_elsewhere
-from aed_core.inputs.values.words import counted, is_total, listed, normalise, squash
+from aed_core.inputs.values.words import is_total, normalise, squash
 from aed_core.study import AREA
+from aed_core.support.wording import counted, listed
 
 FORM_ROLES = {
     "geometry": (),

@@ -18,8 +18,8 @@ from aed_core.inputs.reading.check import Check
 from aed_core.inputs.reading.surroundings import Surroundings
 from aed_core.inputs.values.crs import WGS84, transform
 from aed_core.inputs.values.postcodes import find_postcodes, tidy_postcodes
-from aed_core.inputs.values.words import counted
 from aed_core.study import AREA
+from aed_core.support.wording import counted
 
 FILES_WITH_ADDRESSES = (
     "buildings or address points with their addresses and coordinates, an OpenStreetMap extract, or streets "

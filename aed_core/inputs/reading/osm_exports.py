@@ -6,7 +6,6 @@ from aed_core.inputs.formats.table import Table
 from aed_core.inputs.values.patterns import extract
 from aed_core.inputs.values.words import word_file
 
-OSM_CREDIT = "© OpenStreetMap contributors (ODbL)"
 _WORDS = word_file("streets")
 
 

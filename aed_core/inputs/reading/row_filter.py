@@ -8,7 +8,8 @@ import pandas as pd
 from aed_core.errors import InputError
 from aed_core.inputs.options import EVERY_VALUE
 from aed_core.inputs.reading.check import Check
-from aed_core.inputs.values.words import counted, each_distinct, listed, normalise
+from aed_core.inputs.values.words import each_distinct, normalise
+from aed_core.support.wording import counted, listed
 
 MOST_VALUES = 2_000  # a column with more holds no categories
 _FEW_VALUES, _MOST_CHOICES = 30, 5

@@ -14,7 +14,8 @@ from aed_core.inputs.reading.row_filter import filtered_columns
 from aed_core.inputs.values.categories import parse_label
 from aed_core.inputs.values.numbers import parse_counts
 from aed_core.inputs.values.vocabulary import ROLES, ROW_IDS, is_known_heading
-from aed_core.inputs.values.words import is_unknown, listed, normalise, pattern, squash, word_file
+from aed_core.inputs.values.words import is_unknown, normalise, pattern, squash, word_file
+from aed_core.support.wording import listed
 
 _MOST_SUGGESTED = 4
 _NEARLY_ALL, _MANY = 0.8, 0.3  # shares of a column's filled cells

@@ -3,7 +3,7 @@
 import re
 import tomllib
 import unicodedata
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from functools import cache
 from typing import Any
 
@@ -71,13 +71,3 @@ def each_distinct(values: pd.Series, convert: Callable[[str], Any], dtype: Any =
     codes, distinct = pd.factorize(values)
     converted = pd.Series([convert(value) for value in distinct.tolist()], dtype=dtype)
     return converted.take(codes).set_axis(values.index)
-
-
-def listed(names: Iterable[object], most: int = 6) -> str:
-    """The first few names, quoted, for a message."""
-    quoted = [f"'{str(name)[:40]}'" for name in names]
-    return ", ".join(quoted[:most]) + (f" and {len(quoted) - most:,} more" if len(quoted) > most else "")
-
-
-def counted(number: float, noun: str) -> str:
-    return f"{number:,.0f} {noun}{'' if number == 1 else 's'}"

@@ -9,12 +9,12 @@ from aed_core.errors import InputError
 from aed_core.inputs.assembly.draft import Draft
 from aed_core.inputs.assembly.saving import save_import
 from aed_core.inputs.values.words import normalise
-from aed_core.outputs.sentences import joined
 from aed_core.scenario import METHODS
 from aed_core.storage.stored_studies import DEMO, list_studies
 from aed_core.study import Study
 from aed_core.study_parts import PARTS, Part
 from aed_core.support.paths import DATA_DIR
+from aed_core.support.wording import joined
 from aed_core.ui.controls import bound
 from aed_core.ui.data.library import open_saved
 from aed_core.ui.data.openstreetmap import openstreetmap_panel

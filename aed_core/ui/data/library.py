@@ -8,7 +8,6 @@ from pathlib import PurePath
 import streamlit as st
 
 from aed_core.errors import InputError
-from aed_core.inputs.values.words import counted
 from aed_core.outputs.sentences import simulated_label, year_span
 from aed_core.storage.stored_studies import (
     DEMO,
@@ -21,6 +20,7 @@ from aed_core.storage.stored_studies import (
 from aed_core.storage.study_file import SUFFIX, read_archive
 from aed_core.study import Study
 from aed_core.support.paths import read_only
+from aed_core.support.wording import counted
 from aed_core.ui.choices import switch_study
 from aed_core.ui.frame import link
 from aed_core.ui.text import escape_markdown
@@ -98,7 +98,7 @@ def _summarise(name: str, file_identity: tuple[int, int, int] | None) -> _Summar
     return _Summary(
         counts + (f" ({year_span((study.years[0], study.years[-1]))})" if study.years else ""),
         label=simulated_label(study) if study.simulated else "",
-        real_arrests=bool(study.years) and "arrests" not in study.simulated_parts,
+        real_arrests=study.has_real_arrests,
     )
 
 

@@ -8,7 +8,6 @@ import streamlit as st
 from aed_core.errors import InputError
 from aed_core.inputs.formats.upload import Upload
 from aed_core.inputs.osm.study_area import bounds_to_fetch
-from aed_core.inputs.reading.osm_exports import OSM_CREDIT
 from aed_core.studies.openstreetmap import (
     LARGEST_SQUARE_KM,
     bounds_around,
@@ -17,8 +16,8 @@ from aed_core.studies.openstreetmap import (
     must_be_cut,
 )
 from aed_core.studies.towns import Town
-from aed_core.study import Study
-from aed_core.ui.controls import bound
+from aed_core.study import OSM_CREDIT, Study
+from aed_core.ui.controls import bound, progress_in
 from aed_core.ui.data.uploads import PendingExtract, Uploads
 from aed_core.ui.text import escape_markdown
 
@@ -43,17 +42,13 @@ def openstreetmap_panel(study: Study, uploads: Uploads) -> None:
         status.success(
             f"{escape_markdown(uploads.osm.upload.name)}. Its check is below.", icon=":material/check_circle:"
         )
-
-    def report(share: float, doing: str) -> None:
-        status.progress(share, escape_markdown(doing))
-
     try:
         with by_name:
             town = _town_to_fetch(disabled=has_extract)
         if town is None and not for_study:
             return
         status.progress(0.0, "Asking OpenStreetMap…")
-        data = fetch_area(bounds_around(town) if town else bounds_to_fetch(study), report)
+        data = fetch_area(bounds_around(town) if town else bounds_to_fetch(study), progress_in(status))
     except InputError as error:
         status.error(escape_markdown(error), icon=":material/error:")
         return

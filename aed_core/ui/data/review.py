@@ -12,10 +12,10 @@ from aed_core.inputs.assembly.saving import skipped_rows_csv
 from aed_core.inputs.options import Ambiguity
 from aed_core.inputs.parts.population.estimated import MAX_RESIDENTS
 from aed_core.inputs.reading.check import Check
-from aed_core.inputs.reading.osm_exports import OSM_CREDIT
 from aed_core.inputs.values.vocabulary import ROLES
-from aed_core.inputs.values.words import counted
+from aed_core.study import OSM_CREDIT, OSM_LICENCE_URL
 from aed_core.study_parts import PARTS, Part
+from aed_core.support.wording import counted
 from aed_core.ui.controls import bound
 from aed_core.ui.data.openstreetmap import boundary_picker
 from aed_core.ui.data.overrides import (
@@ -109,7 +109,7 @@ def review_extract(uploads: Uploads, osm: PendingExtract, draft: Draft) -> None:
                     f"{osm.id}_residents", uploads.residents, store=partial(setattr, uploads, "residents")
                 ),
             )
-        st.caption(f"[{OSM_CREDIT}](https://www.openstreetmap.org/copyright)")
+        st.caption(f"[{OSM_CREDIT}]({OSM_LICENCE_URL})")
 
 
 def show_warnings(warnings: list[str]) -> None:

@@ -6,6 +6,7 @@ from aed_core.errors import InputError
 from aed_core.storage.stored_studies import list_studies, save_study
 from aed_core.support.paths import read_only
 from aed_core.ui.choices import switch_study
+from aed_core.ui.controls import progress_in
 from aed_core.ui.text import escape_markdown
 
 
@@ -25,12 +26,8 @@ def download_panel() -> None:
     if not wanted:
         return
     bar = st.progress(0.0, "Starting…")
-
-    def report(share: float, doing: str) -> None:
-        bar.progress(share, escape_markdown(doing))
-
     try:
-        save_study(build_singapore(wanted[0], progress=report))
+        save_study(build_singapore(wanted[0], progress=progress_in(bar)))
     except InputError as error:
         bar.error(escape_markdown(error))
     else:

@@ -5,7 +5,7 @@ from rapidfuzz import fuzz, process
 
 from aed_core.addresses.text import fold
 from aed_core.inputs.reading.check import Check
-from aed_core.inputs.values.words import counted
+from aed_core.support.wording import counted
 from aed_core.ui.controls import bound
 from aed_core.ui.data.uploads import Pending
 

@@ -15,6 +15,7 @@ from aed_core.inputs.osm.extract import OSM_PARTS, Extract, read_extract, read_p
 from aed_core.studies.towns import Town
 from aed_core.study import Study
 from aed_core.study_parts import Part
+from aed_core.ui.controls import progress_in
 
 
 @dataclass
@@ -130,11 +131,7 @@ class Uploads:
                 options |= {part: file.options for part, file in self.files.items()}
                 extract = osm.extract if osm else None
                 bar = st.empty()
-
-                def report(share: float, doing: str) -> None:
-                    bar.progress(share, doing)
-
-                draft = draft_study(tables, options, base, self.groups, extract, residents, report)
+                draft = draft_study(tables, options, base, self.groups, extract, residents, progress_in(bar))
                 bar.empty()
                 self._drafted = (inputs, draft)
         return self._drafted[1]

@@ -10,7 +10,7 @@ from aed_core.demand.periods import held_out_period
 from aed_core.outputs import colours
 from aed_core.outputs.colours import faded
 from aed_core.outputs.ground import Array, lonlat
-from aed_core.outputs.privacy import SMALLEST_GROUP, has_real_arrests
+from aed_core.outputs.privacy import SMALLEST_GROUP
 from aed_core.outputs.sentences import arrests_word
 from aed_core.scenario import Scenario
 from aed_core.study import Study, xy
@@ -27,7 +27,7 @@ _OPACITIES = (0.16, 0.32, 0.5)
 def must_blur(study: Study) -> bool:
     """Whether the study has arrests whose places this server's maps must not show."""
     for_analysts = os.environ.get("AED_EXACT_ARRESTS") == "1" and not read_only()
-    return has_real_arrests(study) and not for_analysts
+    return study.has_real_arrests and not for_analysts
 
 
 def cells(places: Array) -> tuple[Array, np.ndarray, int]:

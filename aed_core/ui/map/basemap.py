@@ -12,12 +12,12 @@ from aed_core.inputs.parts.population.estimated import NEAR
 from aed_core.outputs import colours
 from aed_core.outputs.colours import faded
 from aed_core.outputs.ground import lonlat, outlines
-from aed_core.study import Study, xy
+from aed_core.study import OSM_LICENCE_URL, Study, xy
 from aed_core.support.cache import cached
 from aed_core.ui.map.layers import STREET_ZOOM, layer, paths, zone_rings
 from aed_core.ui.map.packing import pack, world
 
-OPENSTREETMAP = ("© OpenStreetMap contributors", "https://www.openstreetmap.org/copyright")
+OPENSTREETMAP = ("© OpenStreetMap contributors", OSM_LICENCE_URL)
 _STANDARD_TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
 _MANY_STREETS = 60_000  # too slow to paint all at once, and then too dense to read
 _STREETS_ZOOM, _MANY_STREETS_ZOOM, _STREET_NAMES_ZOOM = 11, 12.5, 15  # where each appears

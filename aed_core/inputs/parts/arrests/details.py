@@ -17,17 +17,9 @@ from aed_core.inputs.values.dates import FIRST_YEAR, month_number, parse_dates, 
 from aed_core.inputs.values.numbers import parse_numbers
 from aed_core.inputs.values.patterns import matches
 from aed_core.inputs.values.vocabulary import ROLES
-from aed_core.inputs.values.words import (
-    counted,
-    each_distinct,
-    is_total,
-    is_unknown,
-    listed,
-    normalise,
-    squash,
-    yes_or_no,
-)
+from aed_core.inputs.values.words import each_distinct, is_total, is_unknown, normalise, squash, yes_or_no
 from aed_core.study import PLACES
+from aed_core.support.wording import counted, listed
 
 _RECENT = 2000
 _MOST_CELLS = 0.6

@@ -13,7 +13,6 @@ from aed_core.inputs.values.categories import place_of
 from aed_core.inputs.values.numbers import parse_counts
 from aed_core.inputs.values.vocabulary import HINTED, ROLES, ROW_IDS
 from aed_core.inputs.values.words import (
-    counted,
     each_distinct,
     is_unknown,
     normalise,
@@ -23,6 +22,7 @@ from aed_core.inputs.values.words import (
     word_file,
     yes_or_no,
 )
+from aed_core.support.wording import counted
 
 _MENTIONS = {name: pattern(text).search for name, text in word_file("calls").items()}
 _MOST_CHOICES, _MOST_LISTED = 5, 12

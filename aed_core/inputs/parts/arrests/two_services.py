@@ -6,8 +6,9 @@ from scipy.spatial import KDTree
 
 from aed_core.demand.known_places import SAME_PLACE_METRES
 from aed_core.inputs.reading.check import Check
-from aed_core.inputs.values.words import counted, normalise, pattern, split_camel_case, word_file
+from aed_core.inputs.values.words import normalise, pattern, split_camel_case, word_file
 from aed_core.study import AREA
+from aed_core.support.wording import counted
 
 _MINUTES_APART = 15
 _AGES_APART = 5  # years; a crew often has to guess

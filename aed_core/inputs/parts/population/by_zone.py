@@ -20,8 +20,9 @@ from aed_core.inputs.reading.check import Check
 from aed_core.inputs.reading.columns import choose_columns
 from aed_core.inputs.values.categories import parse_label
 from aed_core.inputs.values.vocabulary import is_known_heading
-from aed_core.inputs.values.words import counted, each_distinct, listed
+from aed_core.inputs.values.words import each_distinct
 from aed_core.study_parts import COORDINATE_ROLES
+from aed_core.support.wording import counted, listed
 
 _NEIGHBOURING_ROWS = 5
 _NEARLY_ALL_ROWS = 0.9

@@ -19,7 +19,8 @@ from aed_core.inputs.values.categories import (
     usual_word,
 )
 from aed_core.inputs.values.numbers import parse_counts, parse_numbers
-from aed_core.inputs.values.words import counted, each_distinct, is_total, listed, normalise, squash
+from aed_core.inputs.values.words import each_distinct, is_total, normalise, squash
+from aed_core.support.wording import counted, listed
 
 FACETS = ["group", "band", "sex", "other", "part"]
 SUBTOTAL = "a total or subtotal"

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 
 from aed_core.errors import InputError
 from aed_core.inputs.values.categories import group_key
-from aed_core.inputs.values.words import listed
+from aed_core.support.wording import listed
 
 
 def match_groups(names: Iterable[str], known: Iterable[str], chosen: Mapping[str, str]) -> dict[str, str]:

@@ -22,7 +22,8 @@ from aed_core.inputs.values.categories import (
 )
 from aed_core.inputs.values.numbers import parse_counts
 from aed_core.inputs.values.vocabulary import ROW_IDS
-from aed_core.inputs.values.words import each_distinct, is_unknown, listed, normalise, squash
+from aed_core.inputs.values.words import each_distinct, is_unknown, normalise, squash
+from aed_core.support.wording import listed
 
 Labels = dict[str, Label]  # by column
 _SAMPLE_ROWS, _SAMPLE_CELLS = 5_000, 300_000

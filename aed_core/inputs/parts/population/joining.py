@@ -13,7 +13,8 @@ from aed_core.inputs.parts.population.parts import recur
 from aed_core.inputs.reading.check import Check
 from aed_core.inputs.values.categories import parse_label
 from aed_core.inputs.values.vocabulary import ROLES
-from aed_core.inputs.values.words import each_distinct, listed, normalise, squash
+from aed_core.inputs.values.words import each_distinct, normalise, squash
+from aed_core.support.wording import listed
 
 UNMATCHED, SHARED = -1, -2
 _MOST_COLUMNS, _MOST_CODE_PARTS = 20, 5

@@ -7,7 +7,8 @@ from aed_core.inputs.reading.check import Check
 from aed_core.inputs.reading.row_filter import filtered_columns, keeping, keeping_each
 from aed_core.inputs.values.categories import parse_label, usual_word
 from aed_core.inputs.values.vocabulary import ROW_IDS
-from aed_core.inputs.values.words import listed, normalise, squash
+from aed_core.inputs.values.words import normalise, squash
+from aed_core.support.wording import listed
 
 _MANY_ZONES = 0.3
 _FEWEST_ZONES_FOR_EACH_VALUE, _SHARE_OF_ZONES_FOR_EACH_VALUE = 1.2, 0.25

@@ -14,7 +14,8 @@ from aed_core.inputs.parts.population.counts import FACETS
 from aed_core.inputs.parts.population.headings import pick_year
 from aed_core.inputs.reading.check import Check
 from aed_core.inputs.values.categories import OTHER, is_usual_group
-from aed_core.inputs.values.words import counted, listed
+from aed_core.studies.towns import KM_IN_A_DEGREE
+from aed_core.support.wording import counted, listed
 
 # Census offices round small cells, so parts seldom add up to their total exactly.
 _ROUNDING = 0.01
@@ -26,7 +27,6 @@ _DENSE_CITY, _DENSE_QUARTER, _EMPTY = 50_000, 300_000, 0.01
 _FEWEST_TO_CROWD = 1_000  # residents; a zone of one tower can be denser than any quarter
 _POINTS_OF_ROUNDING, _POINTS_OF_A_MISSING_GROUP = 3, 25  # by which percentages may miss 100
 _NEARLY_ALL_ZONES = 0.9
-_KM_A_DEGREE = 111.2
 _ALL = {"group": "", "band": ALL_AGES, "sex": "", "other": "", "part": ""}
 
 
@@ -100,7 +100,7 @@ def check_density(check: Check, total: pd.Series, zones: gpd.GeoDataFrame, optio
     outlines = zones.geometry[total.index].to_numpy()
     areas = shapely.area(outlines) / 1e6
     if zones.crs.is_geographic:
-        areas *= 1e6 * _KM_A_DEGREE**2 * np.cos(np.radians(shapely.bounds(outlines)[:, 1]))
+        areas *= 1e6 * KM_IN_A_DEGREE**2 * np.cos(np.radians(shapely.bounds(outlines)[:, 1]))
     density = total.sum() / areas.sum()
     said = f"{total.sum():,.0f} residents on {areas.sum():,.1f} km² would be {density:,.0f} a km²"
     if density > _DENSE_QUARTER and "residents" not in options.columns:

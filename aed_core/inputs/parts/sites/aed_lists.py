@@ -7,16 +7,15 @@ from aed_core.inputs.reading.check import Check
 from aed_core.inputs.reading.row_filter import category_sizes, filtered_columns, keeping, keeping_each
 from aed_core.inputs.values.vocabulary import ROLES
 from aed_core.inputs.values.words import (
-    counted,
     each_distinct,
     is_unknown,
-    listed,
     normalise,
     pattern,
     split_camel_case,
     word_file,
     yes_or_no,
 )
+from aed_core.support.wording import counted, listed
 
 _WORDS = {name: pattern(text) for name, text in word_file("aeds").items()}
 _MOST_WORDS = 5  # a longer cell is a remark, which may be about anything

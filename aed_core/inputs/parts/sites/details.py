@@ -11,9 +11,10 @@ from aed_core.inputs.values.levels import MOST_FLOORS, parse_levels
 from aed_core.inputs.values.numbers import parse_counts, parse_numbers
 from aed_core.inputs.values.postcodes import tidy_postcodes
 from aed_core.inputs.values.site_kinds import OSM_KEYS, kind_of, kinds_of_tags
-from aed_core.inputs.values.words import counted, each_distinct, normalise, squash
+from aed_core.inputs.values.words import each_distinct, normalise, squash
 from aed_core.kinds import KINDS, NOT_KNOWN, PUBLIC, require_kind
 from aed_core.study import FACILITIES
+from aed_core.support.wording import counted
 
 _LONGEST_TEXT = 300
 

@@ -9,14 +9,8 @@ from aed_core.access.hours import count_hours
 from aed_core.inputs.options import ReadOptions
 from aed_core.inputs.reading.check import Check
 from aed_core.inputs.values.dates import parse_times
-from aed_core.inputs.values.words import (
-    each_distinct,
-    listed,
-    normalise,
-    split_camel_case,
-    word_file,
-    yes_or_no,
-)
+from aed_core.inputs.values.words import each_distinct, normalise, split_camel_case, word_file, yes_or_no
+from aed_core.support.wording import listed
 
 _WORDS = word_file("values")["hours"]
 _DAYS = ("Mo", "Tu", "We", "Th", "Fr", "Sa", "Su")

@@ -14,7 +14,8 @@ from numpy.typing import NDArray
 
 from aed_core.inputs.reading.check import Check
 from aed_core.inputs.reading.osm_exports import tag
-from aed_core.inputs.values.words import counted, each_distinct
+from aed_core.inputs.values.words import each_distinct
+from aed_core.support.wording import counted
 
 Rule = dict[str, Any]
 Stretch = tuple[float, float, bool]  # from, to, and what holds there; a later one overrules an earlier

@@ -15,7 +15,8 @@ from aed_core.inputs.options import ReadOptions
 from aed_core.inputs.reading.check import Check
 from aed_core.inputs.reading.osm_exports import tag
 from aed_core.inputs.values.vocabulary import ROLES
-from aed_core.inputs.values.words import each_distinct, listed, normalise, pattern, word_file
+from aed_core.inputs.values.words import each_distinct, normalise, pattern, word_file
+from aed_core.support.wording import listed
 
 Tags = Callable[[str], pd.Series]  # a key's values, "" where a row lacks it
 

@@ -15,13 +15,7 @@ from aed_core.outputs.assumptions import assumptions
 from aed_core.outputs.buildable import buildable_sentence
 from aed_core.outputs.cautions import cautions
 from aed_core.outputs.ground import people_bounds
-from aed_core.outputs.privacy import (
-    MASKING_NOTICE,
-    SMALLEST_GROUP,
-    has_real_arrests,
-    needs_masking,
-    sites_for_others,
-)
+from aed_core.outputs.privacy import MASKING_NOTICE, SMALLEST_GROUP, needs_masking, sites_for_others
 from aed_core.outputs.tables import site_table_for_others
 from aed_core.outputs.templates import render
 from aed_core.outputs.vehicles import vehicles_sentence
@@ -60,7 +54,7 @@ def shared_file(study: Study, plan: Plan) -> str:
         figure.pop("action", None)  # it would need the server
     slider = _slider(study, plan, headline["frame"]) if follows_slider(plan.scenario) else None
     frames = slider["frames"] if slider else []
-    if headline["curve"] and has_real_arrests(study):
+    if headline["curve"] and study.has_real_arrests:
         headline["curve"] = _curve_through(headline["curve"], frames) if frames else None
     drawings, has_masked_sites = _map(study, plan, max((frame["aeds"] for frame in frames), default=0))
     drawing, credits = on_basemap(study, drawings)
@@ -107,7 +101,7 @@ def _renderer_as_text() -> str:
 
 def _slider(study: Study, plan: Plan, own_frame: dict[str, Any]) -> dict[str, Any] | None:
     """The Plan page's, with this plan at its own stop. None if no other stop is left."""
-    private = has_real_arrests(study)
+    private = study.has_real_arrests
     slider = slider_data(study, plan.scenario, private)
     frames = {stop: frame for stop, frame in zip(slider["stops"], slider["frames"], strict=True) if frame}
     if private:  # the solver's plan may differ from a quick one of about its size by a single site
