@@ -29,7 +29,11 @@ class Version:
         return in_new_process(function, *arguments, product=self.folder)
 
     def serving(self, port: int = 0) -> AbstractContextManager[Server]:
-        return serving(os.environ["AED_HOME"], port=port, cwd=self.folder, PYTHONPATH=str(self.folder))
+        settings = {
+            "PYTHONPATH": str(self.folder),
+            "PYTHONDONTWRITEBYTECODE": "",
+        }  # users keep their bytecode
+        return serving(os.environ["AED_HOME"], port=port, cwd=self.folder, **settings)
 
 
 def release_and_today() -> tuple[Version, Version]:

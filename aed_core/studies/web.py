@@ -5,8 +5,6 @@ from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 from http import HTTPStatus
 
-import requests
-
 USER_AGENT = "AED-Planner/1.0 (open data download)"  # the services refuse Python's default
 _SECONDS_TO_CONNECT = 10
 
@@ -51,6 +49,8 @@ def fetch(
     on_bytes: Callable[[int], None] = lambda received: None,
 ) -> bytes:
     """The answer to a GET, or to a POST of `form`. It is given up after `silence` seconds without a byte."""
+    import requests  # here, since the dashboard's first page would wait a fifth of a second for it
+
     try:
         response = requests.request(
             "GET" if form is None else "POST",

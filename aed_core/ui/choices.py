@@ -103,9 +103,9 @@ def current_scenario(study: Study) -> Scenario:
     return _scenario(study, chosen())
 
 
-def first_scenario(study: Study) -> Scenario:
-    """What a visitor who has chosen nothing is shown."""
-    return _scenario(study, {})
+def first_scenario(study: Study, buildable: bool = False) -> Scenario:
+    """What a visitor who has chosen nothing else is shown."""
+    return _scenario(study, {"buildable": buildable})
 
 
 def fit_to(study: Study) -> None:

@@ -76,7 +76,8 @@ def page(name: str) -> Iterator[Study]:
             "AED Planner met a fault of its own on this page. Nothing saved is lost. Reload the page; "
             "if it happens again, pass on the details from the server's log."
         )
-    warm_up(study)
+    if name != "Plan":
+        warm_up(study)
 
 
 def link(page_name: str, label: str, **parameters: str) -> None:

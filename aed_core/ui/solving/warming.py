@@ -4,10 +4,8 @@ On a national study its first preview takes about 4 s of work, and a tenth of a 
 are quick enough as they are.
 """
 
-import gc
 import threading
 from contextlib import suppress
-from functools import cache
 
 from aed_core.errors import InputError
 from aed_core.planning.evaluation import evaluate
@@ -23,24 +21,18 @@ _DELAY_SECONDS = 1.5  # leaves both cores to the browser while it draws the firs
 
 @cached
 def warm_up(study: Study) -> None:
-    _freeze_loaded_objects()
     timer = threading.Timer(_DELAY_SECONDS, prepare_plan_page, [study])
     timer.daemon = True
     timer.start()
 
 
 def prepare_plan_page(study: Study) -> None:
-    """Fill the cache with what the page asks for first."""
-    with suppress(InputError):  # the page will say so
-        scenario = first_scenario(study)
-        steps = ranked_steps(study, scenario.through("sites"))
-        gaps_drawing(study, steps, steps)
-        possible_sites(study, False)
-        todays_aeds(study, ())
-        evaluate(study, preview(study, scenario))
-
-
-@cache
-def _freeze_loaded_objects() -> None:
-    """Otherwise each full garbage collection walks every imported module, which takes 0.08 s."""
-    gc.freeze()
+    """Fill the cache with what the page asks for first, by the Overview's button and by the navigation."""
+    for buildable in (True, False):
+        with suppress(InputError):  # the page will say so
+            scenario = first_scenario(study, buildable)
+            steps = ranked_steps(study, scenario.through("sites"))
+            gaps_drawing(study, steps, steps)
+            possible_sites(study, False)
+            todays_aeds(study, ())
+            evaluate(study, preview(study, scenario))
