@@ -12,7 +12,7 @@ from aed_core.ui.solving.answers import answer
 
 with page("Plan") as study:
     scenario = settings(study)
-    with st.container(key="stage"), st.spinner("Working out a preview…"):
+    with st.container(key="stage"), st.spinner("Working out the plan…"):
         ask_question(study, scenario)
         found = answer(study, scenario.through("solver"))
         scores = evaluate(study, found.plan)

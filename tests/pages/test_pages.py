@@ -1,4 +1,5 @@
 import gc
+import threading
 import weakref
 
 import pytest
@@ -12,7 +13,7 @@ from aed_core.storage.stored_studies import save_study, study_path
 from aed_core.ui.choices import QUESTIONS
 from aed_core.ui.frame import PAGES
 from aed_core.ui.plan import sites
-from aed_core.ui.solving import warming
+from aed_core.ui.solving import answers, jobs, warming
 from tests.driving import wait_until
 from tests.pages.reading import figures, parts, send_message
 from tests.towns import study_of, town, town_tables
@@ -66,14 +67,24 @@ def test_a_study_with_only_buildings_says_what_to_add(visit):
     assert "Add arrest records" in visit("pages/plan.py").error[0].value
 
 
-def test_the_slider_previews_and_the_solver_replaces_it(visit):
-    study = stored()
+def test_the_slider_previews_and_the_solver_replaces_it(visit, monkeypatch):
+    study, worker, previewed = stored(), answers.queue().worker, threading.Event()
+    call = worker.call
+    monkeypatch.setattr(
+        worker, "call", lambda *args, **options: previewed.wait(120) and call(*args, **options)
+    )
     app = visit("pages/plan.py", question="fresh", method="risk")
     send_message(app, "aeds_slider", value=30)
     assert app.main.number_input[0].value == 30 and app.get("progress")
+    previewed.set()
     wait_until(lambda: "Solved" in words(app.run()), "the solver", 120)
     scores = evaluate(study, make_plan(study, Scenario(method="risk", aeds=30)))
     assert figures(app)["Modelled demand covered"] == percent(scores.train)
+
+    # With the problem at hand, the next move of the slider is answered by the solver's plan, in one run.
+    monkeypatch.setattr(jobs, "EXPECTED_SECONDS", 120)
+    monkeypatch.delattr(answers, "_preview")
+    assert "Solved" in words(send_message(app, "aeds_slider", value=31))
     assert figures(app)["2020 arrests covered"] == percent(scores.test.value)
 
 

@@ -1,6 +1,7 @@
 """A preview at once, and the solved plan when the queue has it."""
 
 import threading
+import time
 import uuid
 from dataclasses import dataclass, replace
 from functools import cache
@@ -16,7 +17,8 @@ from aed_core.ui.solving.jobs import Job, SolveQueue
 from aed_core.ui.text import escape_markdown
 
 POLL_SECONDS = 1.0
-QUICK_POLL_SECONDS = 0.2  # for a solve that starts at once, and is likely to end within a second
+QUICK_POLL_SECONDS = 0.4  # for a solve that starts at once
+_WAIT_STEP_SECONDS = 0.02
 _starting = threading.Lock()
 
 
@@ -36,6 +38,12 @@ def answer(study: Study, scenario: Scenario, lane: str = "plan") -> Answer:
         queue().withdraw(_asker(lane))
         return Answer(preview(study, scenario), None)
     job = ask(study, scenario, lane)
+    # The browser previews a move of the slider by itself. Drawing the page twice would take longer than the solve.
+    while not job.done and time.monotonic() < job.expected_by:
+        time.sleep(_WAIT_STEP_SECONDS)
+        job = ask(
+            study, scenario, lane
+        )  # it reads the session's state, which lets a newer request end this run
     return Answer(preview(study, scenario), job) if job.plan is None else Answer(job.plan, None)
 
 

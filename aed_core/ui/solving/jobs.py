@@ -21,6 +21,7 @@ from aed_core.support.workers import Cancelled, Progress, Worker, WorkerDied
 ABANDON_SECONDS = 10.0  # nobody has asked for this long: the tab is closed or on another page
 # A solve that nobody wants has this long to stop by itself. Killing it loses the worker's study and reductions.
 GRACE_SECONDS = 5.0
+EXPECTED_SECONDS = 1.5
 _KEPT_RESULTS = 48
 
 
@@ -29,6 +30,9 @@ class Job:
     study_name: str
     digest: str
     scenario: Scenario
+    first_asker: Hashable
+    # For a solve that is likely to be over in a moment, the time until which a page should wait for it.
+    expected_by: float = 0.0
     wanted_by: dict[Hashable, float] = field(default_factory=dict)  # asker -> when it last asked
     share: float = 0.0
     doing: str = ""  # empty until it starts
@@ -51,6 +55,7 @@ class SolveQueue:
         self._jobs: dict[tuple[str, str, Scenario], Job] = {}
         self._lock = threading.Condition()
         self._closed = False
+        self._last_started: Job | None = None
         self._thread = threading.Thread(target=self._serve, name="solve-queue", daemon=True)
         self._thread.start()
 
@@ -59,7 +64,10 @@ class SolveQueue:
         key = (study.name, study.digest, scenario)
         with self._lock:
             self.withdraw(asker)
-            job = self._jobs.get(key) or Job(*key)
+            if (job := self._jobs.get(key)) is None:
+                job = Job(*key, first_asker=asker)
+                if self._is_at_hand(job):
+                    job.expected_by = time.monotonic() + EXPECTED_SECONDS
             if job.done:
                 del self._jobs[key]  # to the back, as the result used last
             self._jobs[key] = job
@@ -90,6 +98,19 @@ class SolveQueue:
         self._thread.join()
         self.worker.close()
 
+    def _is_at_hand(self, job: Job) -> bool:
+        """Whether the solver is free and has just solved this very problem for this asker, but for its size."""
+        last = self._last_started
+        return (
+            last is not None
+            and last.plan is not None
+            and all(other.done for other in self._jobs.values())
+            and (last.first_asker, last.digest) == (job.first_asker, job.digest)
+            and last.scenario.through("sites") == job.scenario.through("sites")
+            and job.scenario.question in ("place", "target")
+            and job.scenario.effort == "standard"
+        )
+
     def _wanted(self, job: Job) -> bool:
         with self._lock:
             last_asked = max(job.wanted_by.values(), default=float("-inf"))
@@ -104,6 +125,7 @@ class SolveQueue:
                     del self._jobs[key]
                 waiting = [job for job in self._jobs.values() if not job.done]
                 if waiting:
+                    self._last_started = waiting[0]
                     return waiting[0]
                 self._lock.wait()
             return None
