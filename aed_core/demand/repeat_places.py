@@ -30,7 +30,7 @@ def find_repeat_places(study: Study, arrests: pd.DataFrame) -> pd.DataFrame:
     Each has `x`, `y`, `arrests`, the number `expected` from its residents, and `is_public` if the registry
     says that its arrests were in a public place.
     """
-    arrests = _without_repeated_rows(arrests)
+    arrests = without_repeats(arrests, ["x", "y", "date", "minute", "age"])
     fewest = max(FEWEST_ARRESTS, arrests["year"].nunique())
     places = _busy_points(arrests, fewest)
     if places.empty:
@@ -45,11 +45,11 @@ def find_repeat_places(study: Study, arrests: pd.DataFrame) -> pd.DataFrame:
     return places[is_repeat].sort_values("arrests", ascending=False, kind="stable", ignore_index=True)
 
 
-def _without_repeated_rows(arrests: pd.DataFrame) -> pd.DataFrame:
-    """One arrest that was logged three times makes no repeat place."""
+def without_repeats(arrests: pd.DataFrame, same: list[str]) -> pd.DataFrame:
+    """Dated rows that agree in these columns count once, since a log may hold one arrest several times."""
     if arrests["date"].dt.day.nunique() < _DAYS_TO_TRUST:
         return arrests
-    return arrests[arrests["date"].isna() | ~arrests.duplicated(["x", "y", "date", "minute", "age"])]
+    return arrests[arrests["date"].isna() | ~arrests.duplicated(same)]
 
 
 def _busy_points(arrests: pd.DataFrame, fewest: int) -> pd.DataFrame:

@@ -17,6 +17,7 @@ from aed_core.addresses.describe import site_words
 from aed_core.addresses.place_names import nearest_towns
 from aed_core.analysis.gaps import NEVER, closing_steps, peopled_homes
 from aed_core.demand.arrests import held_out_arrests, training_arrests
+from aed_core.demand.repeat_places import without_repeats
 from aed_core.kinds import FLATS, HOUSE, NOT_KNOWN
 from aed_core.planning.formulation import reach_for
 from aed_core.planning.plan import Plan
@@ -92,7 +93,9 @@ def mask_sites(study: Study, scenario: Scenario, kept: pd.DataFrame, sites: pd.D
 
     Homes that were chosen for no arrest are masked too. Otherwise the few that are missing would give themselves away.
     """
-    chosen_for = _arrests_added(study, scenario, kept, sites, training_arrests(study, scenario))
+    # Several calls from one place on one day may all be about one patient.
+    patients = without_repeats(training_arrests(study, scenario), ["x", "y", "date"])
+    chosen_for = _arrests_added(study, scenario, kept, sites, patients)
     masked = _may_be_homes(study, sites) & (chosen_for < SMALLEST_GROUP)
     shown = sites.assign(masked=masked, label=site_words(study, sites, for_others=True))
     if not masked.any():

@@ -19,7 +19,7 @@ from aed_core.outputs.figures import curve_figure
 from aed_core.outputs.privacy import SENSITIVE_LIST, sites_for_others
 from aed_core.outputs.tables import export_plan, site_table
 from aed_core.planning.resolve import resolve
-from aed_core.study import xy
+from aed_core.study import with_tables, xy
 from tests.elm_street import elm_street
 from tests.towns import at, grid_streets, strips, study_of, town
 
@@ -46,6 +46,15 @@ def test_a_house_is_named_only_once_it_is_chosen_for_five_arrests():
         "3 Elm Street",
         "An area in or near Elm",
     ]
+
+
+def test_several_calls_about_one_patient_do_not_name_the_house():
+    study = elm_street([3] * 25 + [7] * 5, held_out=[9])
+    days = pd.to_timedelta([*range(25), *[40] * 5, 400], "D")
+    calls = study.arrests.assign(date=pd.Timestamp("2022-01-01") + days, minute=range(31))
+    study = with_tables(study, arrests=calls)
+    plan = planned(study, hold_out=False, aeds=2)
+    assert sites_for_others(study, plan)["label"].tolist() == ["3 Elm Street", "An area in or near Elm"]
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ from aed_core.kinds import NOT_KNOWN
 from aed_core.outputs.assumptions import assumptions
 from aed_core.outputs.briefing import briefing
 from aed_core.outputs.exports import FORMATS
-from aed_core.outputs.privacy import list_warning
+from aed_core.outputs.privacy import SMALLEST_GROUP, list_warning
 from aed_core.outputs.sentences import arrests_word, sites_total_sentence, untested
 from aed_core.outputs.tables import export_plan, site_table
 from aed_core.planning.evaluation import evaluate
@@ -119,8 +119,8 @@ def take_away_tab(study: Study, answer: Answer) -> None:
         st.markdown("**For the meeting, and for stakeholders**")
         st.caption(
             "Each is one file that opens offline. The briefing prints on A4; the interactive map has this page's "
-            "slider. Neither lists an arrest, and a site that could point at a patient's home is given only "
-            "by its area."
+            "slider. Neither lists an arrest. Where real arrests chose the sites, one that may be a private home is "
+            f"given only by its area, unless it was chosen for {SMALLEST_GROUP} or more."
         )
         with st.container(horizontal=True):
             briefing_button(study, plan)
