@@ -8,6 +8,7 @@ import pandas as pd
 
 from aed_core.demand.arrests import held_out_arrests, training_arrests, training_records
 from aed_core.demand.known_places import known_arrests
+from aed_core.demand.periods import periods
 from aed_core.planning.evaluation import held_out_chances, share_estimate
 from aed_core.planning.plan import Plan
 from aed_core.planning.planner import make_plan, ranking_for
@@ -82,8 +83,9 @@ def family_budgets(study: Study, family: Iterable[Scenario]) -> list[int]:
 def method_family(study: Study, scenario: Scenario, paper: bool = True) -> dict[str, Scenario]:
     """Each method on the same years (the paper's Fig. 6), with the risk method also as the paper has it."""
     family = {}
+    has_history = bool(periods(study, scenario).in_training.any())
     for method in study.methods:
-        if method == "risk" or scenario.years:
+        if method == "risk" or has_history:
             family[METHODS[method]] = replace(scenario, method=method)
     if paper and "risk" in study.methods:
         family[PAPER_RISK] = replace(scenario, method="risk", age_curve=(), **PAPER)

@@ -66,7 +66,7 @@ def _run(options: Namespace) -> None:
     for entry in entries:
         print(_line(entry))
     if entries:
-        print(f"Say what one is with --mark NUMBER=MARK, where MARK is {_MARKS_HELP}.")
+        print(f"To say what one is, add --mark NUMBER=MARK to this command. MARK is {_MARKS_HELP}.")
     if notice := simulated_notice(study):
         print(notice)
 

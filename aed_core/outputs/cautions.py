@@ -48,9 +48,12 @@ def ranked_cautions(study: Study, plan: Plan) -> list[Caution]:
 def caution_lines(study: Study, plan: Plan) -> list[str]:
     """The worst few for a terminal, with the flags that remedy them."""
     found = ranked_cautions(study, plan)
+    list_places = f"aed repeat-places {shlex.quote(study.name)}"
+    if not (plan.scenario.test_year or plan.scenario.test_months):  # the plan learnt from every year
+        list_places += " --all-years"
     lines = []
     for caution in found[:MOST_SHOWN]:
-        remedies = [f"aed repeat-places {shlex.quote(study.name)}"] if caution.is_about_repeat_places else []
+        remedies = [list_places] if caution.is_about_repeat_places else []
         if caution.offer:
             remedies.append(caution.offer.flags)
         lines.append(f"Caution: {caution.text}" + (f" ({'; '.join(remedies)})" if remedies else ""))

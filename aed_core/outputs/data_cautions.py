@@ -18,15 +18,18 @@ from aed_core.demand.arrests import (
     unsettled_places,
 )
 from aed_core.demand.observed import observed
+from aed_core.demand.periods import held_out_period
 from aed_core.inputs.assembly.fit import too_many_arrests
 from aed_core.outputs.caution import Caution, Offer
 from aed_core.outputs.sentences import arrests_word, interval, percent
 from aed_core.planning.evaluation import evaluate, street_rule
 from aed_core.planning.formulation import reach_for
 from aed_core.planning.plan import Plan
+from aed_core.planning.planner import plan_without_twin
 from aed_core.scenario import Scenario
 from aed_core.study import AREA, Doubt, Study
 from aed_core.study_parts import PARTS
+from aed_core.support.cache import cached
 from aed_core.support.wording import counted
 
 _SMALL_DOUBT = 0.05  # of a part; less is kept in the study's notes, and not shown beside a figure
@@ -34,6 +37,8 @@ _MUCH_AT_REPEAT_PLACES = 0.2  # of what a plan covers
 _FEWEST_TO_TELL = 5  # covered held-out arrests at repeat places
 _THIN_TEST = 100  # arrests; with fewer, a 95% interval can be more than 20 points wide
 _VERY_THIN_TEST, _WIDE_INTERVAL = 50, 0.1
+_FEW_PINS = 0.1  # of a plan's sites: too few to be worth planning again without them
+_FALSE_FIGURE = 0.9  # the weight of a caution that replaces the figure to quote
 _PARTS_OF_RISK = ("zones", "population", "daytime")
 _SKIP = Offer("Leave them out", {"skip_repeat_places": True}, "--skip-repeat-places")
 
@@ -45,11 +50,13 @@ def data_cautions(study: Study, plan: Plan) -> Iterator[Caution]:
     yield from _repeat_places(study, plan)
     yield from _rough_locations(study, plan.tested.scenario)
     yield from _thin_test(study, plan)
+    yield from _flattering_pins(study, plan)
 
 
 def _repeat_places(study: Study, plan: Plan) -> Iterator[Caution]:
     """They matter if they drew the plan's sites, or if they hold much of the tested coverage that it adds."""
-    tested = plan.tested
+    # A twin with only a few months to learn from may find none of the places that drew the plan's sites.
+    tested = plan.tested if len(unsettled_places(study, plan.tested.scenario)) else plan
     places = len(unsettled_places(study, tested.scenario))
     if not places or plan.sites.empty or plan.scenario.skip_repeat_places:
         return
@@ -115,6 +122,29 @@ def _thin_test(study: Study, plan: Plan) -> Iterator[Caution]:
         yield Caution(f"{text} Test on {year}, the last whole year, which has {arrests:,}.", weight, offer)
     else:
         yield Caution(f"{text} Quote that interval with it.", weight)
+
+
+def _flattering_pins(study: Study, plan: Plan) -> Iterator[Caution]:
+    """Sites that were agreed from an earlier list were chosen with the held-out arrests, and the twin gets them too."""
+    if plan.twin is None or plan.scenario.method == "risk":
+        return
+    if len(plan.scenario.pinned) <= _FEW_PINS * len(plan.sites):
+        return
+    pinned, unpinned = evaluate(study, plan).street.share, _score_without_pins(study, plan.twin.scenario)
+    if pinned - unpinned > _SMALL_DOUBT * pinned:
+        on_foot = "" if study.streets is None else " on foot"
+        yield Caution(
+            f"If the pinned sites came from an earlier list, they were chosen with the {arrests_word(study)} of "
+            f"{held_out_period(study, plan.scenario)} that score them here. Then quote {percent(unpinned)}{on_foot}, "
+            f"which the same rules cover without pins, and not {percent(pinned)}.",
+            _FALSE_FIGURE,
+        )
+
+
+@cached
+def _score_without_pins(study: Study, scenario: Scenario) -> float:
+    free = replace(scenario, pinned=(), agreed_moves=(), effort="quick", time_limit=None)
+    return evaluate(study, plan_without_twin(study, free)).street.share
 
 
 def _last_whole_year(study: Study, scenario: Scenario) -> int | None:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from aed_core.demand.arrests import substantial_years, training_arrests
+from aed_core.demand.arrests import held_out_arrests, substantial_years, training_arrests
 from aed_core.demand.periods import observed_months
 from aed_core.errors import InputError
 from aed_core.planning.buildable import buildable_rules
@@ -136,6 +136,8 @@ def _years_with_test_months(study: Study, scenario: Scenario, needs_history: boo
             f"The study has no arrests to learn from before its latest {scenario.test_months} observed months. "
             "Hold out fewer months, or add earlier records."
         )
+    if can_test and not scenario.test_months:  # a twin is made only to be scored
+        can_test = not held_out_arrests(study, tested).empty
     return {"years": years, "hold_out": can_test}
 
 

@@ -127,3 +127,13 @@ def test_ready_to_build_is_one_choice_whose_parts_can_be_changed(study, visit):
     assert figures(visit("pages/plan.py", **link(app))) == figures(app)
     labelled(app.radio, "Rules").set_value(False).run()
     assert not {"buildable", "walk"} & set(link(app))
+
+
+@pytest.mark.parametrize("choices", [{"buildable": "true"}, {"test_months": 12, "hours": "true"}])
+def test_the_tabs_score_the_latest_months_as_the_headline_does(study, visit, choices):
+    app = visit("pages/plan.py", study="town", aeds=15, effort="quick", **choices)
+    headline = next(value for label, value in figures(app).items() if label.startswith("Arrests covered"))
+    app.session_state["detail"] = "Opening hours"
+    assert figures(app.run())["This plan: covered by an open AED"] == headline
+    app.session_state["detail"] = "Distance"
+    assert "For the arrests of 2020" in said(app.run())

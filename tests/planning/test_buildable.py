@@ -9,16 +9,18 @@ import pytest
 
 from aed_core import InputError, Scenario, evaluate, make_plan, site_table
 from aed_core.analysis.comparison import compare
-from aed_core.analysis.curves import curve
+from aed_core.analysis.curves import curve, method_family
 from aed_core.cli import main
 from aed_core.demand.arrests import held_out_arrests, training_arrests
 from aed_core.demand.periods import held_out_period
 from aed_core.outputs.briefing import briefing
 from aed_core.outputs.buildable import buildable_sentence
+from aed_core.outputs.cautions import caution_lines, cautions
 from aed_core.outputs.tables import about_plan
 from aed_core.planning.resolve import resolve
 from aed_core.storage.saved_plans import save_plan, saved_plans
 from aed_core.storage.stored_studies import save_study
+from tests.repeat_town import PILE, arrests_at, repeat_town
 from tests.towns import at, grid_streets, street_town, study_of, town, town_tables, within
 
 READY = Scenario(buildable=True, effort="quick", aeds=12, keep_existing=True)
@@ -180,3 +182,39 @@ def test_every_output_quotes_the_twins_figure_and_says_so(study, home, capsys):
 def test_compare_gives_no_score_to_a_plan_that_saw_some_of_the_months(study):
     by_year = make_plan(study, replace(READY, buildable=False))  # learns up to December 2019
     assert not len(compare(study, resolve(study, READY), {"By year": by_year})[1].chances)
+
+
+def test_latest_months_that_cannot_be_scored_leave_only_the_plans_own_figures():
+    tables = tables_to_june()
+    tables["arrests"]["precision"] = np.where(tables["arrests"]["date"] >= CUT, "area", "")
+    study = study_of(**tables)
+    plan = make_plan(study, replace(READY, aeds=0))
+    scores = evaluate(study, plan)
+    assert plan.twin is None and scores.test is None
+    assert scores.street.share == pytest.approx(scores.street.today_share)
+
+
+def test_with_only_twelve_months_the_curves_offer_risk_alone():
+    tables = tables_to_june()
+    study = study_of(**{**tables, "arrests": tables["arrests"][tables["arrests"]["date"] >= CUT]})
+    family = method_family(study, resolve(study, replace(READY, method="risk")).tested)
+    assert {resolve(study, member).method for member in family.values()} == {"risk"}
+
+
+def test_pins_from_its_own_list_bring_a_caution_with_the_figure_to_quote(study):
+    asked = replace(READY, aeds=20, method="historical")
+    first = make_plan(study, asked)
+    agreed = make_plan(study, replace(asked, pinned=tuple(first.sites["site"])))
+    fair, flattered = (evaluate(study, plan).test.value for plan in (first, agreed))
+    assert f"quote {fair:.1%}, which the same rules cover without pins, and not {flattered:.1%}" in " ".join(
+        cautions(study, agreed)
+    )
+    elsewhere = make_plan(study, replace(asked, pinned=tuple(range(10))))
+    assert "without pins" not in " ".join(cautions(study, first) + cautions(study, elsewhere))
+
+
+def test_a_repeat_place_of_the_latest_months_gets_its_caution_and_can_be_listed():
+    study = repeat_town(arrests_at(PILE, per_year=40, years=[2020]))
+    plan = make_plan(study, Scenario(buildable=True, effort="quick", aeds=3, method="historical"))
+    line = caution_lines(study, plan)[0]
+    assert "lies at 1 repeat place" in line and "aed repeat-places town --all-years" in line

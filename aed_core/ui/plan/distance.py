@@ -10,7 +10,8 @@ from aed_core.analysis.accessibility import coverage_by_floor, coverage_by_radiu
 from aed_core.demand.arrests import held_out_arrests
 from aed_core.demand.model import demand_for
 from aed_core.outputs.assumptions import fade_origin
-from aed_core.outputs.sentences import arrests_word
+from aed_core.outputs.sentences import scored_on
+from aed_core.planning.evaluation import evaluate
 from aed_core.planning.formulation import fitted_fade, reach_for, todays_network
 from aed_core.planning.plan import Plan
 from aed_core.study import Study
@@ -22,18 +23,24 @@ _BANDS = (0, 50, 100, 150, 200, 300, 500)
 
 
 def scored_points(study: Study, plan: Plan) -> tuple[pd.DataFrame, str]:
-    """The held-out arrests if there are any, else the demand; and what to call them."""
-    arrests = held_out_arrests(study, plan.scenario)
-    if len(arrests):
-        return arrests, f"{arrests_word(study)} of {plan.scenario.test_year}"
-    return demand_for(study, plan.scenario).points, "modelled demand"
+    """What `plan.tested` is scored on: the held-out arrests if there are any, else the demand; and its name."""
+    arrests = held_out_arrests(study, plan.tested.scenario)
+    if arrests.empty:
+        return demand_for(study, plan.scenario).points, "modelled demand"
+    called = scored_on(study, plan.scenario, evaluate(study, plan))
+    return arrests, f"{called} (by the same rules, planned without them)" if plan.twin else called
+
+
+def networks_of(study: Study, plan: Plan) -> dict[str, pd.DataFrame]:
+    """Today's AEDs, if there are any, and the plan's."""
+    today = {} if study.existing is None else {"Today": todays_network(study, plan.scenario)}
+    return today | {"This plan": plan.network}
 
 
 def distance_tab(study: Study, plan: Plan) -> None:
     scenario, reach = plan.scenario, reach_for(study, plan.scenario)
     points, called = scored_points(study, plan)
-    networks = {} if study.existing is None else {"Today": todays_network(study, scenario)}
-    networks["This plan"] = plan.network
+    networks = networks_of(study, plan.tested)
     within = pd.DataFrame(
         {name: coverage_by_radius(sites, points, reach, _RADII) for name, sites in networks.items()}, _RADII
     )
@@ -57,7 +64,7 @@ def distance_tab(study: Study, plan: Plan) -> None:
         spread = charts.today_and_plan(bands, "band", "Distance (m)", "Share", bars=True)
         charts.show(spread, "Distribution of the distance to the nearest AED")
     if scenario.floors:
-        _by_floor(study, plan, networks)
+        _by_floor(study, plan)
     if scenario.fade:
         fit = fitted_fade(study, scenario)
         st.markdown("**The chance of retrieval that this plan uses**")
@@ -72,7 +79,8 @@ def distance_tab(study: Study, plan: Plan) -> None:
         st.caption(f"The line is {fade_origin(study, scenario)}.{band} Edit it in the sidebar.")
 
 
-def _by_floor(study: Study, plan: Plan, networks: dict[str, pd.DataFrame]) -> None:
+def _by_floor(study: Study, plan: Plan) -> None:
+    networks = networks_of(study, plan)
     points, reach = demand_for(study, plan.scenario).points, reach_for(study, plan.scenario)
     tables = {name: coverage_by_floor(sites, points, reach) for name, sites in networks.items()}
     table = tables["This plan"].assign(**{name: found["covered"] for name, found in tables.items()})

@@ -16,7 +16,7 @@ from aed_core.planning.formulation import reach_for, todays_network
 from aed_core.planning.plan import Plan
 from aed_core.study import Study
 from aed_core.ui import charts
-from aed_core.ui.plan.distance import scored_points
+from aed_core.ui.plan.distance import networks_of, scored_points
 from aed_core.ui.tables import show_table
 from aed_core.ui.text import escape_markdown
 
@@ -26,14 +26,13 @@ _CABINETS = 100
 def hours_tab(study: Study, plan: Plan) -> None:
     scenario, reach = plan.scenario, reach_for(study, plan.scenario)
     arrests, called = scored_points(study, plan)
-    networks = {} if study.existing is None else {"Today": todays_network(study, scenario)}
-    networks["This plan"] = plan.network
+    networks, tested = networks_of(study, plan), networks_of(study, plan.tested)
     if not scenario.hours:
         st.caption("This plan takes every AED to be open all day. To plan around hours, see the sidebar.")
     demand = demand_for(study, scenario).points
     weeks = {name: coverage_by_hour(sites, demand, reach) for name, sites in networks.items()}
     varies = any(np.ptp(week.to_numpy()) > 1e-9 for week in weeks.values())
-    costs = {name: closed_door_cost(sites, arrests, reach) for name, sites in networks.items()}
+    costs = {name: closed_door_cost(sites, arrests, reach) for name, sites in tested.items()}
     for column, (name, cost) in zip(st.columns(len(costs)), costs.items(), strict=True):
         with column:
             st.metric(
