@@ -15,7 +15,7 @@ from benchmarks.harness import ROOT, in_new_process
 from tests.driving import Server, serving
 
 RELEASE = "39e930b"
-_PRODUCT = ("aed_core", "app.py", "pages", ".streamlit")
+_PRODUCT = (".", ":!benchmarks", ":!tests")  # as git names paths
 
 
 @dataclass(frozen=True)

@@ -80,12 +80,12 @@ def test_the_slider_previews_and_the_solver_replaces_it(visit, monkeypatch):
     wait_until(lambda: "Solved" in words(app.run()), "the solver", 120)
     scores = evaluate(study, make_plan(study, Scenario(method="risk", aeds=30)))
     assert figures(app)["Modelled demand covered"] == percent(scores.train)
+    assert figures(app)["2020 arrests covered"] == percent(scores.test.value)
 
     # With the problem at hand, the next move of the slider is answered by the solver's plan, in one run.
     monkeypatch.setattr(jobs, "EXPECTED_SECONDS", 120)
     monkeypatch.delattr(answers, "_preview")
     assert "Solved" in words(send_message(app, "aeds_slider", value=31))
-    assert figures(app)["2020 arrests covered"] == percent(scores.test.value)
 
 
 def test_the_slider_and_the_number_box_do_not_undo_each_other(visit):
