@@ -4,7 +4,7 @@ import argparse
 import io
 import sys
 from collections.abc import Sequence
-from importlib.metadata import version
+from importlib.metadata import PackageNotFoundError, version
 from typing import NoReturn
 
 from aed_core.commands import files, plans, repeat_places, serve, studies
@@ -16,6 +16,13 @@ class _Parser(argparse.ArgumentParser):
         raise InputError(f"{message}. See '{self.prog} --help'.")
 
 
+def _version() -> str:
+    try:
+        return version("aed-planner")
+    except PackageNotFoundError:  # `python -m aed_core` also runs in a checkout that was never installed
+        return "(not installed)"
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if arguments is None else arguments)
     if not words or (words[0].startswith("-") and words[0] not in ("-h", "--help", "--version")):
@@ -23,7 +30,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # Windows consoles lack most place names' letters
     parser = _Parser(prog="aed", description="Decide where public defibrillators (AEDs) go.")
-    parser.add_argument("--version", action="version", version=f"aed {version('aed-planner')}")
+    parser.add_argument("--version", action="version", version=f"aed {_version()}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     for module in (serve, studies, files, repeat_places, plans):
         module.register(commands)

@@ -80,6 +80,7 @@ def backtest(
     result = Backtest(years, list(budgets), {method: np.hstack(rows) for method, rows in pooled.items()})
     if not result.test_arrests:
         raise InputError(
-            "Every arrest of those years was in a healthcare facility. Include them to test on them."
+            "No arrest of those years can be scored. Each is left out, as those in healthcare facilities are, or is "
+            "known only to an area. Include those that are left out, or import exact locations."
         )
     return result

@@ -7,6 +7,7 @@ from aed_core import InputError, Scenario, make_plan
 from aed_core.analysis.backtest import Backtest, backtest
 from aed_core.cli import main
 from aed_core.storage.stored_studies import save_study
+from aed_core.study import with_tables
 from tests.towns import at, study_of, town, within
 
 
@@ -40,3 +41,10 @@ def test_a_lead_within_noise_is_not_called_a_win():
         for name, hits in (("risk", 99), ("hybrid", 100), ("historical", 60))
     }
     assert Backtest([2020], [1], chances).leaders(0) == ["hybrid", "risk"]
+
+
+def test_arrests_that_are_known_only_to_an_area_are_named_as_the_cause():
+    study = town(buildings=60, arrests=150)
+    study = with_tables(study, arrests=study.arrests.assign(precision="area", place="home"))
+    with pytest.raises(InputError, match="known only to an area"):
+        backtest(study, Scenario(method="risk", effort="quick"), [3])

@@ -1,4 +1,5 @@
 import tomllib
+from importlib.metadata import PackageNotFoundError
 
 import pytest
 
@@ -11,3 +12,11 @@ def test_it_prints_the_projects_version(capsys):
     with pytest.raises(SystemExit, match="0"):
         main(["--version"])
     assert capsys.readouterr().out == f"aed {project['version']}\n"
+
+
+def test_the_commands_run_in_a_checkout_that_was_never_installed(home, monkeypatch):
+    def not_installed(name):
+        raise PackageNotFoundError(name)
+
+    monkeypatch.setattr("aed_core.cli.version", not_installed)
+    assert main(["studies"]) == 0
