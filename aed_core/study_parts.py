@@ -22,6 +22,13 @@ class PartInfo:
     folded: bool = False  # few people have it, so its upload box is in a fold
 
 
+# The parts that are one point a row, and what their rows are called in messages.
+POINT_PARTS: dict[Part, str] = {
+    "buildings": "buildings",
+    "sites": "sites",
+    "arrests": "arrests",
+    "existing": "AEDs",
+}
 COORDINATE_ROLES = ("latitude", "longitude", "point", "x", "y")
 _LOCATION = (*COORDINATE_ROLES, "address", "house_number", "town", "postcode")
 _SITE = (*_LOCATION, "kind", "label", "hours", "days", "opens", "closes", "always_open")

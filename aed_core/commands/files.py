@@ -26,7 +26,7 @@ from aed_core.errors import InputError
 from aed_core.study_parts import PARTS, Part
 
 if TYPE_CHECKING:
-    from aed_core.inputs.assembly.draft import Draft
+    from aed_core.inputs.assembly.workspace import Draft
     from aed_core.inputs.reading.check import Check
 
 _SLOW_EXTRACT_BYTES = 5_000_000  # a smaller one is read in a few seconds
@@ -203,7 +203,7 @@ def _print_check(part: str, check: Check) -> None:
 
     print(f"{check.table.file_name} as {part} ({'; '.join(check.table.details)})")
     print(f"  Rows: {check.rows:,} usable, {len(check.table.cells) - check.rows:,} skipped")
-    lines = [f"Skipped: {size:,} with {reason}" for reason, size in check.reasons.items()]
+    lines = [f"Skipped: {reason}" for reason in check.reasons_in_words]
     lines += [f"Columns: {'; '.join(describe_columns(check))}", *describe_facts(check)]
     if "bounds" in check.facts:
         lines.append(

@@ -12,6 +12,9 @@ _USES = (
 )
 _WAYS = ("highway", "man_made=pier", "railway=platform")
 
+# Keys that can mark a hospital, a nursing home or a clinic.
+FACILITY_KEYS = ["amenity", "healthcare", "social_facility", "building"]
+
 WANTED_POINTS = (_AED, "building", "barrier", "place", "addr:housenumber", *_USES)
 WANTED_LINES = (_AED, *_WAYS)
 # A closed way with one of these is an outline. One with only `highway` is a loop, unless it says `area=yes`.

@@ -97,8 +97,7 @@ def _notes(work: Workspace, study: Study) -> tuple[str, ...]:
         work.draft.warnings.append(f"{stale} They stay labelled simulated.")
         notes.append(f"arrests: {stale}")
     for part, check in work.draft.checks.items():
-        if reasons := check.reasons:
-            causes = "; ".join(f"{rows:,} with {reason}" for reason, rows in reasons.items())
-            notes.append(f"{part}: Rows skipped on import: {causes}.")
+        if reasons := check.reasons_in_words:
+            notes.append(f"{part}: Rows skipped on import: {'; '.join(reasons)}.")
         notes += [f"{part}: {warning}" for warning in check.warnings]
     return tuple(dict.fromkeys(notes))

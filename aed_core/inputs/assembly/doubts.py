@@ -7,7 +7,7 @@ from dataclasses import replace
 from aed_core.demand.known_places import at_facility
 from aed_core.inputs.reading.check import Check
 from aed_core.study import Doubt, Study, with_marks
-from aed_core.study_parts import Part
+from aed_core.study_parts import POINT_PARTS, Part
 from aed_core.support.wording import counted
 
 # Reasons for skipping a row that was real but could not be used, unlike one that was filtered out or no arrest.
@@ -15,12 +15,6 @@ _LOST = re.compile(
     r"(?!another value in)"
     r".*(?:location|coordinates|postcode|address|street|house number|block|readable date|more cells)"
 )
-_LOST_ROWS: dict[Part, str] = {
-    "arrests": "arrests",
-    "existing": "AEDs",
-    "buildings": "buildings",
-    "sites": "sites",
-}
 
 
 def with_doubts_and_marks(
@@ -57,10 +51,10 @@ def facility_notes(study: Study, checks: Mapping[Part, Check]) -> list[str]:
 
 def _lost_rows(part: Part, check: Check) -> list[Doubt]:
     lost = sum(count for reason, count in check.reasons.items() if _LOST.match(reason))
-    if part not in _LOST_ROWS or not lost:
+    if part not in POINT_PARTS or not lost:
         return []
     text = (
-        f"{lost:,} of {check.rows + lost:,} {_LOST_ROWS[part]} were left out on import, for want of a usable "
+        f"{lost:,} of {check.rows + lost:,} {POINT_PARTS[part]} were left out on import, for want of a usable "
         "place or date. Mend those rows and import them again."
     )
     return [Doubt(part, text, lost / (check.rows + lost))]

@@ -17,8 +17,6 @@ from aed_core.study import Source, Study
 from aed_core.study_parts import PARTS, Part
 from aed_core.support.workers import Progress
 
-__all__ = ["Draft", "draft_study"]
-
 
 def draft_study(
     tables: Mapping[Part, Table],
@@ -34,8 +32,7 @@ def draft_study(
     `extract` fills the parts that neither the tables nor `base` give. `residents` is the total for a place
     with no census. `progress` hears of long look-ups of addresses.
     """
-    work = Workspace(tables, options or {}, base)
-    work.progress = progress
+    work = Workspace(tables, options or {}, base, progress)
     if extract is not None:
         _fill_from(work, extract)
     read_parts(work)

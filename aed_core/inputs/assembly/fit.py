@@ -6,12 +6,11 @@ from aed_core.errors import InputError
 from aed_core.inputs.parts.streets.joins import count_far
 from aed_core.inputs.values.crs import Area, scale_error
 from aed_core.study import NO_ZONE, Doubt, Study, xy
-from aed_core.study_parts import PARTS, Part
+from aed_core.study_parts import PARTS, POINT_PARTS
 from aed_core.support.wording import counted, listed
 
 FAR_FROM_STREETS_M = 100
-_POINT_PARTS: tuple[Part, ...] = ("buildings", "sites", "arrests", "existing")
-_NOUNS = {str(part): PARTS[part].noun for part in _POINT_PARTS}
+_NOUNS = {str(part): PARTS[part].noun for part in POINT_PARTS}
 _WORST_SCALE_ERROR = 0.01
 _MOST_ARRESTS_PER_100_000 = 500  # a year: several times any registry's rate
 _FEWEST_TO_JUDGE = 200

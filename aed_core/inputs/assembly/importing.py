@@ -12,8 +12,9 @@ import pandas as pd
 
 from aed_core.errors import InputError
 from aed_core.inputs.assembly.clipping import outline_of
-from aed_core.inputs.assembly.draft import Draft, draft_study
+from aed_core.inputs.assembly.draft import draft_study
 from aed_core.inputs.assembly.saving import save_import
+from aed_core.inputs.assembly.workspace import Draft
 from aed_core.inputs.formats import read_frame
 from aed_core.inputs.formats.table import Table
 from aed_core.inputs.options import Ambiguity, FileOptions, ReadOptions
@@ -207,6 +208,6 @@ def _how_to_answer(problem: FileProblem) -> str:
 
 def _notes(draft: Draft) -> Iterator[str]:
     for part, check in draft.checks.items():
-        yield from (f"{part}: Skipped {rows:,} with {reason}." for reason, rows in check.reasons.items())
+        yield from (f"{part}: Skipped {reason}." for reason in check.reasons_in_words)
         yield from (f"{part}: {warning}" for warning in check.warnings)
     yield from draft.warnings

@@ -47,7 +47,11 @@ class Workspace:
     """Starts with all that the base study has. Each reader then replaces its own part."""
 
     def __init__(
-        self, tables: Mapping[Part, Table], options: Mapping[Part, ReadOptions], base: Study | None
+        self,
+        tables: Mapping[Part, Table],
+        options: Mapping[Part, ReadOptions],
+        base: Study | None,
+        progress: Progress | None,
     ) -> None:
         self.draft = Draft({part: Check(tables[part]) for part in PARTS if part in tables})
         self.options = {part: options.get(part, ReadOptions()) for part in PARTS}
@@ -61,7 +65,7 @@ class Workspace:
         self.residents = _counted_residents(base) if base else None
         self.tables = _other_tables(base) if base else {}  # the study's other tables, by name
         self.people_by_day: gpd.GeoDataFrame | None = None  # as read; spread once the buildings are known
-        self.progress: Progress | None = None
+        self.progress = progress
         self._book: tuple[list[object], AddressBook] | None = None  # with the tables that it was made from
 
     @property

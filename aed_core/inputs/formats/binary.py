@@ -14,7 +14,7 @@ from pyproj import CRS
 
 from aed_core.inputs.formats.gdal import from_wkb, wkb_type
 from aed_core.inputs.formats.layers import dimension_of, note_layer, pick_layer
-from aed_core.inputs.formats.table import Table, check_size, table_of_columns
+from aed_core.inputs.formats.table import Table, check_size, in_double_quotes, table_of_columns
 from aed_core.inputs.formats.upload import check_unzipped_size
 from aed_core.inputs.options import FileOptions
 from aed_core.inputs.values.crs import declared_crs
@@ -40,17 +40,17 @@ def read_geopackage(data: bytes, options: FileOptions) -> Table:
         def rows_of(name: str) -> list[dict[str, Any]]:
             if name not in stored:
                 return []
-            check_size(database.execute(f"SELECT count(*) FROM {_quoted(name)}").fetchone()[0])
-            cursor = database.execute(f"SELECT * FROM {_quoted(name)}")
+            check_size(database.execute(f"SELECT count(*) FROM {in_double_quotes(name)}").fetchone()[0])
+            cursor = database.execute(f"SELECT * FROM {in_double_quotes(name)}")
             names = [column[0] for column in cursor.description]
             return [dict(zip(names, row, strict=True)) for row in cursor]
 
         def dimension(name: str) -> int | None:
             if name not in spatial:
                 return None
-            column = _quoted(spatial[name]["column_name"])
+            column = in_double_quotes(spatial[name]["column_name"])
             first = database.execute(
-                f"SELECT {column} FROM {_quoted(name)} WHERE {column} NOT NULL"
+                f"SELECT {column} FROM {in_double_quotes(name)} WHERE {column} NOT NULL"
             ).fetchone()
             if blob := first and _geopackage_wkb(first[0]):
                 return _WKB_DIMENSIONS.get(wkb_type(blob), dimension_of(spatial[name]["geometry_type_name"]))
@@ -70,10 +70,6 @@ def read_geopackage(data: bytes, options: FileOptions) -> Table:
             crs = declared_crs(code) or declared_crs(system["definition"])
     columns = {name: [record[name] for record in records] for name in (records[0] if records else ())}
     return note_layer(table_of_columns(columns, shapes, crs), "GeoPackage", layer, layers, options)
-
-
-def _quoted(name: str) -> str:
-    return '"' + name.replace('"', '""') + '"'
 
 
 def _geopackage_wkb(blob: Any) -> bytes | None:

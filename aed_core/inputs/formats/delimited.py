@@ -4,14 +4,14 @@ import csv
 import io
 import re
 from collections import Counter
-from itertools import islice, zip_longest
+from itertools import islice
 
 import pandas as pd
 import pyarrow as pa
 from pyarrow import csv as arrow_csv
 
 from aed_core.inputs.formats.header import TOP_ROWS, heading_score, table_of_grid
-from aed_core.inputs.formats.table import Table, check_size, text_column
+from aed_core.inputs.formats.table import Table, check_size, grid_of_rows, in_double_quotes, text_column
 from aed_core.inputs.options import FileOptions
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
@@ -78,17 +78,13 @@ def _with_sound_quotes(text: str, separator: str) -> str:
         elif found := spaces_around_quotes.match(text, position):
             pieces.append(found[1])
         elif found := undoubled_inner_quotes.match(text, position):
-            pieces.append(_quoted(found[1]))
+            pieces.append(in_double_quotes(found[1]))
         else:  # a quote that never closes would swallow the rows after it
             found = rest_of_cell.match(text, position)
             assert found is not None
-            pieces.append(_quoted(found[0].replace('"', "")))
+            pieces.append(in_double_quotes(found[0].replace('"', "")))
         position = found.end()
     return "".join(pieces)
-
-
-def _quoted(cell: str) -> str:
-    return '"' + cell.replace('"', '""') + '"'
 
 
 def _parse(text: str, separator: str, width: int) -> tuple[pd.DataFrame, pd.Series]:
@@ -119,6 +115,5 @@ def _parse(text: str, separator: str, width: int) -> tuple[pd.DataFrame, pd.Seri
         widest = int(lengths.head(10 * TOP_ROWS).max())
         check_size(len(lengths) - TOP_ROWS, widest)
         rows = ([*cells[:widest], "".join(cells[widest:])] for cells in ragged.values())
-        rest = pd.DataFrame(dict(enumerate(map(text_column, zip_longest(*rows)))))
-        grid = pd.concat([grid, rest.set_axis(list(ragged))]).sort_index().fillna("")
+        grid = pd.concat([grid, grid_of_rows(rows).set_axis(list(ragged))]).sort_index().fillna("")
     return grid, lengths

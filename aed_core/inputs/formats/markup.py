@@ -4,12 +4,10 @@ import html
 import json
 import re
 from contextlib import suppress
-from itertools import zip_longest
 from typing import Any
 from xml.etree.ElementTree import Element, ParseError
 
 import numpy as np
-import pandas as pd
 import shapely
 from defusedxml import DefusedXmlException, ElementTree
 from pyproj import CRS
@@ -18,7 +16,7 @@ from shapely.errors import ShapelyError
 from aed_core.errors import InputError
 from aed_core.inputs.formats.header import table_of_grid
 from aed_core.inputs.formats.json_dialects import read_esri, read_overpass, read_topojson
-from aed_core.inputs.formats.table import Table, check_size, table_of_records, text_column
+from aed_core.inputs.formats.table import Table, check_size, grid_of_rows, table_of_records
 from aed_core.inputs.options import FileOptions
 from aed_core.inputs.values.crs import WGS84, declared_crs
 
@@ -42,8 +40,7 @@ def read_json(text: str, options: FileOptions) -> Table:
             table = read_esri(document)
         case [list(), *_]:  # rows of cells, as the US Census Bureau's API gives them
             check_size(len(document), max(map(len, document)))
-            grid = pd.DataFrame(dict(enumerate(map(text_column, zip_longest(*document)))))
-            table = table_of_grid(grid.set_axis(pd.RangeIndex(1, len(grid) + 1)), options)
+            table = table_of_grid(grid_of_rows(document), options)
             table.details.insert(0, "JSON rows")
         case _:
             table = _read_geojson(document)

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
+from itertools import zip_longest
 from numbers import Number
 from typing import Any
 
@@ -131,3 +132,14 @@ def table_of_records(records: list[dict[str, Any]], shapes: Any = None, crs: CRS
     names = dict.fromkeys(name for record in records for name in record)
     check_size(len(records), len(names))
     return table_of_columns({name: [record.get(name) for record in records] for name in names}, shapes, crs)
+
+
+def in_double_quotes(text: str) -> str:
+    """As CSV writes a cell, and SQL a name."""
+    return '"' + text.replace('"', '""') + '"'
+
+
+def grid_of_rows(rows: Iterable[Sequence[Any]]) -> pd.DataFrame:
+    """Text cells in numbered columns. Rows are counted from 1, and short ones are padded."""
+    grid = pd.DataFrame(dict(enumerate(map(text_column, zip_longest(*rows)))))
+    return grid.set_axis(pd.RangeIndex(1, len(grid) + 1))

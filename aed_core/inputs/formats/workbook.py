@@ -4,11 +4,10 @@ import io
 import re
 import zipfile
 
-import pandas as pd
 from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
 from aed_core.inputs.formats.header import TOP_ROWS, heading_score, table_of_grid
-from aed_core.inputs.formats.table import Table, cell_text, check_size, text_column
+from aed_core.inputs.formats.table import Table, cell_text, check_size, grid_of_rows
 from aed_core.inputs.formats.upload import pick_sheet
 from aed_core.inputs.options import FileOptions
 from aed_core.support.wording import listed
@@ -43,8 +42,7 @@ def read_workbook(data: bytes, options: FileOptions) -> Table:
     chosen = max(sheets, key=lambda name: (scores[name], sheets[name].height))
     check_size(sheets[chosen].height - TOP_ROWS, sheets[chosen].width)
     rows = sheets[chosen].to_python(skip_empty_area=False)
-    grid = pd.DataFrame(dict(enumerate(map(text_column, zip(*rows, strict=True)))))
-    table = table_of_grid(grid.set_axis(pd.RangeIndex(1, len(grid) + 1)), options)
+    table = table_of_grid(grid_of_rows(rows), options)
     table.sheets = tuple(names)
     table.details.insert(0, f"workbook, sheet '{chosen}'")
     if alike := [name for name in sheets if name != chosen and scores[name] == scores[chosen] > 0]:

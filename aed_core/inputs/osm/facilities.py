@@ -6,10 +6,10 @@ import shapely
 
 from aed_core.inputs.osm.layers import Layers
 from aed_core.inputs.values.words import word_file
+from aed_core.studies.osm_tags import FACILITY_KEYS
 from aed_core.study import FACILITIES
 
 _VALUES = {facility: word_file("kinds")["facilities"][facility].split() for facility in FACILITIES}
-_KEYS = ["amenity", "healthcare", "social_facility", "building"]
 
 
 def facilities_of(buildings: pd.DataFrame, layers: Layers, is_home: pd.Series) -> pd.Series:
@@ -30,4 +30,4 @@ def facilities_of(buildings: pd.DataFrame, layers: Layers, is_home: pd.Series) -
 
 
 def _is_tagged(tags: pd.DataFrame, facility: str) -> pd.Series:
-    return tags[_KEYS].isin(_VALUES[facility]).any(axis="columns")
+    return tags[FACILITY_KEYS].isin(_VALUES[facility]).any(axis="columns")

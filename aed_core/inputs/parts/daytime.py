@@ -12,8 +12,9 @@ from aed_core.inputs.parts.population.joining import find_enclosing_zones, match
 from aed_core.inputs.parts.zones import repaired
 from aed_core.inputs.reading.check import Check
 from aed_core.inputs.reading.columns import choose_columns, is_numeric
-from aed_core.inputs.reading.locate import Surroundings, locate, possible_forms
+from aed_core.inputs.reading.locate import locate, possible_forms
 from aed_core.inputs.reading.shapes import in_degrees, only, own_shapes, reprojected
+from aed_core.inputs.reading.surroundings import Surroundings
 from aed_core.inputs.values.crs import WGS84, bounds_of
 from aed_core.inputs.values.numbers import parse_counts
 from aed_core.inputs.values.vocabulary import ANY_COUNT, ROLES, ROW_IDS
@@ -120,11 +121,9 @@ def _zone_of_rows(check: Check, zones: gpd.GeoDataFrame | None) -> pd.Series | N
 def _find_people(check: Check) -> None:
     """The one column of numbers that is headed as people, or the only one there is. Columns are never added."""
     table = check.table
-    free = [
-        name for name in table.names if name not in check.columns.values() and squash(name) not in ROW_IDS
-    ]
+    free = [name for name in check.free_columns if squash(name) not in ROW_IDS]
     numeric = [name for name in free if is_numeric(table, name)]
-    headed = [name for name in numeric if ROLES["people"].rank(name) is not None]
+    headed = [name for name in numeric if ROLES["people"].matches(name)]
     headed = [name for name in headed if squash(name) not in ANY_COUNT] or headed
     unnamed = [name for name in numeric if not ROLES["people"].rules_out(name)]
     likely = headed or unnamed

@@ -13,19 +13,19 @@ from aed_core.inputs.parts.sites.details import describe_sites, read_sites
 from aed_core.inputs.reading.address_columns import stored_addresses, street_addresses
 from aed_core.inputs.reading.check import Check
 from aed_core.inputs.reading.columns import choose_columns
-from aed_core.inputs.reading.locate import LOOKED_UP, Surroundings, forget_skipped_places, locate
+from aed_core.inputs.reading.locate import LOOKED_UP, forget_skipped_places, locate
+from aed_core.inputs.reading.surroundings import Surroundings
 from aed_core.inputs.values.crs import Area, Points, bounds_of
 from aed_core.inputs.values.postcodes import tidy_postcodes
 from aed_core.inputs.values.vocabulary import ROW_IDS
 from aed_core.inputs.values.words import squash
 from aed_core.study import AREA
-from aed_core.study_parts import Part
+from aed_core.study_parts import POINT_PARTS, Part
 from aed_core.support.wording import counted
 
 # A pile is this many rows on one point, and this share of the file.
 _PILE_ARRESTS, _PILE_SITES = 10, 25
 _PILE_SHARE = 0.02
-_ROWS_OF = {"arrests": "arrests", "buildings": "buildings", "sites": "sites", "existing": "AEDs"}
 
 
 def read_points(check: Check, part: Part, options: ReadOptions, around: Surroundings) -> pd.DataFrame:
@@ -90,7 +90,7 @@ def skip_far_points(check: Check, lonlat: Points, area: Area | None, trust_own_s
     forget_skipped_places(check)
 
 
-def _find_repeats(check: Check, part: str, points: pd.DataFrame, drop: bool) -> None:
+def _find_repeats(check: Check, part: Part, points: pd.DataFrame, drop: bool) -> None:
     """Arrests repeat if they agree on the day and all that is kept; other rows if only their ID differs."""
     records = points[check.kept]
     if part == "arrests":  # two on one day in one wide postcode may well be two people
@@ -109,7 +109,7 @@ def _find_repeats(check: Check, part: str, points: pd.DataFrame, drop: bool) -> 
         check.skip(repeats, "a repeat of an earlier row")
     elif repeats.any():
         check.doubt(
-            f"Repeats of an earlier record: {repeats.sum():,} of the {check.rows:,} rows of {_ROWS_OF[part]}. "
+            f"Repeats of an earlier record: {repeats.sum():,} of the {check.rows:,} rows of {POINT_PARTS[part]}. "
             "They are kept, and count twice, unless you drop the repeats on import.",
             # A site or an AED that is listed twice covers no more than it did once.
             repeats.sum() / check.rows if part in ("arrests", "buildings") else 0,

@@ -101,7 +101,7 @@ def _choose_name_and_code(check: Check, options: ReadOptions) -> list[str]:
         fitting = [name for name in fitting if name not in check.columns.values()]
         if guess in keys:  # it stands, unless it is a ward's number beside the ward's name
             is_number = role == "name" and cells[guess].str.isdecimal().all()
-            fitting = [name for name in fitting if is_number and ROLES[role].rank(name) is not None]
+            fitting = [name for name in fitting if is_number and ROLES[role].matches(name)]
         if role == "code":  # a count can look like a code, but seldom keeps its length
             fitting = [name for name in fitting if len(cells) > 1 and cells[name].str.len().nunique() == 1]
         if fitting:
@@ -109,7 +109,7 @@ def _choose_name_and_code(check: Check, options: ReadOptions) -> list[str]:
                 fitting,
                 key=lambda name: (
                     -variety[name],
-                    ROLES[role].rank(name) is None,
+                    not ROLES[role].matches(name),
                     cells[name].str.isdecimal().all(),
                 ),
             )

@@ -27,9 +27,8 @@ class Check:
     facts: dict[str, Any] = field(default_factory=dict)  # figures for people and for JSON
     warnings: list[str] = field(default_factory=list)
     doubts: list[Doubt] = field(default_factory=list)  # their part is filled in when a study is assembled
-    suggestions: dict[str, list[str]] = field(
-        default_factory=dict
-    )  # a role that no column has -> those that could
+    # For a role that no column has, the columns that could have it.
+    suggestions: dict[str, list[str]] = field(default_factory=dict)
     problem: InputError | None = None
     located: pd.DataFrame | None = None  # every row's `latitude`, `longitude` and `precision`
     # By street as written: its `rows`, its `first_row` and what it was `corrected_to`. For the uploader alone.
@@ -49,6 +48,11 @@ class Check:
         if role in self.columns:
             return self.table.cells[self.columns[role]]
         return pd.Series("", self.table.cells.index, dtype="str")
+
+    @property
+    def free_columns(self) -> list[str]:
+        """Those that have no role yet."""
+        return [name for name in self.table.names if name not in self.columns.values()]
 
     def skip(self, rows: ArrayLike, reason: str) -> None:
         """Leave rows out. A row keeps the first reason it is given. No reason quotes a cell."""
@@ -82,6 +86,11 @@ class Check:
         return {str(reason): int(count) for reason, count in self.skipped["reason"].value_counts().items()}
 
     @property
+    def reasons_in_words(self) -> list[str]:
+        """Such as "3 with no address"."""
+        return [f"{count:,} with {reason}" for reason, count in self.reasons.items()]
+
+    @property
     def precisions(self) -> dict[str, int]:
         """How many of the usable rows were placed in each way."""
         if self.located is None:
@@ -91,7 +100,7 @@ class Check:
 
     def require_rows(self) -> None:
         if not self.rows:
-            causes = "; ".join(f"{count:,} with {reason}" for reason, count in self.reasons.items())
+            causes = "; ".join(self.reasons_in_words)
             raise InputError(
                 f"None of its rows can be used: {causes}. Check that the right columns are chosen."
             )

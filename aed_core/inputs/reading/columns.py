@@ -130,7 +130,7 @@ def _best_columns(table: Table, role: str, names: list[str]) -> list[str]:
             continue
         if role == "date" and rank is not None and rank >= HINTED and not looks_like_dates(cells):
             continue
-        if role == "kind" and not are_kinds(cells, may_be_names=ROLES["label"].rank(name) is not None):
+        if role == "kind" and not are_kinds(cells, may_be_names=ROLES["label"].matches(name)):
             continue
         if role == "residents" and not is_numeric(table, name):
             continue

@@ -11,11 +11,12 @@ from pyproj import CRS
 
 from aed_core.addresses.precision import COORDINATES, POSTCODE
 from aed_core.errors import InputError
-from aed_core.inputs.formats.shape_text import SHAPE_TEXT, parse_shapes
+from aed_core.inputs.formats.shape_text import SHAPE_TEXT
 from aed_core.inputs.options import LOCATION_FORMS, Ambiguity, ReadOptions
 from aed_core.inputs.reading.address_columns import find_address_columns
 from aed_core.inputs.reading.check import Check
 from aed_core.inputs.reading.look_up import FILES_WITH_ADDRESSES, look_up_rows, require_somewhere_to_look
+from aed_core.inputs.reading.shapes import shapes_of
 from aed_core.inputs.reading.surroundings import Surroundings
 from aed_core.inputs.values.crs import (
     WGS84,
@@ -134,20 +135,13 @@ def _by_coordinates(
     return lonlat, precision
 
 
-def shapes_of(check: Check) -> tuple[np.ndarray, CRS | None]:
-    """The file's own shapes, or those that its `point` column spells out."""
-    if check.located_by == "geometry" and check.table.shapes is not None:
-        return check.table.shapes.to_numpy(copy=True), check.table.crs
-    return parse_shapes(check.cells("point"))
-
-
 def _complete_pairs(check: Check, options: ReadOptions) -> None:
     """Find the second of two coordinates when only the first has a known heading."""
-    free = [name for name in check.table.names if name not in check.columns.values()]
+    free = check.free_columns
     for known, other in (("x", "y"), ("y", "x")):
         # Told that "Y" is the easting, take "X" for the northing.
         if options.columns.get(known) and other not in {*check.columns, *options.columns}:
-            namesakes = [name for name in free if ROLES[known].rank(name) is not None]
+            namesakes = [name for name in free if ROLES[known].matches(name)]
             check.columns |= {other: namesakes[0]} if namesakes else {}
     if set(possible_forms(check)) - set(LOOKED_UP):
         return
@@ -265,7 +259,6 @@ def _coordinates(check: Check, options: ReadOptions) -> tuple[Points, CRS | None
         return (pairs if x_first else pairs[:, ::-1].copy()), None
     shapes, crs = shapes_of(check)
     with np.errstate(invalid="ignore"):
-        shapes[shapely.is_empty(shapes) | ~np.isfinite(shapely.length(shapes))] = None
         inside = shapely.point_on_surface(shapes)  # a footprint's centroid can lie in its courtyard
     return shapely.bounds(inside)[:, :2].copy(), crs
 
@@ -273,13 +266,9 @@ def _coordinates(check: Check, options: ReadOptions) -> tuple[Points, CRS | None
 def _find_postcodes(check: Check, around: Surroundings) -> None:
     """Registries head their postcodes "Location" or end addresses with them; the buildings show where."""
     assert around.buildings is not None
-    for name in sorted(check.table.names, key=is_elsewhere):
+    for name in sorted(check.free_columns, key=is_elsewhere):
         postcodes = tidy_postcodes(check.table.sample(name))
-        if (
-            name in check.columns.values()
-            or squash(name) in ROW_IDS
-            or (postcodes.str.len() < _SHORTEST_POSTCODE).all()
-        ):
+        if squash(name) in ROW_IDS or (postcodes.str.len() < _SHORTEST_POSTCODE).all():
             continue
         if find_postcodes(postcodes, around.buildings)["x"].notna().mean() > 0.5:
             check.columns["postcode"] = name

@@ -4,18 +4,26 @@ import numpy as np
 import shapely
 from pyproj import CRS
 
+from aed_core.inputs.formats.shape_text import parse_shapes
 from aed_core.inputs.reading.check import Check
-from aed_core.inputs.reading.locate import shapes_of
 from aed_core.inputs.values.crs import WGS84, Area, resolve_crs, transform
 
 
 def own_shapes(check: Check) -> tuple[np.ndarray, CRS | None]:
     """The shapes as the file has them, None where there is no readable one."""
     check.located_by = "cell" if check.table.shapes is None else "geometry"
-    shapes, declared = shapes_of(check)
+    return shapes_of(check)
+
+
+def shapes_of(check: Check) -> tuple[np.ndarray, CRS | None]:
+    """The file's own shapes, or those that its `point` column spells out. None where a row has no usable one."""
+    if check.located_by == "geometry" and check.table.shapes is not None:
+        shapes, crs = check.table.shapes.to_numpy(copy=True), check.table.crs
+    else:
+        shapes, crs = parse_shapes(check.cells("point"))
     with np.errstate(invalid="ignore"):
-        shapes[~np.isfinite(shapely.length(shapes)) | shapely.is_empty(shapes)] = None
-    return shapes, declared
+        shapes[shapely.is_empty(shapes) | ~np.isfinite(shapely.length(shapes))] = None
+    return shapes, crs
 
 
 def in_degrees(

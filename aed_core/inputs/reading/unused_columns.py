@@ -33,7 +33,7 @@ def note_unused_columns(check: Check, roles: Iterable[str], options: ReadOptions
     """`roles` are those that the part usually has. What the user has chosen or filtered is theirs to judge."""
     used = {*check.columns.values(), *check.group_columns, *filtered_columns(check, options.where)}
     code = check.columns.get("code")
-    if code and "code" not in options.columns and ROLES["code"].rank(code) is None:
+    if code and "code" not in options.columns and not ROLES["code"].matches(code):
         used.remove(code)  # it was taken for the code by its cells alone, and a count can look like one
     unused = [name for name in check.table.names if name not in used and squash(name) not in ROW_IDS]
     for role in roles:
@@ -104,13 +104,13 @@ def _could_be_status(heading: str, cells: pd.Series) -> bool:
     """A few values, of which not all mean "in service", under a likely heading or beside one that does."""
     values = {normalise(text) for text in cells.unique() if not is_unknown(text)}
     in_service = set(filter(_IN_SERVICE.fullmatch, values))
-    is_headed = ROLES["status"].rank(heading) is not None or _HEADS_PRESENCE.fullmatch(normalise(heading))
+    is_headed = ROLES["status"].matches(heading) or _HEADS_PRESENCE.fullmatch(normalise(heading))
     return 1 < len(values) <= _MOST_STATUSES and in_service != values and bool(in_service or is_headed)
 
 
 def _could_be_road_class(heading: str, cells: pd.Series) -> bool:
     """The reader of streets has already tried, and spoken of, a column that is headed as a class."""
-    return ROLES["road_class"].rank(heading) is None and 1 < cells.nunique() <= min(
+    return not ROLES["road_class"].matches(heading) and 1 < cells.nunique() <= min(
         _MOST_CLASSES, len(cells) / 2
     )
 

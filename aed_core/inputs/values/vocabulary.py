@@ -4,7 +4,13 @@ import re
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
-from aed_core.inputs.values.words import normalise, split_camel_case, squash, word_file, word_set
+from aed_core.inputs.values.words import (
+    heading_words,
+    normalise,
+    squash,
+    word_file,
+    word_set,
+)
 
 
 @dataclass(frozen=True)
@@ -28,6 +34,9 @@ class Role:
             return None
         return HINTED + is_elsewhere(heading) + (not _words(heading) & _AT_THE_SCENE)
 
+    def matches(self, heading: str) -> bool:
+        return self.rank(heading) is not None
+
     def rules_out(self, heading: str) -> bool:
         return _mentions(re.sub(r"(?i)(prior.to|before|pre).?ems", "", heading), self.never)
 
@@ -38,7 +47,7 @@ def is_elsewhere(heading: str) -> bool:
 
 
 def _words(heading: str) -> set[str]:
-    return {*normalise(heading).split(), *normalise(split_camel_case(heading)).split()}
+    return {*normalise(heading).split(), *heading_words(heading).split()}
 
 
 def _mentions(heading: str, wanted: str) -> bool:

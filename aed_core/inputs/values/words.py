@@ -50,6 +50,11 @@ def split_camel_case(text: str) -> str:
     return re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)
 
 
+def heading_words(heading: str) -> str:
+    """Normalised, with "CallType" read as "call type"."""
+    return normalise(split_camel_case(heading))
+
+
 def is_total(text: str) -> bool:
     return bool(_TOTAL_LABEL.fullmatch(normalise(text)))
 

@@ -6,8 +6,8 @@ from functools import partial
 import streamlit as st
 
 from aed_core.errors import InputError
-from aed_core.inputs.assembly.draft import Draft
 from aed_core.inputs.assembly.saving import save_import
+from aed_core.inputs.assembly.workspace import Draft
 from aed_core.inputs.values.words import normalise
 from aed_core.scenario import METHODS
 from aed_core.storage.stored_studies import DEMO, list_studies

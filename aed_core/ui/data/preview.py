@@ -5,7 +5,7 @@ import shapely
 import streamlit as st
 
 from aed_core.addresses.precision import BLOCK, INTERPOLATED, JUNCTION, PRECISIONS, STREET
-from aed_core.inputs.assembly.draft import Draft
+from aed_core.inputs.assembly.workspace import Draft
 from aed_core.inputs.parts.points import lonlat_of
 from aed_core.outputs import colours
 from aed_core.outputs.ground import DEGREE_METRES, Array, bounding_box, lightened, outlines, unwrapped

@@ -7,8 +7,8 @@ import numpy as np
 import streamlit as st
 
 from aed_core.inputs.assembly.describe import describe_facts
-from aed_core.inputs.assembly.draft import Draft
 from aed_core.inputs.assembly.saving import skipped_rows_csv
+from aed_core.inputs.assembly.workspace import Draft
 from aed_core.inputs.options import Ambiguity
 from aed_core.inputs.parts.population.estimated import MAX_RESIDENTS
 from aed_core.inputs.reading.check import Check
@@ -90,7 +90,7 @@ def review_extract(uploads: Uploads, osm: PendingExtract, draft: Draft) -> None:
                     )
                     continue
                 st.markdown(f"{PARTS[part].title} :green-badge[{check.rows:,} usable]")
-                skips = [f"Skipped: {size:,} with {reason}" for reason, size in check.reasons.items()]
+                skips = [f"Skipped: {reason}" for reason in check.reasons_in_words]
                 doubts = [doubt.text for doubt in check.doubts]
                 notes = [warning for warning in check.warnings if warning not in doubts]
                 st.caption("  \n".join(map(escape_markdown, [*describe_facts(check), *skips, *notes])))
@@ -126,7 +126,7 @@ def _findings(part: Part, file: Pending, check: Check) -> None:
             suggested_columns(file, check)
     if check.reasons:
         with st.container(horizontal=True, vertical_alignment="center"):
-            causes = "; ".join(f"{size:,} with {reason}" for reason, size in check.reasons.items())
+            causes = "; ".join(check.reasons_in_words)
             st.markdown(escape_markdown(f"Skipped: {causes}."), width="stretch")
             st.download_button(
                 "Skipped rows",

@@ -7,7 +7,8 @@ import streamlit as st
 from streamlit.typing import UploadedFile
 
 from aed_core.errors import InputError
-from aed_core.inputs.assembly.draft import Draft, draft_study
+from aed_core.inputs.assembly.draft import draft_study
+from aed_core.inputs.assembly.workspace import Draft
 from aed_core.inputs.formats.table import Table
 from aed_core.inputs.formats.upload import Upload
 from aed_core.inputs.options import Ambiguity, FileOptions, ReadOptions

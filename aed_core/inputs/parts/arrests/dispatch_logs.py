@@ -14,10 +14,10 @@ from aed_core.inputs.values.numbers import parse_counts
 from aed_core.inputs.values.vocabulary import HINTED, ROLES, ROW_IDS
 from aed_core.inputs.values.words import (
     each_distinct,
+    heading_words,
     is_unknown,
     normalise,
     pattern,
-    split_camel_case,
     squash,
     word_file,
     yes_or_no,
@@ -50,7 +50,7 @@ class _Calls:
 
     @property
     def is_final(self) -> bool:
-        return bool(_MENTIONS["final"](_words(self.name)))
+        return bool(_MENTIONS["final"](heading_words(self.name)))
 
     @property
     def evidence(self) -> tuple[bool, bool, bool, float]:
@@ -64,11 +64,7 @@ def keep_arrests(check: Check, options: ReadOptions) -> None:
     if options.columns.get("call_type") == "":
         return
     user_chose = "call_type" in check.columns
-    free = (
-        [check.columns["call_type"]]
-        if user_chose
-        else [name for name in check.table.names if name not in check.columns.values()]
-    )
+    free = [check.columns["call_type"]] if user_chose else check.free_columns
     filtered = [name for name in free if name in filtered_columns(check, options.where)]
     if chosen := [name for name in filtered if _calls_in(check.table.cells[name], name, user_chose)]:
         _describe(check, chosen[0])
@@ -87,7 +83,7 @@ def keep_arrests(check: Check, options: ReadOptions) -> None:
     calls = max(clear, key=lambda calls: calls.evidence)
     left_out = 1 - calls.share(calls.arrests)
     is_registry = (
-        sum(bool(_MENTIONS["registry"](_words(name))) for name in check.table.names)
+        sum(bool(_MENTIONS["registry"](heading_words(name))) for name in check.table.names)
         >= _FEWEST_REGISTRY_HEADINGS
     )
     rest = calls.sizes.drop(calls.arrests)
@@ -95,7 +91,7 @@ def keep_arrests(check: Check, options: ReadOptions) -> None:
     if rest_is_blank and rest.sum() <= 1:  # perhaps a total or a row of units, which is skipped as such
         _describe(check, calls.name)
         return
-    heading = _words(calls.name)
+    heading = heading_words(calls.name)
     unproven = not (calls.others or _MENTIONS["heading"](heading) or _MENTIONS["flag"](heading))
     if not user_chose and (rest_is_blank or unproven or (is_registry and left_out < _NEARLY_ALL)):
         raise Ambiguity(
@@ -123,7 +119,7 @@ def count_calls_once(check: Check, points: pd.DataFrame) -> None:
     """A log may have a row for each vehicle sent, and rows for calls that came to nothing."""
     cells = check.table.cells[check.kept]
     numbers, vehicles, outcomes = (
-        [name for name in cells if _MENTIONS[kind](_words(name))]
+        [name for name in cells if _MENTIONS[kind](heading_words(name))]
         for kind in ("call_number", "vehicle", "outcome")
     )
     if numbers and vehicles:
@@ -160,13 +156,9 @@ def arrests_in_each_row(check: Check, options: ReadOptions, cases: pd.DataFrame)
     return counts.where(check.kept, 0).astype(int)
 
 
-def _words(text: str) -> str:
-    return normalise(split_camel_case(text))
-
-
 def _calls_in(cells: pd.Series, name: str, user_chose: bool) -> _Calls | None:
-    role, heading = ROLES["call_type"], _words(name)
-    headed = user_chose or role.rank(name) is not None
+    role, heading = ROLES["call_type"], heading_words(name)
+    headed = user_chose or role.matches(name)
     if not headed and role.rules_out(name):
         return None
     sizes = cells.value_counts() if user_chose else category_sizes(cells)
@@ -198,7 +190,7 @@ def _tells_calls_apart(calls: _Calls, words: dict[str, str]) -> bool:
     sizes, rank = calls.sizes, ROLES["call_type"].rank(calls.name)
     headed = rank is not None
     values_repeat = len(sizes) <= sizes.sum() / 2
-    if _MENTIONS["heading"](_words(calls.name)):
+    if _MENTIONS["heading"](heading_words(calls.name)):
         has_letters = any(map(str.isalpha, "".join(words)))
         if calls.arrests or has_letters or (values_repeat and len(sizes) >= _SEVERAL_KINDS):
             return True
@@ -257,9 +249,9 @@ def _describe(check: Check, name: str) -> None:
 def _find_count(check: Check, has_days: bool, has_times: bool) -> None:
     """A heading such as "cases" over whole numbers is a count. Small numbers in an undated file may be one."""
     ranks, doubtful = {}, []
-    for name in check.table.names:
+    for name in check.free_columns:
         rank = ROLES["count"].rank(name)
-        if name in check.columns.values() or squash(name) in ROW_IDS or (rank is None and has_days):
+        if squash(name) in ROW_IDS or (rank is None and has_days):
             continue
         numbers = parse_counts(check.table.sample(name), "", []).dropna()
         is_serial = (

@@ -6,7 +6,7 @@ from scipy.spatial import KDTree
 
 from aed_core.demand.known_places import SAME_PLACE_METRES
 from aed_core.inputs.reading.check import Check
-from aed_core.inputs.values.words import normalise, pattern, split_camel_case, word_file
+from aed_core.inputs.values.words import heading_words, pattern, word_file
 from aed_core.study import AREA
 from aed_core.support.wording import counted
 
@@ -52,7 +52,7 @@ def count_services_once(check: Check, points: pd.DataFrame) -> None:
 
 def _column_of(check: Check, kind: str) -> str | None:
     is_heading = pattern(word_file("calls")[kind]).search
-    return next((name for name in check.table.names if is_heading(normalise(split_camel_case(name)))), None)
+    return next((name for name in check.table.names if is_heading(heading_words(name))), None)
 
 
 def _close_pairs(rows: pd.DataFrame) -> np.ndarray:

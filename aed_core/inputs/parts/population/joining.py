@@ -162,7 +162,7 @@ def _spellings(check: Check, name: str) -> Iterator[tuple[str, pd.Series]]:
 
 
 def _suggested(name: str) -> bool:
-    return any(ROLES[role].rank(name) is not None for role in ("zone", "code"))
+    return any(ROLES[role].matches(name) for role in ("zone", "code"))
 
 
 def _holds_figures(name: str) -> bool:

@@ -8,10 +8,10 @@ from aed_core.inputs.reading.row_filter import category_sizes, filtered_columns,
 from aed_core.inputs.values.vocabulary import ROLES
 from aed_core.inputs.values.words import (
     each_distinct,
+    heading_words,
     is_unknown,
     normalise,
     pattern,
-    split_camel_case,
     word_file,
     yes_or_no,
 )
@@ -23,21 +23,14 @@ _MOST_WORDS = 5  # a longer cell is a remark, which may be about anything
 
 def keep_usable_aeds(check: Check, options: ReadOptions) -> None:
     """Skip the AEDs that are gone, and count or skip the private ones. A filtered column is the user's to judge."""
-    taken = {*check.columns.values(), *filtered_columns(check, options.where)}
-    free = [name for name in check.table.names if name not in taken]
-
-    def columns_for(role: str) -> list[str]:
-        if role not in options.columns:
-            return free
-        return [check.columns[role]] if role in check.columns else []
-
-    for name in columns_for("status"):
+    statuses, accesses = _columns_for("status", check, options), _columns_for("access", check, options)
+    for name in statuses:
         gone = _are_gone(check, name, user_chose="status" in options.columns)
         _skip_by_status(
             check, name, gone, f"an AED that '{normalise(name)}' marks as absent, removed or out of service"
         )
-    for name in columns_for("access"):
-        if "access" in options.columns or ROLES["access"].rank(name) is not None:
+    for name in accesses:
+        if "access" in options.columns or ROLES["access"].matches(name):
             private = _are_private(check.table.cells[name], name) & check.kept
             if private.any():
                 _count_private(check, name, private, options.drop_private)
@@ -47,14 +40,9 @@ def keep_usable_aeds(check: Check, options: ReadOptions) -> None:
 
 def keep_open_places(check: Check, options: ReadOptions) -> None:
     """Skip the buildings or sites whose status is closed. One that is planned, or has no AED yet, may get one."""
-    if "status" in options.columns:
-        names = [check.columns["status"]] if "status" in check.columns else []
-    else:
-        taken = {*check.columns.values(), *filtered_columns(check, options.where)}
-        names = [
-            name for name in check.table.names if name not in taken and ROLES["status"].rank(name) is not None
-        ]
-    for name in names:
+    for name in _columns_for("status", check, options):
+        if "status" not in options.columns and not ROLES["status"].matches(name):
+            continue
         cells = check.table.cells[name]
         closed = each_distinct(cells, lambda text: bool(_WORDS["closed"].fullmatch(normalise(text))), bool)
         if "status" in options.columns:
@@ -65,6 +53,14 @@ def keep_open_places(check: Check, options: ReadOptions) -> None:
     check.require_rows()
 
 
+def _columns_for(role: str, check: Check, options: ReadOptions) -> list[str]:
+    """The user's choice, or else every column that has no role and is not filtered."""
+    if role in options.columns:
+        return [check.columns[role]] if role in check.columns else []
+    filtered = filtered_columns(check, options.where)
+    return [name for name in check.free_columns if name not in filtered]
+
+
 def _skip_by_status(check: Check, name: str, rows: pd.Series, reason: str) -> None:
     if count := int((rows & check.kept).sum()):
         check.columns.setdefault("status", name)
@@ -73,14 +69,14 @@ def _skip_by_status(check: Check, name: str, rows: pd.Series, reason: str) -> No
 
 
 def _are_gone(check: Check, name: str, user_chose: bool) -> pd.Series:
-    cells, heading = check.table.cells[name], normalise(split_camel_case(name))
+    cells, heading = check.table.cells[name], heading_words(name)
     if _WORDS["gone_heading"].fullmatch(heading):
         # Such a column holds a yes, or the day on which it happened.
         return (each_distinct(cells, yes_or_no, float) == 1) | cells.str.match(r"\d+[-/.]\d+[-/.]\d+")
     sizes = category_sizes(cells)
     values = [] if sizes is None or ROLES["status"].rules_out(name) else list(sizes.index)
     words = {value: normalise(value) for value in values if value.count(" ") < _MOST_WORDS}
-    is_status = user_chose or ROLES["status"].rank(name) is not None
+    is_status = user_chose or ROLES["status"].matches(name)
     says_gone = _WORDS["gone"].match if is_status else _WORDS["gone"].fullmatch  # Broken Hill is a town
     gone = [value for value, text in words.items() if says_gone(text)]
     if user_chose or _WORDS["there_heading"].fullmatch(heading):

@@ -13,6 +13,7 @@ from aed_core.inputs.values.postcodes import tidy_postcodes
 from aed_core.inputs.values.site_kinds import OSM_KEYS, kind_of, kinds_of_tags
 from aed_core.inputs.values.words import each_distinct, normalise, squash
 from aed_core.kinds import KINDS, NOT_KNOWN, PUBLIC, require_kind
+from aed_core.studies.osm_tags import FACILITY_KEYS
 from aed_core.study import FACILITIES
 from aed_core.support.wording import counted
 
@@ -82,7 +83,7 @@ def _read_facilities(check: Check, sites: pd.DataFrame) -> pd.Series:
         return table.cells["facility"]  # as an OpenStreetMap extract's buildings have it
     categories = check.cells("kind")
     if is_from_osm(table):
-        for key in ("amenity", "healthcare", "social_facility", "building"):
+        for key in FACILITY_KEYS:
             categories = categories + " " + tag(table, key)
     found = each_distinct(categories, facility_of_category)
     may_be_one = (found == "") & sites["kind"].isin([NOT_KNOWN, PUBLIC])

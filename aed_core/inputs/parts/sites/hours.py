@@ -9,7 +9,13 @@ from aed_core.access.hours import count_hours
 from aed_core.inputs.options import ReadOptions
 from aed_core.inputs.reading.check import Check
 from aed_core.inputs.values.dates import parse_times
-from aed_core.inputs.values.words import each_distinct, normalise, split_camel_case, word_file, yes_or_no
+from aed_core.inputs.values.words import (
+    each_distinct,
+    heading_words,
+    normalise,
+    word_file,
+    yes_or_no,
+)
 from aed_core.support.wording import listed
 
 _WORDS = word_file("values")["hours"]
@@ -64,9 +70,8 @@ def _find_hours(check: Check) -> None:
         return
     shares = {
         name: readable(name)
-        for name in table.names
-        if name not in check.columns.values()
-        and table.sample(name).str.contains(_LIKE_HOURS).mean() > _MANY_CELLS
+        for name in check.free_columns
+        if table.sample(name).str.contains(_LIKE_HOURS).mean() > _MANY_CELLS
     }
     fitting = [name for name, share in shares.items() if share > _MANY_CELLS]
     if len(fitting) == 1:
@@ -104,7 +109,7 @@ def _hours_by_day(check: Check) -> pd.Series | None:
     table = check.table
     columns: dict[str, str] = {}
     for name in table.names:
-        days = {_day_called(word) for word in normalise(split_camel_case(name)).split()} - {""}
+        days = {_day_called(word) for word in heading_words(name).split()} - {""}
         if len(days) == 1 and (table.sample(name).str.contains(_LIKE_HOURS).any() or columns):
             columns.setdefault(days.pop(), name)
     if len(columns) < _WORKING_DAYS:

@@ -24,9 +24,9 @@ from aed_core.inputs.parts.streets.walkable import (
 )
 from aed_core.inputs.reading.check import Check
 from aed_core.inputs.reading.columns import choose_columns
-from aed_core.inputs.reading.locate import Surroundings
 from aed_core.inputs.reading.osm_exports import tag
 from aed_core.inputs.reading.shapes import in_degrees, only, own_shapes, reprojected
+from aed_core.inputs.reading.surroundings import Surroundings
 from aed_core.inputs.values.crs import WGS84, bounds_of, metric_crs
 from aed_core.inputs.values.words import each_distinct, squash, word_file
 

@@ -78,11 +78,11 @@ def _says(cells: pd.Series, meaning: str) -> pd.Series:
 def _find_road_class(check: Check) -> None:
     """The column that names motorways, whatever its heading, or else the one headed as a class."""
     table, found = check.table, []
-    for name in table.names:
+    for name in check.free_columns:
         rank = ROLES["road_class"].rank(name)
         values = pd.Series(table.cells[name].unique()[:_MOST_CLASSES], dtype="str")
         has_motorways = len(values) < _MOST_CLASSES and _says(values, "motorway").any()
-        if name not in check.columns.values() and (has_motorways or rank is not None):
+        if has_motorways or rank is not None:
             found.append((not has_motorways, rank is None, rank, name))
     if found:
         check.columns["road_class"] = min(found)[-1]
