@@ -24,8 +24,9 @@ from aed_core.inputs.formats import gdal
 from aed_core.inputs.formats.binary import read_geopackage, read_parquet
 from aed_core.inputs.formats.delimited import read_delimited
 from aed_core.inputs.formats.encoding import decode
+from aed_core.inputs.formats.geojson import read_json
+from aed_core.inputs.formats.kml import read_kml
 from aed_core.inputs.formats.layers import best_layers, pick_layer
-from aed_core.inputs.formats.markup import read_json, read_kml
 from aed_core.inputs.formats.profile import with_zones_down
 from aed_core.inputs.formats.table import Table, check_size, distinct_names, table_of_columns
 from aed_core.inputs.formats.upload import (

@@ -6,7 +6,7 @@ import shapely
 from pyproj import CRS
 
 from aed_core.inputs.formats.gdal import CURVED_TEXT, from_wkb, straightened
-from aed_core.inputs.formats.markup import geojson_shape
+from aed_core.inputs.formats.geojson import geojson_shape
 from aed_core.inputs.values.crs import declared_crs
 from aed_core.inputs.values.patterns import extract
 

@@ -12,7 +12,8 @@ from aed_core.inputs.parts.population.joining import find_enclosing_zones, match
 from aed_core.inputs.parts.zones import repaired
 from aed_core.inputs.reading.check import Check
 from aed_core.inputs.reading.columns import choose_columns, is_numeric
-from aed_core.inputs.reading.locate import locate, possible_forms
+from aed_core.inputs.reading.locate import locate
+from aed_core.inputs.reading.location_columns import possible_forms
 from aed_core.inputs.reading.shapes import in_degrees, only, own_shapes, reprojected
 from aed_core.inputs.reading.surroundings import Surroundings
 from aed_core.inputs.values.crs import WGS84, bounds_of

@@ -5,15 +5,17 @@ import pandas as pd
 
 from aed_core.addresses.precision import COORDINATES, POSTCODE
 from aed_core.inputs.options import ReadOptions
+from aed_core.inputs.parts.arrests.counts import arrests_in_each_row
 from aed_core.inputs.parts.arrests.details import describe_cases, read_cases
-from aed_core.inputs.parts.arrests.dispatch_logs import arrests_in_each_row, count_calls_once, keep_arrests
+from aed_core.inputs.parts.arrests.dispatch_logs import count_calls_once, keep_arrests
 from aed_core.inputs.parts.arrests.two_services import count_services_once
 from aed_core.inputs.parts.sites.aed_lists import keep_open_places, keep_usable_aeds
 from aed_core.inputs.parts.sites.details import describe_sites, read_sites
 from aed_core.inputs.reading.address_columns import stored_addresses, street_addresses
 from aed_core.inputs.reading.check import Check
 from aed_core.inputs.reading.columns import choose_columns
-from aed_core.inputs.reading.locate import LOOKED_UP, forget_skipped_places, locate
+from aed_core.inputs.reading.locate import forget_skipped_places, locate
+from aed_core.inputs.reading.location_columns import LOOKED_UP
 from aed_core.inputs.reading.surroundings import Surroundings
 from aed_core.inputs.values.crs import Area, Points, bounds_of
 from aed_core.inputs.values.postcodes import tidy_postcodes

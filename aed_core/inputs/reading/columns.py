@@ -8,7 +8,7 @@ import pandas as pd
 from aed_core.errors import InputError
 from aed_core.inputs.formats.table import Table
 from aed_core.inputs.reading.check import Check
-from aed_core.inputs.reading.locate import LOCATION_IN_A_CELL
+from aed_core.inputs.reading.coordinates import LOCATION_IN_A_CELL
 from aed_core.inputs.values.categories import MOST_GROUPS, parse_label, place_of
 from aed_core.inputs.values.dates import are_times_of_day, looks_like_dates
 from aed_core.inputs.values.levels import are_levels

@@ -6,7 +6,8 @@ from pyproj import CRS
 
 from aed_core.inputs.formats.shape_text import parse_shapes
 from aed_core.inputs.reading.check import Check
-from aed_core.inputs.values.crs import WGS84, Area, resolve_crs, transform
+from aed_core.inputs.values.crs import WGS84, Area, transform
+from aed_core.inputs.values.crs_guessing import resolve_crs
 
 
 def own_shapes(check: Check) -> tuple[np.ndarray, CRS | None]:

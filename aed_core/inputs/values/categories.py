@@ -69,6 +69,9 @@ class Label:
         return self.of_people or self.totalled or self.not_people or not self.is_whole
 
 
+Labels = dict[str, Label]  # by heading, or by the text of a cell
+
+
 @lru_cache(maxsize=8192)
 def parse_label(text: str, bare_age: bool = False) -> Label:
     """With `bare_age`, a number on its own is an age. Of a heading's levels, the last to speak decides."""

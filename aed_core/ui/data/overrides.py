@@ -10,7 +10,7 @@ import streamlit as st
 from aed_core.inputs.formats.encoding import ENCODINGS
 from aed_core.inputs.options import DATE_ORDERS, DECIMAL_MARKS, GROUND_FLOORS, LOCATION_FORMS, Ambiguity
 from aed_core.inputs.reading.check import Check
-from aed_core.inputs.reading.locate import FORM_ROLES
+from aed_core.inputs.reading.location_columns import FORM_ROLES
 from aed_core.inputs.values.categories import MOST_GROUPS, place_of
 from aed_core.inputs.values.dates import FIRST_YEAR
 from aed_core.inputs.values.site_kinds import kind_of

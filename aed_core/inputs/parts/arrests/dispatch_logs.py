@@ -1,37 +1,31 @@
-"""Files in which a row is not one arrest: logs of every kind of call, and counts by place."""
+"""Logs of every kind of call: finding the cardiac arrests in them, and counting each call once."""
 
 from dataclasses import dataclass
 
 import pandas as pd
 
-from aed_core.errors import InputError
-from aed_core.inputs.formats.table import MAX_ROWS
 from aed_core.inputs.options import EVERY_VALUE, Ambiguity, ReadOptions
 from aed_core.inputs.reading.check import Check
 from aed_core.inputs.reading.row_filter import category_sizes, filtered_columns, keeping, keeping_each
 from aed_core.inputs.values.categories import place_of
-from aed_core.inputs.values.numbers import parse_counts
-from aed_core.inputs.values.vocabulary import HINTED, ROLES, ROW_IDS
+from aed_core.inputs.values.vocabulary import HINTED, ROLES
 from aed_core.inputs.values.words import (
     each_distinct,
     heading_words,
     is_unknown,
     normalise,
     pattern,
-    squash,
     word_file,
     yes_or_no,
 )
 from aed_core.support.wording import counted
 
 _MENTIONS = {name: pattern(text).search for name, text in word_file("calls").items()}
-_MOST_CHOICES, _MOST_LISTED = 5, 12
+_MOST_LISTED = 12
 _NEARLY_ALL, _A_FAIR_SHARE = 0.9, 0.2  # of the rows
 _SEVERAL_KINDS, _MANY_KINDS = 3, 5  # of call
 _FEWEST_REGISTRY_HEADINGS = 2
 _LONGEST_TYPE_OF_CALL, _SHORTEST_WORD = 40, 4  # letters
-_FEWEST_IN_A_SERIES = 5
-_MOST_USUAL_COUNT = 20  # of arrests in one row
 _ANOTHER_CALL = "a call that is not a cardiac arrest"
 
 
@@ -139,23 +133,6 @@ def count_calls_once(check: Check, points: pd.DataFrame) -> None:
             )
 
 
-def arrests_in_each_row(check: Check, options: ReadOptions, cases: pd.DataFrame) -> pd.Series | None:
-    """The numbers in the column that counts arrests, if there is one."""
-    if "count" not in options.columns:
-        _find_count(check, has_days=cases["date"].notna().any(), has_times=cases["minute"].notna().any())
-    if "count" not in check.columns:
-        return None
-    counts = parse_counts(check.cells("count"), options.decimal, check.warnings)
-    check.skip(counts == 0, "a count of no arrests")
-    check.skip(~((counts > 0) & (counts % 1 == 0)), "no whole number of arrests")
-    if counts[check.kept].sum() > MAX_ROWS:
-        raise InputError(
-            f"'{check.columns['count']}' adds up to more than {MAX_ROWS:,} arrests. Choose another column for "
-            "the number of arrests, or none."
-        )
-    return counts.where(check.kept, 0).astype(int)
-
-
 def _calls_in(cells: pd.Series, name: str, user_chose: bool) -> _Calls | None:
     role, heading = ROLES["call_type"], heading_words(name)
     headed = user_chose or role.matches(name)
@@ -244,34 +221,3 @@ def _describe(check: Check, name: str) -> None:
         check.facts[fact] = {str(value) or "(blank)": int(size) for value, size in ordered[:_MOST_LISTED]}
         if rest := ordered[_MOST_LISTED:]:
             check.facts[fact][counted(len(rest), "other kind")] = int(sum(size for _, size in rest))
-
-
-def _find_count(check: Check, has_days: bool, has_times: bool) -> None:
-    """A heading such as "cases" over whole numbers is a count. Small numbers in an undated file may be one."""
-    ranks, doubtful = {}, []
-    for name in check.free_columns:
-        rank = ROLES["count"].rank(name)
-        if squash(name) in ROW_IDS or (rank is None and has_days):
-            continue
-        numbers = parse_counts(check.table.sample(name), "", []).dropna()
-        is_serial = (
-            len(numbers) >= _FEWEST_IN_A_SERIES and numbers.is_unique and numbers.is_monotonic_increasing
-        )
-        if len(numbers) <= len(check.table.sample(name)) / 2 or is_serial or (numbers == 1).all():
-            continue
-        whole = bool((numbers % 1 == 0).all() and numbers.min() >= 0)
-        if rank is not None and whole and not has_times and (rank < HINTED or not has_days):
-            ranks[name] = rank
-        elif (rank is not None and numbers.median() < _MOST_USUAL_COUNT) or (
-            whole and numbers.mode()[0] <= 1 and numbers.max() > 2
-        ):
-            doubtful.append(name)
-    if len(ranks) == 1:
-        check.columns["count"] = next(iter(ranks))
-    elif likely := sorted(ranks, key=ranks.__getitem__) or doubtful:
-        raise Ambiguity(
-            "A row may stand for several arrests. Say which column counts them, if any does.",
-            "columns",
-            {f"count={name}": f"'{name}' counts them" for name in likely[:_MOST_CHOICES]}
-            | {"count=": "Each row is one arrest"},
-        )

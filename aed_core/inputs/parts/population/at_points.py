@@ -17,7 +17,8 @@ from aed_core.inputs.parts.population.joining import find_join
 from aed_core.inputs.parts.population.residents import Residents, check_density, tally
 from aed_core.inputs.reading.check import Check
 from aed_core.inputs.reading.columns import choose_columns
-from aed_core.inputs.reading.locate import locate, possible_forms
+from aed_core.inputs.reading.locate import locate
+from aed_core.inputs.reading.location_columns import possible_forms
 from aed_core.inputs.reading.surroundings import Surroundings
 from aed_core.inputs.values.crs import WGS84, bounds_of, metric_crs, transform
 from aed_core.study import NO_ZONE, xy, zone_of

@@ -5,7 +5,7 @@ import pandas as pd
 
 from aed_core.inputs.options import ReadOptions
 from aed_core.inputs.parts.population.age_bands import ALL_AGES, band_code
-from aed_core.inputs.parts.population.headings import Labels, label_columns, without_lone_facets
+from aed_core.inputs.parts.population.headings import label_columns, without_lone_facets
 from aed_core.inputs.parts.population.parts import require_parts, splits_zones
 from aed_core.inputs.parts.population.sums import subtotal_rows
 from aed_core.inputs.reading.check import Check
@@ -13,6 +13,7 @@ from aed_core.inputs.values.categories import (
     AREA_LEVEL,
     TOTAL_WORDS,
     Label,
+    Labels,
     is_usual_group,
     parse_label,
     tidy_group,

@@ -1,11 +1,13 @@
 """What a table's own arithmetic shows: which figures add up to which."""
 
 from bisect import bisect_left
+from collections.abc import Iterable
 from functools import cache
 
 import numpy as np
 import pandas as pd
 
+ROUGHLY = 0.03  # how far a sum may be from its total, as a share of it, when some figures are withheld
 _MOST_STEPS = 20_000
 _MOST_SCATTER = 0.08  # the zones' gaps in either direction, as a share of the whole
 _SAME = 1e-3  # counts that differ by less are equal
@@ -13,7 +15,15 @@ _FEW_ROWS, _MANY_ROWS, _A_TERRITORY = 4, 10, 0.02
 _COINCIDENCE = 0.02  # the chance of a false subtotal in a table that is still accepted
 
 
-def agree(parts: pd.Series, whole: pd.Series, within: float = 0.03) -> bool:
+def is_roughly(value: float, expected: float) -> bool:
+    return abs(value - expected) < ROUGHLY * expected
+
+
+def row_sums(figures: pd.DataFrame, columns: Iterable[str]) -> pd.Series:
+    return figures[list(columns)].sum(axis="columns")
+
+
+def agree(parts: pd.Series, whole: pd.Series, within: float = ROUGHLY) -> bool:
     """Whether two columns count the same people, but for rounding and for zones whose parts are withheld."""
     given = (parts > 0) & whole.notna()
     gaps, size = (parts - whole)[given], whole[given].sum()
