@@ -147,7 +147,7 @@ def _project(proposed: Floats, step: Floats, existing: Flags, budget: Budget, mu
 
     `multipliers` carries them from call to call: existing sites', new sites' and the joint one.
     """
-    share, is_new = np.empty(len(proposed)), 1.0 - existing
+    share, is_new = np.empty(len(proposed)), (~existing).astype(np.float64)
     if not budget.n_existing:
         multipliers[1:] = _fit(proposed, step, is_new, float(budget.max_new), multipliers[1], share), 0.0
         return share

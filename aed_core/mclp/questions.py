@@ -179,6 +179,7 @@ def _rearrange(engine: Engine, budget: Budget, effort: str) -> tuple[Ints, float
         adding = Engine(problem.keeping_existing(), engine.seed, engine.control)
         limit = Budget.of_moves(adding.problem.instance.existing, budget.max_new)
         new, adding_bound = adding.improve(limit, ranked, adding_bound, exact)
+        adding_bound = adding.problem.tally.rounded_down(adding_bound)  # its weights may have a coarser step
         if (sites := _paid_by_idle_sites(problem, budget, new)) is not None:
             return sites, today + adding_bound
     start = first_plan(instance, budget, new, engine.control)

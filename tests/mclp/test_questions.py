@@ -87,3 +87,12 @@ def test_more_money_buys_no_dearer_plan_of_the_same_coverage(town, effort):
 
     cost = cost_of_covering_all(1e9)
     assert cost_of_covering_all(1.1 * cost) == cost_of_covering_all(2 * cost) == cost
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_moves_of_idle_sites_are_proven_where_only_the_uncovered_weights_are_whole(small_case, seed):
+    case = small_case(seed)
+    case.reach[1] = case.reach[2] = case.reach[0]
+    case.weights = np.where(case.reach[0], case.random.random(30), 3.0)
+    solution = solve_relocation(case.reach, case.weights, [0, 1, 2], 1, 2)
+    check_rearrangement(case, solution, [], [0, 1, 2], lambda n, k: n <= 1 and k <= 2, "standard")
