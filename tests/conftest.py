@@ -10,7 +10,14 @@ from aed_core.storage import stored_studies
 pytest_plugins = ["tests.drafting", "tests.miniature_singapore", "tests.minute_by_minute"]
 
 SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
-# A test is slow if it draws a page, or needs a full-size city or a published file.
+# A test is slow if it draws a page, needs a full-size city or a published file, or imports whole studies.
+SLOW_FOLDERS = (
+    "tests/commands/",
+    "tests/inputs/assembly/",
+    "tests/inputs/osm/",
+    "tests/inputs/parts/",
+    "tests/studies/",
+)
 SLOW_FIXTURES = {"browser", "visit", "demo", "shared_data"}
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
@@ -24,7 +31,7 @@ def pytest_configure(config):
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     for item in items:
-        if SLOW_FIXTURES.intersection(item.fixturenames):
+        if SLOW_FIXTURES.intersection(item.fixturenames) or item.nodeid.startswith(SLOW_FOLDERS):
             item.add_marker("slow")
 
 

@@ -128,7 +128,8 @@ def settle(tab):
     tab.wait_for_timeout(300)
     tab.wait_for_function(
         """() => document.querySelector('[data-test-script-state="notRunning"]')
-            && !document.querySelector('[data-stale="true"], [data-testid="stSkeleton"]')"""
+            && !document.querySelector('[data-stale="true"], [data-testid="stSkeleton"]')""",
+        polling=50,
     )
 
 

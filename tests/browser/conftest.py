@@ -49,9 +49,24 @@ def showroom(server):
     return server
 
 
+@pytest.fixture(scope="package")
+def shared_tab(browser):
+    """A tab keeps the scripts that it has compiled, which halves the work of loading a page."""
+    return open_tab(browser)
+
+
 @pytest.fixture
-def tab(browser):
-    opened = open_tab(browser)
-    yield opened
-    opened.context.close()
-    assert opened.outside == [] and opened.faults == []
+def tab(shared_tab, shared_server):
+    """The shared tab, as a new visitor's: each page that it loads starts a session of its own."""
+    size = shared_tab.viewport_size
+    yield shared_tab
+    shared_tab.mouse.up()
+    shared_tab.unroute_all()
+    shared_tab.goto(f"{shared_server.url}/_stcore/health")  # ends the visit, but stays on the site
+    shared_tab.evaluate("localStorage.clear(); sessionStorage.clear()")
+    shared_tab.mouse.move(0, 0)
+    shared_tab.set_viewport_size(size)
+    shared_tab.emulate_media(color_scheme="light")
+    seen = shared_tab.outside + shared_tab.faults
+    shared_tab.outside, shared_tab.faults = [], []
+    assert seen == []

@@ -10,6 +10,7 @@ import subprocess
 from contextlib import contextmanager
 from urllib.parse import urlsplit
 
+import psutil
 import pytest
 from playwright.sync_api import expect
 
@@ -22,6 +23,7 @@ from tests.driving import (
     open_tab,
     serving,
     settle,
+    still_running,
     unpacked_wheel,
     wait_until,
 )
@@ -63,7 +65,9 @@ def behind_nginx(server, folder):
         nginx.wait()
 
 
-def test_the_wheel_works_behind_a_password_under_a_sub_path(browser, home, tmp_path):
+def test_the_wheel_works_behind_a_password_under_a_sub_path_and_killed_leaves_no_process(
+    browser, home, tmp_path
+):
     if NGINX is None and not os.environ.get("CI"):
         pytest.skip("nginx is not installed")
     save_study(town(simulated=["arrests"], buildings=600))
@@ -109,3 +113,7 @@ def test_the_wheel_works_behind_a_password_under_a_sub_path(browser, home, tmp_p
             stranger.request.get(address).status for address in (*ours, f"{url}/", f"{url}/_stcore/stream")
         } == {401}
         stranger.close()
+
+        workers = psutil.Process(server.process.pid).children(recursive=True)
+        server.process.kill()
+        assert workers and wait_until(lambda: not still_running(workers), "the workers to end", 30)

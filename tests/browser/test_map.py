@@ -10,7 +10,7 @@ from PIL import Image
 from playwright.sync_api import expect
 
 from aed_core.outputs.colours import GAP
-from tests.driving import ROOT, drawn_map, map_picture, metric, open_tab, settle, wait_until
+from tests.driving import ROOT, drawn_map, map_picture, metric, settle, wait_until
 
 AXE = ROOT / "node_modules" / "axe-core" / "axe.min.js"
 NO_WEBGL = """
@@ -97,8 +97,8 @@ def test_street_tiles_are_asked_for_only_once_switched_on(showroom, tab):
 
 
 def test_without_webgl_a_still_picture_says_why_and_follows_the_slider(showroom, tab):
-    tab.add_init_script(NO_WEBGL)
-    tab.goto(f"{showroom.url}/plan?study=town&aeds=0&effort=quick&zone=Centre")
+    with tab.add_init_script(NO_WEBGL):
+        tab.goto(f"{showroom.url}/plan?study=town&aeds=0&effort=quick&zone=Centre")
     expect(tab.get_by_text("still picture, because this browser has WebGL switched off")).to_be_visible()
     before = map_picture(tab)
     tab.get_by_role("slider", name="AEDs").press("End")
@@ -106,16 +106,15 @@ def test_without_webgl_a_still_picture_says_why_and_follows_the_slider(showroom,
 
 
 @pytest.mark.parametrize("scheme", ["light", "dark"])
-def test_axe_finds_nothing_serious_in_our_own_parts(browser, showroom, scheme):
+def test_axe_finds_nothing_serious_in_our_own_parts(showroom, tab, scheme):
     if not AXE.exists() and not os.environ.get("CI"):
         pytest.skip("axe-core is not installed: run npm ci")
-    tab = open_tab(browser, scheme=scheme)
+    tab.emulate_media(color_scheme=scheme)
     tab.goto(f"{showroom.url}/plan?study=town&aeds=20&effort=quick&zone=Centre")
     settle(tab)
     drawn_map(tab).hover()
     tab.add_script_tag(path=AXE)
     found = tab.evaluate("axe.run('.aed-slider, .aed-headline, .aed-map')")
-    tab.context.close()
     assert {"color-contrast", "aria-input-field-name", "button-name"} <= {
         rule["id"] for rule in found["passes"]
     }
@@ -126,20 +125,22 @@ def test_axe_finds_nothing_serious_in_our_own_parts(browser, showroom, scheme):
 
 
 def test_a_map_that_nobody_has_moved_keeps_its_frame_as_the_window_grows(showroom, tab):
-    scales = []
-    for first_size in ({"width": 1920, "height": 1080}, {"width": 1366, "height": 768}):
-        tab.set_viewport_size(first_size)
+    def open_plan_at(size):
+        tab.set_viewport_size(size)
         tab.goto(f"{showroom.url}/?study=town")
         drawn_map(tab)
         tab.get_by_role("link", name="Plan").first.dispatch_event("click")
         tab.get_by_role("application", name="planned AEDs").wait_for()
-        map_picture(tab)
-        tab.set_viewport_size({"width": 1920, "height": 1080})
-        map_picture(tab)
-        scales.append(
-            (tab.locator(".aed-scale").inner_text(), tab.locator(".aed-scale").get_attribute("style"))
-        )
-    assert scales[0] == scales[1]
+        settle(tab)
+        drawn_map(tab)
+        return scale.inner_text(), scale.get_attribute("style")
+
+    large, scale = {"width": 1920, "height": 1080}, tab.locator(".aed-scale")
+    text, style = open_plan_at(large)
+    assert open_plan_at({"width": 1366, "height": 768}) != (text, style)
+    tab.set_viewport_size(large)
+    expect(scale).to_have_attribute("style", style)
+    expect(scale).to_have_text(text)
 
 
 def test_what_lies_over_a_map_hides_no_other_part_of_it(showroom, tab):

@@ -4,26 +4,19 @@ import re
 from urllib.parse import urlencode
 
 import psutil
-import pytest
 from playwright.sync_api import expect
 
 from aed_core import Scenario, evaluate, make_plan
 from aed_core.outputs.sentences import percent
-from aed_core.storage.stored_studies import load_study, save_study
+from aed_core.storage.stored_studies import save_study
 from aed_core.ui.browser import source
-from tests.driving import at_rest, drawn_map, metric, open_tab, serving, settle, still_running, wait_until
+from tests.driving import at_rest, drawn_map, metric, open_tab, settle, wait_until
 from tests.towns import hard_town, town
 
 
-@pytest.fixture
-def cold_server(browser, home):
-    save_study(town(simulated=["arrests"]))
-    with serving(home) as running:
-        yield running
-
-
-def test_a_cold_deep_link_is_solved_and_a_killed_server_leaves_nothing(cold_server, tab):
-    server, study = cold_server, load_study("town")
+def test_a_deep_link_then_the_slider_then_the_solver(server, tab):
+    study = town(simulated=["arrests"])
+    save_study(study)
     tab.goto(f"{server.url}/plan?study=town&question=fresh&method=historical&aeds=20&radius=150")
     expect(metric(tab, "AEDs placed")).to_have_text("20")
     expect(tab.get_by_role("link", name="Risk map")).to_be_visible()
@@ -43,10 +36,6 @@ def test_a_cold_deep_link_is_solved_and_a_killed_server_leaves_nothing(cold_serv
         expect(tab.get_by_test_id("stSidebar").get_by_text("150 m", exact=True)).to_be_visible()
     expect(metric(tab, "AEDs placed")).to_have_text("21")
     expect(tab.get_by_text("Deploy")).to_have_count(0)
-
-    workers = psutil.Process(server.process.pid).children(recursive=True)
-    server.process.kill()
-    assert workers and wait_until(lambda: not still_running(workers), "the workers to end", 30)
 
 
 def test_a_point_on_a_curve_opens_its_plan(showroom, tab):

@@ -2,16 +2,17 @@
 
 from playwright.sync_api import expect
 
+from aed_core.storage.saved_plans import saved_plans
 from aed_core.storage.stored_studies import save_study
-from tests.driving import drawn_map, metric, open_tab, serving, settle
+from tests.driving import drawn_map, metric, open_tab, settle
 from tests.towns import HOSTILE, town
 
 # What HOSTILE would become if it were read as HTML or Markdown.
 MARKUP = 'img[src="x"], a[href*="a.invalid"], .katex, code, strong:text-is("b")'
 
 
-def test_two_plans_are_saved_compared_after_a_restart_and_briefed(browser, server, tab, tmp_path):
-    save_study(town(text=HOSTILE))
+def test_two_plans_are_saved_compared_and_briefed(browser, server, tab, tmp_path):
+    save_study(study := town(text=HOSTILE))
     for name, aeds in (("Small", 2), (HOSTILE, 60)):
         tab.goto(f"{server.url}/plan?study=town&aeds={aeds}&effort=quick")
         expect(metric(tab, "New AEDs")).to_have_text(str(aeds))
@@ -22,17 +23,20 @@ def test_two_plans_are_saved_compared_after_a_restart_and_briefed(browser, serve
         expect(tab.get_by_text("Saved as")).to_be_visible()
         expect(tab.locator(MARKUP)).to_have_count(0)
 
-    with serving(server.home) as restarted:
-        tab.goto(f"{restarted.url}/compare?study=town")
-        verdict = tab.get_by_text("more than chance would explain")
-        expect(verdict).to_contain_text(f"{HOSTILE.split(' [')[0]}")
-        expect(verdict).to_contain_text("against Small")
-        expect(tab.locator(".aed-legend")).to_contain_text(f"Only in {HOSTILE}")
-        tab.get_by_text("Briefings and deleting").click()
-        with tab.expect_download() as download:
-            tab.get_by_role("button", name="Download the briefing").click()
-        download.value.save_as(tmp_path / "briefing.html")
-        expect(tab.locator(MARKUP)).to_have_count(0)
+    assert {saved.name for saved in saved_plans(study)[0]} == {
+        "Small",
+        HOSTILE,
+    }  # another process can read them
+    tab.goto(f"{server.url}/compare?study=town")
+    verdict = tab.get_by_text("more than chance would explain")
+    expect(verdict).to_contain_text(f"{HOSTILE.split(' [')[0]}")
+    expect(verdict).to_contain_text("against Small")
+    expect(tab.locator(".aed-legend")).to_contain_text(f"Only in {HOSTILE}")
+    tab.get_by_text("Briefings and deleting").click()
+    with tab.expect_download() as download:
+        tab.get_by_role("button", name="Download the briefing").click()
+    download.value.save_as(tmp_path / "briefing.html")
+    expect(tab.locator(MARKUP)).to_have_count(0)
 
     reader = open_tab(browser)
     reader.goto((tmp_path / "briefing.html").as_uri())

@@ -85,6 +85,9 @@ def test_play_runs_from_no_aeds_up_to_the_number_chosen(showroom, tab):
         const figure = document.querySelector('[data-figure="aeds"]');
         window.counted = [];
         new MutationObserver(() => counted.push(+figure.textContent)).observe(figure, {childList: true});
+        let now = performance.now();  // twenty frames to a roll-out, on any machine
+        performance.now = () => now;
+        (function tick() { now += 400; requestAnimationFrame(tick); })();
     }""")
     tab.get_by_role("button", name="Play the roll-out").click()
     tab.wait_for_function("counted.length > 1 && counted.at(-1) === 30")

@@ -55,7 +55,7 @@ def commuter_town(at_station, at_home):
     return study_of(
         zones=strips([500]),
         buildings=at([100, 100]),
-        daytime=at([900, 900], people=50),
+        daytime=at([900, 900], people=400),
         arrests=pd.concat([arrests, decoy]),
     )
 

@@ -107,14 +107,14 @@ def test_every_kind_of_plan_has_one(without, choices, says):
     ],
 )
 def test_the_gap_is_rounded_up_and_optimal_means_proven(bound, status, says):
-    study = town()
+    study = town(without=["existing"])
     plan = make_plan(study, Scenario(aeds=10, effort="quick"))
     sentence = proof_sentence(study, replace(plan, proof=Proof(1_000, bound, 2_000, 2_000, status)))
     assert says in sentence and ("optimal" in sentence) == (status == "optimal")
 
 
 def test_a_plan_that_covers_nothing_has_no_gap_in_percent_more():
-    study = town()
+    study = town(without=["existing"])
     plan = make_plan(study, Scenario(aeds=10, effort="quick"))
     empty = replace(plan, proof=Proof(0, 501, 2_000, 2_000, "time_limit"))
     assert empty.proof.gap is None

@@ -9,7 +9,7 @@ from aed_core.studies.simulated_registry import with_simulated_registry
 from aed_core.study import xy
 
 
-@pytest.fixture(params=[pytest.param(name, marks=pytest.mark.slow) for name in ("demo", "singapore")])
+@pytest.fixture(params=["demo", "singapore"])
 def study(request):
     return request.getfixturevalue(request.param)
 

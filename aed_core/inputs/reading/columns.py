@@ -22,7 +22,8 @@ from aed_core.support.wording import listed
 _SOME, _HALF, _MOST, _NEARLY_ALL = 0.2, 0.5, 0.6, 0.8  # shares of a column's cells
 # Headings such as "location" or "AED" can mean several things, so the cells must agree.
 _CELLS_FIT: dict[str, Callable[[pd.Series], bool]] = {
-    "point": lambda cells: cells.str.match(LOCATION_IN_A_CELL).mean() > _HALF,
+    # Every column is tried as a point, and a census has hundreds of counts: digits are the quicker test.
+    "point": lambda cells: cells.str.isdigit().mean() < _HALF < cells.str.match(LOCATION_IN_A_CELL).mean(),
     "place": lambda cells: cells.map(place_of).ne("").mean() > _SOME and not _are_addresses(cells),
     "aed_used": lambda cells: cells.map(yes_or_no).notna().mean() > _SOME,
     "x": lambda cells: cells.str.contains(r"\d").mean() > _HALF,
