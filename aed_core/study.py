@@ -82,10 +82,8 @@ COLUMNS: dict[str, dict[str, tuple[str, Any]]] = {
 TABLES = tuple(COLUMNS)
 LOCATED = tuple(name for name in TABLES if "x" in COLUMNS[name])  # these also have `zone`
 SHAPED = ("zones", "streets", "house_numbers")  # these also have `geometry`
-COUNTS_BY_ZONE = (
-    "groups",
-    "ages",
-)  # a row for each zone, and a column for each of the place's own categories
+# A row for each zone, and a column for each of the place's own categories.
+COUNTS_BY_ZONE = ("groups", "ages")
 # Columns that the first format lacked. They are blank in a file without them, and left out of the digest while
 # blank, so that an older study keeps the digest that its saved plans hold.
 LATER_COLUMNS = (

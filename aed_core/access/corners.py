@@ -9,6 +9,8 @@ from aed_core.kinds import CORNER
 from aed_core.study import Study, xy, zone_of
 
 _ONE_JUNCTION_METRES = 20  # a crossing with pavements is drawn as many vertices
+_NEAR_AN_ADDRESS_METRES = 300
+_ARMS_OF_A_JUNCTION = 3  # at least
 
 
 def street_corners(study: Study) -> pd.DataFrame:
@@ -22,8 +24,10 @@ def street_corners(study: Study) -> pd.DataFrame:
     degree = np.bincount(vertex, minlength=len(graph.vertices))
     # A junction in a tunnel, on a bridge or in the next town is no place for a cabinet.
     is_elsewhere = (study.streets["off_ground"] | study.streets["beyond"]).to_numpy()
-    junctions = np.intersect1d(np.flatnonzero(degree >= 3), vertex[~is_elsewhere[line]])
-    named = arms[(arms["name"] >= 0) & (degree[arms["vertex"]] >= 3)].groupby("vertex")["name"]
+    junctions = np.intersect1d(np.flatnonzero(degree >= _ARMS_OF_A_JUNCTION), vertex[~is_elsewhere[line]])
+    named = arms[(arms["name"] >= 0) & (degree[arms["vertex"]] >= _ARMS_OF_A_JUNCTION)].groupby("vertex")[
+        "name"
+    ]
     corners = named.agg(first="min", last="max").reindex(junctions, fill_value=-1)
     corners[["x", "y"]] = graph.vertices[junctions]
     corners["unnamed"] = (corners["first"] < 0).astype(int) + (corners["first"] == corners["last"])
@@ -46,5 +50,5 @@ def _label(street: str, other_street: str, address: str) -> str:
 def _nearest_addresses(study: Study, corners: pd.DataFrame) -> np.ndarray:
     places = pd.concat([study.buildings, study.sites])
     places = places[places["label"] != ""]
-    _, nearest = KDTree(xy(places)).query(xy(corners), distance_upper_bound=300)
+    _, nearest = KDTree(xy(places)).query(xy(corners), distance_upper_bound=_NEAR_AN_ADDRESS_METRES)
     return np.append(places["label"].to_numpy(object), "")[nearest]

@@ -77,9 +77,8 @@ def _parse_osm(text: str) -> OpeningHours | None:
     ]
     text = re.sub(r"- ?23:59", "-24:00", "".join(kept).strip(";|, "))
     # It would also take a bare year or month as open all day, and an afternoon for the night.
-    if not re.search(r"\d:\d|24/7|Mo|Tu|We|Th|Fr|Sa|Su|sun(rise|set)|dawn|dusk", text) or _TWELVE_HOUR.search(
-        text
-    ):
+    has_day_or_time = re.search(r"\d:\d|24/7|Mo|Tu|We|Th|Fr|Sa|Su|sun(rise|set)|dawn|dusk", text)
+    if not has_day_or_time or _TWELVE_HOUR.search(text):
         return None
     try:
         return OpeningHours(text)

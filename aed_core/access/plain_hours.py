@@ -73,13 +73,12 @@ def read_plain(text: str) -> list[Span] | None:
     )
     text = unicodedata.normalize("NFC", text)
     text = re.sub(r"\b(12 ?)?midnight\b", "12am", re.sub(r"\b(12 ?)?noon\b", "12pm", text))
-    if re.search(
-        r"\b(mo|fr|uhr)\b", text
-    ):  # without one of these, "di" and "do" may be a French or Spanish Sunday
+    # Without one of these, "di" and "do" may be a French or Spanish Sunday.
+    if re.search(r"\b(mo|fr|uhr)\b", text):
         text = re.sub(r"\b(di|mi|do|so)\b", lambda day: _GERMAN_DAYS[day[0]], text)
-    if re.search(r"\b[ms]\b(?! ?- ?f\b)", re.sub(r"[ap]\.m", "", text)) and not re.search(
-        r"\b[lxjvd]\b", text
-    ):
+    has_m_or_s = re.search(r"\b[ms]\b(?! ?- ?f\b)", re.sub(r"[ap]\.m", "", text))
+    has_spanish_day = re.search(r"\b[lxjvd]\b", text)
+    if has_m_or_s and not has_spanish_day:
         return None  # M and S are different days in English and in Spanish
     rules = _rules(_tokens(text))
     if not rules:

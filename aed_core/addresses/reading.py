@@ -259,9 +259,8 @@ def _streets_at_start(words: Words, towns: Collection[str]) -> Iterator[tuple[St
             ends = [end, *ends[1:]]
             break
         is_remark = word in languages.NOTES or word in languages.JUNCTION_WORDS
-        if (
-            is_remark and end > 1 and words[end - 1] in TYPES_AFTER
-        ):  # "Main St at Oak Ave", "Main St rear gate"
+        # As in "Main St at Oak Ave", "Main St rear gate".
+        if is_remark and end > 1 and words[end - 1] in TYPES_AFTER:
             ends.append(end)
         if towns and any(" ".join(words[end:stop]) in towns for stop in range(end + 1, len(words) + 1)):
             ends.append(end)
@@ -281,9 +280,8 @@ def _ends_after_type(words: Words) -> list[int]:
             end = at + 1
             while end < len(words) and (words[end] in DIRECTIONS or words[end][0].isdigit()):
                 end += 1
-            is_qualified = (
-                end == len(words) - 1 and words[end] in languages.ABBREVIATIONS
-            )  # "Marine Parade Central"
+            # As in "Marine Parade Central".
+            is_qualified = end == len(words) - 1 and words[end] in languages.ABBREVIATIONS
             ends.append(len(words) if is_qualified else end)
     return ends[-1:]
 

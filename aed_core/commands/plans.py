@@ -173,7 +173,8 @@ def _backtest(options: argparse.Namespace) -> None:
     scenario, _ = scenario_from(options, study, effort="quick")
     if not scenario.hold_out:
         raise InputError("A backtest holds out each year in turn. Leave --all-years out.")
-    span = options.test_years or ((scenario.test_year,) * 2 if scenario.test_year else scenario.years)
+    own_span = (scenario.test_year, scenario.test_year) if scenario.test_year else scenario.years
+    span = options.test_years or own_span
     years = span and range(span[0], span[1] + 1)
     result = backtest(
         study, scenario, options.budgets or usual_backtest_budgets(study), years, _print_each_step_once()

@@ -115,18 +115,17 @@ def options_for(
 
     # A role that only another of the files has is meant for that file.
     elsewhere = {role for other in parts for role in PARTS[other].roles} - set(PARTS[part].roles)
-    return FileOptions(last("encoding"), last("sheet"), number("header_row"), part), ReadOptions(
-        columns={
-            role: name for role, name in pairs(given("column"), "column").items() if role not in elsewhere
-        },
+    file_options = FileOptions(last("encoding"), last("sheet"), number("header_row"), part)
+    columns = pairs(given("column"), "column")
+    group_columns = tuple(filter(None, last("group_columns").split(",")))
+    return file_options, ReadOptions(
+        columns={role: name for role, name in columns.items() if role not in elsewhere},
         locate_by=last("locate_by"),
         crs=last("crs"),
         date_order=last("date_order"),
         decimal=last("decimal"),
         year=number("year"),
-        group_columns=tuple(filter(None, last("group_columns").split(",")))
-        if given("group_columns")
-        else None,
+        group_columns=group_columns if given("group_columns") else None,
         places=pairs(given("place"), "place"),
         drop_repeats=options.drop_repeats,
         kinds=pairs(given("kind"), "kind"),

@@ -23,6 +23,7 @@ _WORDS = {
 }
 _SAME_SPOT_METRES = 1.0
 _ROUNDED_METRES = 100.0  # a spreadsheet may save coordinates with as few decimals as it shows
+_EQUALLY_NEAR_METRES = 0.01
 
 
 def read_decisions(study: Study, file: Path | Upload) -> Decisions:
@@ -141,7 +142,9 @@ class _Finder:
         )
         found = self._narrowed(found, postcode)
         metres = np.linalg.norm(self.places[found] - (x, y), axis=1)
-        return found[metres <= min(metres.min(initial=np.inf) + 0.01, _ROUNDED_METRES)].tolist()
+        return found[
+            metres <= min(metres.min(initial=np.inf) + _EQUALLY_NEAR_METRES, _ROUNDED_METRES)
+        ].tolist()
 
     def _narrowed(self, rows: np.ndarray, postcode: str) -> np.ndarray:
         same = rows[self.postcodes[rows] == postcode]

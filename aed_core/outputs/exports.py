@@ -82,7 +82,8 @@ def spreadsheet_safe_csv(frame: pd.DataFrame) -> bytes:
 def _defused(cell: Cell) -> Cell:
     if not isinstance(cell, str):
         return cell
-    return "'" * bool(_FORMULA.match(cell)) + _FORMULA_AFTER_BREAK.sub(r"\1'", cell)
+    text = _FORMULA_AFTER_BREAK.sub(r"\1'", cell)
+    return f"'{text}" if _FORMULA.match(cell) else text
 
 
 def _cells(table: pd.DataFrame) -> tuple[list[str], list[list[Cell]]]:

@@ -23,6 +23,7 @@ _GROWTH_FOR_PEOPLE, _GROWTH_FOR_COAST = 0.25, 0.08
 _MARGIN, _LEAST_MARGIN_DEGREES = 0.02, 0.002
 _MOST_STREET_DOTS = 3_000_000
 _DOT_METRES = 14
+_FINEST_METRES, _COARSEST_METRES = 4.0, 500  # by which a simplified outline may be off
 
 
 @dataclass(frozen=True)
@@ -53,10 +54,10 @@ def bounding_box(lonlat: Array) -> Bounds:
 
 def lightened(shapes: NDArray[np.object_], vertices: int, unit_metres: float = 1) -> NDArray[np.object_]:
     """Simplified until they have no more than `vertices` in all, or a coarser outline would mislead."""
-    metres = 4.0
+    metres = _FINEST_METRES
     while True:
         simple = shapely.simplify(shapes, metres / unit_metres)
-        if shapely.get_num_coordinates(simple).sum() <= vertices or metres >= 500:
+        if shapely.get_num_coordinates(simple).sum() <= vertices or metres >= _COARSEST_METRES:
             return simple
         metres *= 1.5
 

@@ -21,6 +21,7 @@ from aed_core.support.wording import counted, joined
 _WIDE_GAP = 0.05  # beyond it, "x% more" is easily misread as points of coverage
 UNTESTED = "modelled, not tested"
 ENTERED = "as entered, so an assumption"
+_SHOWS_IN_ONE_DECIMAL = 0.05
 
 
 def percent(share: float) -> str:
@@ -104,7 +105,7 @@ def sites_total_sentence(study: Study, plan: Plan, scores: Evaluation, total: fl
     beyond = " beyond the AEDs that stay" if len(plan.kept) else ""
     covered = f"{yearly(total)} {arrests_word(study)} covered a year {way_of_measuring(scores)}"
     said = f"The sites' figures add up to {covered}{beyond}{untested(scores)}."
-    if scores.extra_per_year is not None and (lost := total - scores.extra_per_year) >= 0.05:
+    if scores.extra_per_year is not None and (lost := total - scores.extra_per_year) >= _SHOWS_IN_ONE_DECIMAL:
         if plan.scenario.keep_existing:
             said += f" The AEDs that move cover {yearly(lost)} more now."
         else:

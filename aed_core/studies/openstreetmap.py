@@ -85,7 +85,8 @@ def find_town(name: str) -> list[Town]:
 def area_km2(bounds: Bounds) -> float:
     """A box whose west lies east of its east runs across 180 degrees."""
     west, south, east, north = bounds
-    width = (east - west + 360 * (east < west)) * math.cos(math.radians((south + north) / 2))
+    degrees_wide = east - west if west <= east else east - west + 360
+    width = degrees_wide * math.cos(math.radians((south + north) / 2))
     return width * (north - south) * KM_IN_A_DEGREE**2
 
 

@@ -70,11 +70,9 @@ _RASTER = (
 )
 _TAR_MARK_AT = 257
 _LOGGED_FRAMES = 10
-_CONTROL_CHARACTER, _MOST_CONTROL_CHARACTERS = (
-    re.compile("[\x01-\x08\x0e-\x19]"),
-    5,
-)  # more, and it is not text
 _CODE_FENCE = re.compile(r"\s*```\w*(.*)```\s*", re.DOTALL)
+_CONTROL_CHARACTER = re.compile("[\x01-\x08\x0e-\x19]")
+_MOST_CONTROL_CHARACTERS, _LETTERS_TO_JUDGE = 5, 2_000  # with more in its first letters, a file is not text
 
 
 def read_table(source: Upload | Path, options: FileOptions | None = None) -> Table:
@@ -161,7 +159,10 @@ def _read(data: bytes, options: FileOptions, may_unpack: bool) -> Table:
 def _read_text(data: bytes, options: FileOptions) -> Table:
     guesses: list[str] = []
     text = decode(data, options.encoding, guesses)
-    if text.startswith("%PDF") or len(_CONTROL_CHARACTER.findall(text[:2000])) > _MOST_CONTROL_CHARACTERS:
+    if (
+        text.startswith("%PDF")
+        or len(_CONTROL_CHARACTER.findall(text[:_LETTERS_TO_JUDGE])) > _MOST_CONTROL_CHARACTERS
+    ):
         raise InputError(f"It is not a kind of file that can be read. Save it as {_FORMATS}.")
     if fenced := _CODE_FENCE.fullmatch(text):
         text = fenced[1]

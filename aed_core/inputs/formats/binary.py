@@ -13,15 +13,23 @@ import pyarrow.parquet as pq
 from pyproj import CRS
 
 from aed_core.inputs.formats.gdal import from_wkb, wkb_type
-from aed_core.inputs.formats.layers import dimension_of, note_layer, pick_layer
+from aed_core.inputs.formats.layers import LINE, POINT, POLYGON, dimension_of, note_layer, pick_layer
 from aed_core.inputs.formats.table import Table, check_size, in_double_quotes, table_of_columns
 from aed_core.inputs.formats.upload import check_unzipped_size
 from aed_core.inputs.options import FileOptions
 from aed_core.inputs.values.crs import declared_crs
 
 _ENVELOPE_BYTES = (0, 32, 48, 48, 64, 0, 0, 0)
-_WKB_DIMENSIONS = {1: 0, 4: 0, **dict.fromkeys((2, 5, 8, 9, 11), 1), **dict.fromkeys((3, 6, 10, 12), 2)}
+_WKB_DIMENSIONS = {
+    1: POINT,
+    4: POINT,
+    **dict.fromkeys((2, 5, 8, 9, 11), LINE),
+    **dict.fromkeys((3, 6, 10, 12), POLYGON),
+}
 _EXTENSION = b"ARROW:extension:name"
+_HEADER_BYTES = (
+    8  # a GeoPackage's shape is this header, an envelope that the header's flags describe, and WKB
+)
 
 
 def read_geopackage(data: bytes, options: FileOptions) -> Table:
@@ -73,9 +81,10 @@ def read_geopackage(data: bytes, options: FileOptions) -> Table:
 
 
 def _geopackage_wkb(blob: Any) -> bytes | None:
-    if not isinstance(blob, bytes) or len(blob) < 8:
+    if not isinstance(blob, bytes) or len(blob) < _HEADER_BYTES:
         return None
-    return blob[8 + _ENVELOPE_BYTES[blob[3] >> 1 & 7] :]
+    kind_of_envelope = blob[3] >> 1 & 0b111
+    return blob[_HEADER_BYTES + _ENVELOPE_BYTES[kind_of_envelope] :]
 
 
 def read_parquet(data: bytes) -> Table:

@@ -97,12 +97,10 @@ def _code_page(sample: bytes) -> str:
 def _is_chinese(sample: bytes) -> bool:
     """GBK shares its bytes with Korean, but read as Korean it has far more Chinese characters than Korean does."""
     as_korean = sample.decode("cp949", errors="replace")
-    hanja, hangul = (
-        len(re.findall(letters, as_korean)) for letters in ("[\u4e00-\u9fff]", "[\uac00-\ud7a3]")
-    )
-    return hanja > _MOST_HANJA_IN_KOREAN * hangul and "\ufffd" not in sample.decode(
-        "gb18030", errors="replace"
-    )
+    hanja = len(re.findall("[\u4e00-\u9fff]", as_korean))
+    hangul = len(re.findall("[\uac00-\ud7a3]", as_korean))
+    reads_as_chinese = "\ufffd" not in sample.decode("gb18030", errors="replace")
+    return reads_as_chinese and hanja > _MOST_HANJA_IN_KOREAN * hangul
 
 
 def _latin_code_page(as_western: str) -> str:

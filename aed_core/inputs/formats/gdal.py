@@ -21,7 +21,7 @@ import shapely
 
 from aed_core.errors import InputError
 from aed_core.inputs.formats.encoding import detect_encoding
-from aed_core.inputs.formats.layers import dimension_of, note_layer, pick_layer
+from aed_core.inputs.formats.layers import LINE, POINT, POLYGON, dimension_of, note_layer, pick_layer
 from aed_core.inputs.formats.table import Table, check_size, table_of_columns
 from aed_core.inputs.options import FileOptions
 from aed_core.inputs.values.crs import declared_crs
@@ -32,7 +32,8 @@ GEODATABASE_CATALOGUE = "a00000001.gdbtable"
 CURVED_TEXT = "CIRCULARSTRING|COMPOUNDCURVE|CURVEPOLYGON|MULTICURVE|MULTISURFACE"
 _GEODATABASE_TABLE = re.compile(r"a[0-9a-f]{8}\.gdbtabl[ex]")
 _CURVED_TYPES = range(8, 13)
-_SHAPEFILE_DIMENSIONS = {1: 0, 8: 0, 3: 1, 5: 2}
+_SHAPEFILE_DIMENSIONS = {1: POINT, 8: POINT, 3: LINE, 5: POLYGON}  # by the number of the kind of shape
+_SHX_HEADER_BYTES, _SHX_ROW_BYTES = 100, 8
 
 
 def read_shapefile(archive: zipfile.ZipFile, member: str, encoding: str) -> Table:
@@ -46,13 +47,12 @@ def read_shapefile(archive: zipfile.ZipFile, member: str, encoding: str) -> Tabl
         raise InputError(
             f"The shapefile lacks its {' and '.join(missing)}. Zip the .shp, .shx, .dbf and .prj together."
         )
-    check_size((len(parts["shx"]) - 100) // 8)
+    check_size((len(parts["shx"]) - _SHX_HEADER_BYTES) // _SHX_ROW_BYTES)
     crs = declared_crs(parts.pop("prj", b"").decode("utf-8-sig", errors="replace"))
     notices: list[str] = []
     if not encoding and "cpg" not in parts:
-        encoding = detect_encoding(
-            parts["dbf"][int.from_bytes(parts["dbf"][8:10], "little") :].replace(b"\0", b" "), notices
-        )
+        header_bytes = int.from_bytes(parts["dbf"][8:10], "little")
+        encoding = detect_encoding(parts["dbf"][header_bytes:].replace(b"\0", b" "), notices)
     with _copied({f"layer.{kind}": content for kind, content in parts.items()}) as folder:
         table = _read_layer(folder / "layer.shp", encoding=encoding or None)
     table.crs = crs

@@ -21,6 +21,7 @@ _SURELY_DATA = re.compile(
 )
 _YEAR_OR_AGE = re.compile(r"(19|20)\d\d(\.\d\d?)?|1?\d\d?")
 _A_CODE = re.compile(r"[A-Z]?\d{5,}[A-Z]?")
+MAX_HEADER_ROW = 1_000
 
 
 def table_of_grid(grid: pd.DataFrame, options: FileOptions, lengths: pd.Series | None = None) -> Table:
@@ -29,7 +30,7 @@ def table_of_grid(grid: pd.DataFrame, options: FileOptions, lengths: pd.Series |
     grid = grid[filled.any(axis="columns")]
     if grid.empty:
         raise InputError("It is empty. Export it again.")
-    if header_row is not None and header_row not in (0, *grid.index[:1000]):
+    if header_row is not None and header_row not in (0, *grid.index[:MAX_HEADER_ROW]):
         raise InputError(f"Row {header_row} is empty. Give the number of the row with the column names.")
     row = _find_header(grid.head(TOP_ROWS)) if header_row is None else header_row
     names = _names(grid, row) if row else [""] * grid.shape[1]

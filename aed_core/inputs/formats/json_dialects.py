@@ -45,7 +45,8 @@ def read_topojson(document: Json, options: FileOptions) -> Table:
     }
     # GDAL would take a coordinate that is no number for zero.
     bare["arcs"] = [np.array([point[:2] for point in arc], dtype=float).tolist() for arc in arcs]
-    bare |= {"transform": document["transform"]} if "transform" in document else {}
+    if "transform" in document:
+        bare["transform"] = document["transform"]
     records = [
         ({"id": item["id"]} if "id" in item else {}) | (item.get("properties") or {}) for item in items
     ]

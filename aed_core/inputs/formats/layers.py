@@ -9,14 +9,14 @@ from aed_core.inputs.formats.upload import pick_sheet
 from aed_core.inputs.options import FileOptions
 
 Layers = Mapping[str, int | None]  # each layer's dimension; None where it has no shapes, or they are unknown
-_POINTS, _LINES, _POLYGONS = range(3)
+POINT, LINE, POLYGON = 0, 1, 2  # a shape's dimension, as shapely.get_dimensions gives it
 _WANTED: dict[str, tuple[int | None, ...]] = {
-    "zones": (_POLYGONS, None),
-    "streets": (_LINES, None),
-    "population": (None, _POLYGONS),
+    "zones": (POLYGON, None),
+    "streets": (LINE, None),
+    "population": (None, POLYGON),
 }
-_ANY_PLACES = (_POINTS, _POLYGONS, None)
-_KINDS = {"point": _POINTS, "polygon|surface": _POLYGONS, "line|curve|circular": _LINES}
+_ANY_PLACES = (POINT, POLYGON, None)
+_KINDS = {"point": POINT, "polygon|surface": POLYGON, "line|curve|circular": LINE}
 
 
 def dimension_of(kind: str | None) -> int | None:

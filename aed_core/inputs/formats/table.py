@@ -22,6 +22,7 @@ MAX_COLUMNS = 2_000
 MAX_CELLS = 100_000_000
 _WKB_BYTE_ORDERS = (b"\0", b"\1")  # binary cells are of use only if they are shapes
 _PADDING = " \t\r\n\0\x1a\u00a0\u200b\u202f\u3000\ufeff"
+_ROWS_TO_SAMPLE, _SAMPLE_SIZE = 5_000, 200
 
 
 @dataclass
@@ -50,10 +51,8 @@ class Table:
             if squash(name) == squash(wanted):
                 return name
         # A census table's column is named by its code, followed by its label.
-        if (
-            len(coded := [name for name in self.names if name.startswith(f"{wanted} ")]) == 1
-            and "_" in wanted
-        ):
+        coded = [name for name in self.names if name.startswith(f"{wanted} ")]
+        if len(coded) == 1 and "_" in wanted:
             return coded[0]
         if wanted.isdecimal() and 1 <= int(wanted) <= len(self.names):
             return self.names[int(wanted) - 1]
@@ -61,9 +60,9 @@ class Table:
 
     def sample(self, name: str) -> pd.Series:
         """Up to a few hundred filled cells from all over a column."""
-        spread = self.cells[name].iloc[:: max(1, len(self.cells) // 5000)]
+        spread = self.cells[name].iloc[:: max(1, len(self.cells) // _ROWS_TO_SAMPLE)]
         filled = spread[spread != ""]
-        return filled.iloc[:: max(1, len(filled) // 200)]
+        return filled.iloc[:: max(1, len(filled) // _SAMPLE_SIZE)]
 
 
 def check_size(rows: int, columns: int = 1) -> None:

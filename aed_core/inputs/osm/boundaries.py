@@ -70,12 +70,10 @@ def town_called(file: MapFile, text: str) -> Town:
     if len(towns) == 1:
         return towns[0]
     labels = Counter(town.label for town in towns)
-    choices = {
-        town.label
-        if labels[town.label] == 1 and "," in town.label
-        else osm_id: f"{town.label}: {town.summary}"
-        for town, osm_id in zip(towns, found["osm_id"], strict=True)
-    }
+    choices = {}
+    for town, osm_id in zip(towns, found["osm_id"], strict=True):
+        label_is_enough = labels[town.label] == 1 and "," in town.label
+        choices[town.label if label_is_enough else osm_id] = f"{town.label}: {town.summary}"
     raise Ambiguity(f"It has {len(towns)} places called '{name[:80]}'. Say which one.", "town", choices)
 
 

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from aed_core.inputs.formats.layers import POINT
 from aed_core.inputs.osm.facilities import facilities_of
 from aed_core.inputs.osm.layers import Layers
 from aed_core.inputs.values.levels import MOST_FLOORS
@@ -132,7 +133,7 @@ def _mapped_floors(tags: pd.DataFrame) -> pd.Series:
 def _square_metres(footprints: np.ndarray) -> np.ndarray:
     latitude = np.radians(shapely.bounds(footprints)[:, 1])
     area = shapely.area(footprints) * (1000 * KM_IN_A_DEGREE) ** 2 * np.cos(latitude)
-    return np.where(shapely.get_dimensions(footprints) == 0, _POINT_M2, area)
+    return np.where(shapely.get_dimensions(footprints) == POINT, _POINT_M2, area)
 
 
 def _dwellings(tags: pd.DataFrame, kinds: pd.Series, floor_area: pd.Series, unlived: np.ndarray) -> pd.Series:

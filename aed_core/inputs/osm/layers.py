@@ -141,9 +141,8 @@ def _rows(cells: Mapping[str, Any], shapes: Any) -> pd.DataFrame:
     tags = pd.DataFrame({name: text_column(values) for name, values in cells.items()})
     if "osm_way_id" in tags:  # an outline is a relation or a way
         tags["osm_id"] += tags.pop("osm_way_id")
-    geometry = shapely.from_wkb(
-        np.array(shapes, object), on_invalid="ignore"
-    )  # an edge cuts some outlines open
+    # An edge cuts some outlines open.
+    geometry = shapely.from_wkb(np.array(shapes, object), on_invalid="ignore")
     broken = shapely.is_geometry(geometry) & ~shapely.is_valid(geometry)
     geometry[broken] = shapely.make_valid(geometry[broken], method="structure")
     return tags.assign(geometry=geometry)[shapely.is_geometry(geometry) & ~shapely.is_empty(geometry)]

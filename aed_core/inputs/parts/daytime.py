@@ -6,6 +6,7 @@ import pandas as pd
 import shapely
 
 from aed_core.errors import InputError
+from aed_core.inputs.formats.layers import POLYGON
 from aed_core.inputs.options import Ambiguity, ReadOptions
 from aed_core.inputs.parts.points import skip_far_points
 from aed_core.inputs.parts.population.joining import find_enclosing_zones, match_zones
@@ -60,7 +61,7 @@ def read_daytime(
 def spread_daytime(counts: gpd.GeoDataFrame, study: Study) -> pd.DataFrame:
     """Points in the study's metres. An outline's people are shared among its buildings, or over its area."""
     shapes = reprojected(counts.geometry.to_numpy(), WGS84, study.crs)
-    outlines = np.flatnonzero(shapely.get_dimensions(shapes) == 2)
+    outlines = np.flatnonzero(shapely.get_dimensions(shapes) == POLYGON)
     points = list(shapely.bounds(shapes)[:, None, :2])
     if len(outlines):
         hosts = xy(None if study.buildings_too_thin else study.buildings[study.buildings["kind"] != HOUSE])
@@ -92,7 +93,7 @@ def _located(check: Check, options: ReadOptions, around: Surroundings) -> np.nda
     if check.located_by not in ("geometry", "cell"):
         return points
     shapes, declared = own_shapes(check)
-    outlined = shapely.get_dimensions(shapes) == 2
+    outlined = shapely.get_dimensions(shapes) == POLYGON
     if not (outlined & check.kept).any():
         return points
     warnings = list(check.warnings)  # locating the rows has already given those that come again here

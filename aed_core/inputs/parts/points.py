@@ -34,39 +34,53 @@ def read_points(check: Check, part: Part, options: ReadOptions, around: Surround
     """The usable rows, with `longitude`, `latitude` and only the details that a study keeps."""
     choose_columns(check, part, options.columns)
     if part == "arrests":
-        keep_arrests(check, options)
-    elif part == "existing":
+        return _read_arrests(check, options, around)
+    if part == "existing":
         keep_usable_aeds(check, options)
     else:
         keep_open_places(check, options)
+    position = _positions(check, part, options, around)
+    sites = read_sites(check, options).assign(**position)
+    sites["address"] = stored_addresses(check, sites["label"])
+    _find_repeats(check, part, sites, options.drop_repeats)
+    sites = _kept_rows(check, sites, _PILE_SITES)
+    describe_sites(check, sites)
+    return sites
+
+
+def _read_arrests(check: Check, options: ReadOptions, around: Surroundings) -> pd.DataFrame:
+    keep_arrests(check, options)
+    position = _positions(check, "arrests", options, around)
+    arrests = read_cases(check, options).assign(**position, precision=_stored_precision(check))
+    count_calls_once(check, arrests)
+    counts = arrests_in_each_row(check, options, arrests)
+    if counts is None:
+        count_services_once(check, arrests)
+    records = arrests if counts is None else arrests.assign(count=counts)
+    _find_repeats(check, "arrests", records, options.drop_repeats)
+    arrests = _kept_rows(check, arrests, _PILE_ARRESTS)
+    if counts is not None:
+        arrests = arrests.loc[arrests.index.repeat(counts[check.kept])]
+        check.facts["arrests"] = len(arrests)
+    describe_cases(check, arrests)
+    return arrests
+
+
+def _positions(check: Check, part: Part, options: ReadOptions, around: Surroundings) -> dict[str, np.ndarray]:
+    """The columns `longitude` and `latitude`, for every row of the file."""
     lonlat = locate(check, options, around, accept_areas=part == "arrests")
     skip_far_points(check, lonlat, around.area, trust_own_spread=part in ("buildings", "sites"))
     check.require_rows()
-    details = read_cases(check, options) if part == "arrests" else read_sites(check, options)
-    points = details.assign(longitude=lonlat[:, 0], latitude=lonlat[:, 1])
-    if part == "arrests":
-        points["precision"] = _stored_precision(check)
-        count_calls_once(check, points)
-    else:
-        points["address"] = stored_addresses(check, points["label"])
-    counts = arrests_in_each_row(check, options, details) if part == "arrests" else None
-    if part == "arrests" and counts is None:
-        count_services_once(check, points)
-    _find_repeats(
-        check, part, points if counts is None else points.assign(count=counts), options.drop_repeats
-    )
+    return {"longitude": lonlat[:, 0], "latitude": lonlat[:, 1]}
+
+
+def _kept_rows(check: Check, points: pd.DataFrame, smallest_pile: int) -> pd.DataFrame:
+    """Their bounds, and any piles of them on one point, are noted in the check."""
     check.require_rows()
     points = points[check.kept]
     if points["longitude"].notna().all():
-        check.facts["bounds"] = bounds_of(lonlat[check.kept])
-        _warn_of_piles(check, points, _PILE_ARRESTS if part == "arrests" else _PILE_SITES)
-    if counts is not None:
-        points = points.loc[points.index.repeat(counts[check.kept])]
-        check.facts["arrests"] = len(points)
-    if part == "arrests":
-        describe_cases(check, points)
-    else:
-        describe_sites(check, points)
+        check.facts["bounds"] = bounds_of(lonlat_of(points))
+        _warn_of_piles(check, points, smallest_pile)
     return points
 
 

@@ -6,6 +6,7 @@ import pandas as pd
 import shapely
 
 from aed_core.errors import InputError
+from aed_core.inputs.formats.layers import POINT, POLYGON
 from aed_core.inputs.options import Ambiguity, ReadOptions
 from aed_core.inputs.parts.population.counts import list_counts
 from aed_core.inputs.parts.population.headings import sample_figures
@@ -16,7 +17,7 @@ from aed_core.inputs.reading.shapes import in_degrees, only, own_shapes
 from aed_core.inputs.values.categories import is_usual_group, parse_label
 from aed_core.inputs.values.crs import WGS84, Area, bounds_of, unwrapped
 from aed_core.inputs.values.vocabulary import ROLES, ROW_IDS
-from aed_core.inputs.values.words import normalise, squash
+from aed_core.inputs.values.words import mostly, normalise, squash
 from aed_core.support.wording import counted, listed
 
 _LONGEST_NAME = 120
@@ -26,7 +27,7 @@ _WORDS = r"[^\x00-\x40]{3}|[^\x00-\x7f]"
 _CODE = r"[A-Za-z]{0,4}\d[\dA-Z]{2,}|[A-Za-z]{1,4}\d\d"
 _NUMBER = r"[-+]?[\d.,]+([eE][-+]?\d+)?"
 _DATE_LINK_OR_KEY = r"\d{4}[-/]\d\d[-/]\d\d|https?:|\{?[\dA-Fa-f]{8}-|kml_|[\dA-F]{16}$"
-_NEARLY_ALL, _MOST, _HALF, _MANY = 0.9, 0.8, 0.5, 0.3  # shares of cells or of outlines
+_NEARLY_ALL, _MOST, _MANY = 0.9, 0.8, 0.3  # shares of cells or of outlines
 _ROWS_TO_JUDGE = 1_000
 _NESTING_DOUBT = 0.3  # how much of the residents may count twice
 _NO_OUTLINES = (
@@ -70,9 +71,8 @@ def _read_residents(check: Check, options: ReadOptions, zones: gpd.GeoDataFrame)
     figures, earlier_warnings = sample_figures(check, options.decimal), len(check.warnings)
     counts = list_counts(check, options, figures, check.table.cells.index.to_series())
     if not len(counts) or not counts.loc[~counts["share"], "value"].sum() > 0:
-        del check.warnings[
-            earlier_warnings:
-        ]  # they speak of residents, and the figures turned out to be none
+        # The new warnings speak of residents, and the figures turned out not to be any.
+        del check.warnings[earlier_warnings:]
         return None
     try:
         residents = tally(check, counts, options, None).of_zones(zones.index)
@@ -91,7 +91,7 @@ def _choose_name_and_code(check: Check, options: ReadOptions) -> list[str]:
     variety = {name: cells[name][cells[name] != ""].nunique() for name in labels}
     most = max((variety[name] for name in labels if squash(name) not in ROW_IDS), default=0)
     keys = [name for name in labels if variety[name] >= _MOST * most and squash(name) not in ROW_IDS]
-    worded = [name for name in keys if cells[name].str.contains(_WORDS).mean() > _HALF]
+    worded = [name for name in keys if mostly(cells[name].str.contains(_WORDS))]
     codes = [name for name in keys if cells[name].str.fullmatch(_CODE).mean() > _NEARLY_ALL]
     by_contents = {"code": codes, "name": [name for name in worded if name not in codes]}
     for role, fitting in by_contents.items():
@@ -121,7 +121,7 @@ def _choose_name_and_code(check: Check, options: ReadOptions) -> list[str]:
 def _could_name(name: str, cells: pd.Series) -> bool:
     """Measurements, counts of people, dates, links and database keys name nothing."""
     label, cells = parse_label(name), cells[cells != ""].head(_ROWS_TO_JUDGE)
-    if cells.empty or cells.str.match(_DATE_LINK_OR_KEY).mean() > _HALF:
+    if cells.empty or mostly(cells.str.match(_DATE_LINK_OR_KEY)):
         return False
     if cells.str.fullmatch(_NUMBER).mean() < _NEARLY_ALL:
         return bool(cells.str.len().median() <= _LONGEST_NAME)
@@ -182,10 +182,10 @@ def _read_outlines(check: Check, options: ReadOptions, area: Area | None) -> np.
     if check.table.shapes is None and "point" not in check.columns:
         raise InputError(_NO_OUTLINES)
     shapes, declared = own_shapes(check)
-    if shapely.get_dimensions(shapes).max() == 0:
+    if shapely.get_dimensions(shapes).max() == POINT:
         raise InputError(_NO_OUTLINES)
     check.skip(shapely.is_missing(shapes), "no readable outline")
-    check.skip(shapely.get_dimensions(shapes) != 2, "a point or line in place of an outline")
+    check.skip(shapely.get_dimensions(shapes) != POLYGON, "a point or line in place of an outline")
     check.require_rows()
     shapes = in_degrees(check, shapes, declared, options.crs, area)
     shapes[check.kept] = shapely.transform(shapes[check.kept], unwrapped)

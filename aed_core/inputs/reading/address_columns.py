@@ -8,7 +8,7 @@ from aed_core.addresses.reading import has_house_number, looks_like_address, num
 from aed_core.inputs.formats.table import Table
 from aed_core.inputs.reading.check import Check
 from aed_core.inputs.values.vocabulary import ROLES, is_elsewhere
-from aed_core.inputs.values.words import each_distinct, is_unknown, squash, word_file, word_set
+from aed_core.inputs.values.words import each_distinct, is_unknown, mostly, squash, word_file, word_set
 
 _WORDS = {name: word_set(words) for name, words in word_file("columns")["address_parts"].items()}
 _LONGEST_ADDRESS = 300
@@ -98,14 +98,14 @@ def _headed(role: str, names: list[str]) -> list[str]:
 
 
 def _address_column(table: Table, names: list[str], by_contents: bool) -> str:
-    worded = [name for name in names if table.sample(name).str.contains(r"[^\d\s.,()+-]").mean() > 0.5]
+    worded = [name for name in names if mostly(table.sample(name).str.contains(r"[^\d\s.,()+-]"))]
     headed = _headed("address", worded)
     if not by_contents and len(headed) < 2:
         return headed[0] if headed else ""
     others = [name for name in worded if not (ROLES["address"].rules_out(name) or is_elsewhere(name))]
     for name in dict.fromkeys([*headed, *(others if by_contents and not headed else ())]):
         has_number = name in headed and _number_column(table, names, name)
-        if has_number or table.sample(name).map(looks_like_address).mean() > 0.5:
+        if has_number or mostly(table.sample(name).map(looks_like_address)):
             return name
     return headed[0] if headed else ""
 

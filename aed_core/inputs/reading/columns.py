@@ -15,20 +15,20 @@ from aed_core.inputs.values.levels import are_levels
 from aed_core.inputs.values.numbers import parse_counts
 from aed_core.inputs.values.site_kinds import are_kinds
 from aed_core.inputs.values.vocabulary import ANY_COUNT, HINTED, ROLES
-from aed_core.inputs.values.words import each_distinct, is_unknown, normalise, squash, yes_or_no
+from aed_core.inputs.values.words import each_distinct, is_unknown, mostly, normalise, squash, yes_or_no
 from aed_core.study_parts import PARTS, Part
 from aed_core.support.wording import listed
 
-_SOME, _HALF, _MOST, _NEARLY_ALL = 0.2, 0.5, 0.6, 0.8  # shares of a column's cells
+_SOME, _MOST, _NEARLY_ALL = 0.2, 0.6, 0.8  # shares of a column's cells
 # Headings such as "location" or "AED" can mean several things, so the cells must agree.
 _CELLS_FIT: dict[str, Callable[[pd.Series], bool]] = {
     # Every column is tried as a point, and a census has hundreds of counts: digits are the quicker test.
-    "point": lambda cells: cells.str.isdigit().mean() < _HALF < cells.str.match(LOCATION_IN_A_CELL).mean(),
+    "point": lambda cells: not mostly(cells.str.isdigit()) and mostly(cells.str.match(LOCATION_IN_A_CELL)),
     "place": lambda cells: cells.map(place_of).ne("").mean() > _SOME and not _are_addresses(cells),
     "aed_used": lambda cells: cells.map(yes_or_no).notna().mean() > _SOME,
-    "x": lambda cells: cells.str.contains(r"\d").mean() > _HALF,
-    "y": lambda cells: cells.str.contains(r"\d").mean() > _HALF,
-    "floors": lambda cells: cells.str.fullmatch(r"\d{1,3}([.,]\d+)?").mean() > _HALF,
+    "x": lambda cells: mostly(cells.str.contains(r"\d")),
+    "y": lambda cells: mostly(cells.str.contains(r"\d")),
+    "floors": lambda cells: mostly(cells.str.fullmatch(r"\d{1,3}([.,]\d+)?")),
     "level": are_levels,
 }
 _KIND_OF = re.compile("typ|categor", re.IGNORECASE)  # such a heading is clear even above codes
@@ -104,10 +104,7 @@ def _may_be_times(cells: pd.Series) -> bool:
 
 def _are_addresses(cells: pd.Series) -> bool:
     """A home on Station Road is not a public place."""
-    return (
-        cells.nunique() > 2 * MOST_GROUPS
-        or cells.str.contains(r"^\d+\w? \w+ \w|\D\d{5,6}\)?$").mean() > _HALF
-    )
+    return cells.nunique() > 2 * MOST_GROUPS or mostly(cells.str.contains(r"^\d+\w? \w+ \w|\D\d{5,6}\)?$"))
 
 
 def _heads_counts(table: Table, role: str, name: str) -> bool:

@@ -13,7 +13,7 @@ from aed_core.inputs.values.crs import WGS84, Area, Points, are_degrees, on_eart
 from aed_core.inputs.values.crs_guessing import likely_orders
 from aed_core.inputs.values.numbers import parse_degrees, parse_numbers
 from aed_core.inputs.values.patterns import extract
-from aed_core.inputs.values.words import squash
+from aed_core.inputs.values.words import mostly, squash
 from aed_core.support.wording import counted
 
 _COORDINATE = r"[-+−]?\d+(?:[.,]\d+°?\s?[NSEW]?|°[\d\s.'′\"″]*[NSEW])"
@@ -31,7 +31,7 @@ def read_coordinates(check: Check, options: ReadOptions) -> tuple[Points, CRS | 
         parts = extract(check.cells("point"), f"^{_PAIR}")
         pairs = np.column_stack([parse_degrees(parts[name].str.strip()) for name in ("first", "second")])
         x_first = squash(check.columns["point"]).startswith(("lon", "lng", "xy")) or not are_degrees(pairs)
-        x_first = x_first or (np.abs(pairs[:, 0]) > 90).mean() > 0.5
+        x_first = x_first or mostly(np.abs(pairs[:, 0]) > 90)
         return (pairs if x_first else pairs[:, ::-1].copy()), None
     shapes, crs = shapes_of(check)
     with np.errstate(invalid="ignore"):

@@ -13,7 +13,7 @@ from aed_core.inputs.values.numbers import parse_degrees
 from aed_core.inputs.values.patterns import matches
 from aed_core.inputs.values.postcodes import find_postcodes, tidy_postcodes
 from aed_core.inputs.values.vocabulary import ROLES, ROW_IDS, is_elsewhere
-from aed_core.inputs.values.words import normalise, squash
+from aed_core.inputs.values.words import mostly, normalise, squash
 from aed_core.support.wording import listed
 
 FORM_ROLES = {
@@ -63,7 +63,8 @@ def _complete_pairs(check: Check, options: ReadOptions) -> None:
         # Told that "Y" is the easting, take "X" for the northing.
         if options.columns.get(known) and other not in {*check.columns, *options.columns}:
             namesakes = [name for name in free if ROLES[known].matches(name)]
-            check.columns |= {other: namesakes[0]} if namesakes else {}
+            if namesakes:
+                check.columns[other] = namesakes[0]
     if set(possible_forms(check)) - set(LOOKED_UP):
         return
     for known, other in (("latitude", "longitude"), ("longitude", "latitude")):
@@ -133,7 +134,7 @@ def _find_postcodes(check: Check, around: Surroundings) -> None:
         postcodes = tidy_postcodes(check.table.sample(name))
         if squash(name) in ROW_IDS or (postcodes.str.len() < _SHORTEST_POSTCODE).all():
             continue
-        if find_postcodes(postcodes, around.buildings)["x"].notna().mean() > 0.5:
+        if mostly(find_postcodes(postcodes, around.buildings)["x"].notna()):
             check.columns["postcode"] = name
             check.warnings.append(
                 f"'{normalise(name)}' holds the study's postcodes and was used as the location."

@@ -13,6 +13,7 @@ from aed_core.support.wording import counted, listed
 
 MOST_VALUES = 2_000  # a column with more holds no categories
 _FEW_VALUES, _MOST_CHOICES = 30, 5
+_ROWS_TO_JUDGE = 20_000
 
 
 def keep_where(check: Check, where: Mapping[str, tuple[str, ...]]) -> None:
@@ -59,7 +60,7 @@ def keeping_each(column: str, sizes: pd.Series) -> dict[str, str]:
 
 def category_sizes(cells: pd.Series) -> pd.Series | None:
     """How many rows have each value, or None for a column of names, numbers or free text."""
-    sample = cells.iloc[:: max(1, len(cells) // 20_000)]
+    sample = cells.iloc[:: max(1, len(cells) // _ROWS_TO_JUDGE)]
     distinct = sample.nunique()
     if distinct > max(_FEW_VALUES, min(MOST_VALUES, len(sample) / 2)):
         return None

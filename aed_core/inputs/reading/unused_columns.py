@@ -110,9 +110,8 @@ def _could_be_status(heading: str, cells: pd.Series) -> bool:
 
 def _could_be_road_class(heading: str, cells: pd.Series) -> bool:
     """The reader of streets has already tried, and spoken of, a column that is headed as a class."""
-    return not ROLES["road_class"].matches(heading) and 1 < cells.nunique() <= min(
-        _MOST_CLASSES, len(cells) / 2
-    )
+    has_few_values = 1 < cells.nunique() <= min(_MOST_CLASSES, len(cells) / 2)
+    return has_few_values and not ROLES["road_class"].matches(heading)
 
 
 _ROLES: dict[str, tuple[str, Callable[[str, pd.Series], bool]]] = {

@@ -88,9 +88,8 @@ def parse_label(text: str, bare_age: bool = False) -> Label:
 
 def _spelled_out(text: str) -> str:
     """A publisher's codes and abbreviations as plain words."""
-    text = re.sub(
-        r"(?<=.) \([2-9]\)$", "", unicodedata.normalize("NFKC", text)
-    )  # a repeated heading's number
+    text = unicodedata.normalize("NFKC", text)
+    text = re.sub(r"(?<=.) \([2-9]\)$", "", text)  # the number that tells a repeated heading apart
     for code, lines in _CODEBOOK:
         if found := code.fullmatch(text):
             line = int(found[1])

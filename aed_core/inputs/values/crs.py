@@ -21,6 +21,9 @@ _UTM_SOUTH, _UTM_NORTH = -80, 84
 # PROJ would open the files that these name.
 _NAMES_A_FILE = re.compile(r"grids|init\s*=|file|model\s*=|pipeline", re.IGNORECASE)
 _OWN_CODE = re.compile(r'"EPSG",\s*(?:"code":)?\s*"?(\d+)"?\s*[\]}]\s*[\]}]\s*$')
+# An Area's radius: from how far all of its points reach, or else from how far most of them do.
+_REACH_OF_ALL, _BEYOND_KM = 1.5, 20
+_MOST_POINTS, _REACH_OF_MOST, _SMALLEST_RADIUS_KM = 0.75, 8, 100.0
 
 
 def declared_crs(text: str) -> CRS | None:
@@ -113,14 +116,14 @@ class Area:
         """From points that are all trusted."""
         centre = centre_of(lonlat)
         extent = float(kilometres_from(centre, lonlat).max())
-        return cls(centre, 1.5 * extent + 20, extent)
+        return cls(centre, _REACH_OF_ALL * extent + _BEYOND_KM, extent)
 
     @classmethod
     def around_most(cls, lonlat: Points) -> Area:
         """From points of which up to a quarter may be wild."""
         centre = centre_of(lonlat)
-        usual = np.quantile(kilometres_from(centre, lonlat), 0.75, method="lower")
-        return cls(centre, max(100.0, 8 * float(usual)), 2 * float(usual))
+        usual = np.quantile(kilometres_from(centre, lonlat), _MOST_POINTS, method="lower")
+        return cls(centre, max(_SMALLEST_RADIUS_KM, _REACH_OF_MOST * float(usual)), 2 * float(usual))
 
     def holds(self, lonlat: Points) -> NDArray[np.bool_]:
         return kilometres_from(self.centre, lonlat) <= self.radius_km
@@ -135,7 +138,8 @@ def metric_crs(lonlat: Points) -> str:
     longitude, latitude = centre_of(lonlat)
     if not _UTM_SOUTH <= latitude <= _UTM_NORTH:
         return f"+proj=aeqd +lat_0={latitude:.2f} +lon_0={longitude:.2f} +datum=WGS84 +units=m"
-    return f"EPSG:{(32600 if latitude >= 0 else 32700) + int((longitude + 180) // 6) % 60 + 1}"
+    utm_zone = int((longitude + 180) // 6) % 60 + 1
+    return f"EPSG:{(32600 if latitude >= 0 else 32700) + utm_zone}"
 
 
 def scale_error(crs: str, lonlat: Points) -> float:

@@ -38,9 +38,12 @@ def likely_orders(points: Points, crs: CRS, area: Area | None) -> list[bool]:
     """Of the columns as given (False) and exchanged (True), those that the evidence leaves open."""
     middle = np.nanmedian(points, axis=0)
     landed = transform(np.array([middle, middle[::-1]]), crs, WGS84)
-    tests = [] if area is None else [area.holds(landed)]
+    tests = []
+    if area is not None:
+        tests.append(area.holds(landed))
     if is_northing_first(crs):
-        tests += [] if area is None else [area.is_on(landed)]
+        if area is not None:
+            tests.append(area.is_on(landed))
         tests.append(_in_use_at(crs, landed))
     for fits in tests:
         if fits.sum() == 1:
@@ -66,7 +69,7 @@ def infer_crs(points: Points, area: Area, either_order: bool = False) -> list[CR
         with suppress(ProjError):
             system = Proj(f"EPSG:{info.code}")
             exchanged = either_order and is_northing_first(CRS.from_epsg(info.code))
-            for x, y in (middle, middle[::-1])[: 1 + exchanged]:
+            for x, y in [middle, middle[::-1]] if exchanged else [middle]:
                 landed = np.array([system(x, y, inverse=True)])
                 if area.holds(landed)[0]:
                     fits.append((landed, info))

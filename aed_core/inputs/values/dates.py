@@ -43,6 +43,7 @@ _FEWEST_TO_SHOW_A_SWAP = 5  # dates of each spelling
 _DATES_FOR_EACH_SLIP = 20  # an order that so many more dates follow is the file's, and the others are slips
 
 Day = tuple[int, int, int]  # year, month, day; 0 for what is not given
+_FEWEST_UNIX_SECONDS, _FEWEST_UNIX_MILLISECONDS = 1e8, 1e11  # both are in 1973
 
 
 def looks_like_dates(cells: pd.Series) -> bool:
@@ -131,7 +132,10 @@ def _with_am_or_pm(cells: pd.Series) -> pd.Series:
 def _serial_days(cells: pd.Series, warnings: list[str]) -> pd.Series:
     """Excel's day numbers, and Unix times as such numbers; NaN for other cells."""
     number = parse_numbers(cells.where(matches(cells, r"\d{5}([.,]\d+)?|\d{10}|\d{13}"), ""))
-    unix = number.where(number < 1e11, number / 1000).where(number > 1e8) / 86_400 + _UNIX_EPOCH_IN_EXCEL_DAYS
+    seconds = number.where(number < _FEWEST_UNIX_MILLISECONDS, number / 1000).where(
+        number > _FEWEST_UNIX_SECONDS
+    )
+    unix = seconds / (60 * MINUTES_A_DAY) + _UNIX_EPOCH_IN_EXCEL_DAYS
     if (unix % 1 > 0).any():
         warnings.append("Dates are Unix times and were read as UTC. Opening hours need local times.")
     days = unix.fillna(number)

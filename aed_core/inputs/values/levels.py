@@ -5,14 +5,14 @@ import re
 import numpy as np
 import pandas as pd
 
-from aed_core.inputs.values.words import each_distinct, normalise, pattern, word_file
+from aed_core.inputs.values.words import each_distinct, mostly, normalise, pattern, word_file
 
 MOST_FLOORS = 200
 _FORMS = {form: pattern(text) for form, text in word_file("values")["levels"].items()}
 
 
 def are_levels(cells: pd.Series) -> bool:
-    return bool(cells.map(lambda text: _read(text)[0] != "").mean() > 0.5)
+    return mostly(cells.map(lambda text: _read(text)[0] != ""))
 
 
 def parse_levels(cells: pd.Series, ground_floor: str) -> tuple[pd.Series, int]:

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from aed_core.inputs.values.patterns import matches, substitute, unify_width
+from aed_core.inputs.values.words import mostly
 
 _TOO_WIDE_METRES, _ONE_BUILDING_METRES = 100, 25  # from its middle
 _NEARLY_ALL = 0.95
@@ -53,7 +54,7 @@ def find_postcodes(postcodes: pd.Series, buildings: pd.DataFrame) -> pd.DataFram
         sites["is_wide"] &= sites.groupby("key")["off"].transform("size") > 2
     # A postcode may look small only because the study has few of its buildings.
     is_sparse = len(sites) < len(buildings) / 2
-    if sites["is_wide"].mean() > 0.5 or is_sparse:
+    if mostly(sites["is_wide"]) or is_sparse:
         sites["is_wide"] |= matches(sites["key"], _DISTRICT_POSTCODE)
     sites["is_one_building"] = (reach <= _ONE_BUILDING_METRES) & ~sites["is_wide"]
     central = sites.sort_values("off", kind="stable").drop_duplicates("key").set_index("key")

@@ -32,7 +32,8 @@ class Role:
             return exact
         if self.rules_out(heading) or not _mentions(heading, self.hints):
             return None
-        return HINTED + is_elsewhere(heading) + (not _words(heading) & _AT_THE_SCENE)
+        signs_against = [is_elsewhere(heading), _words(heading).isdisjoint(_AT_THE_SCENE)]
+        return HINTED + sum(signs_against)
 
     def matches(self, heading: str) -> bool:
         return self.rank(heading) is not None
@@ -59,7 +60,9 @@ def _mentions(heading: str, wanted: str) -> bool:
     )
 
 
-HINTED = 1000
+HINTED = (
+    1000  # ranks from here on are of headings that only hint at a role, and lower ones of its usual names
+)
 _WORDS = word_file("columns")
 _AT_THE_SCENE, _ELSEWHERE = word_set(_WORDS["at_the_scene"]), word_set(_WORDS["elsewhere"])
 ROW_IDS, ANY_COUNT = word_set(_WORDS["row_ids"]), word_set(_WORDS["any_count"])

@@ -76,3 +76,8 @@ def each_distinct(values: pd.Series, convert: Callable[[str], Any], dtype: Any =
     codes, distinct = pd.factorize(values)
     converted = pd.Series([convert(value) for value in distinct.tolist()], dtype=dtype)
     return converted.take(codes).set_axis(values.index)
+
+
+def mostly(flags: pd.Series | np.ndarray) -> bool:
+    """Whether more than half are true."""
+    return bool(flags.mean() > 0.5)

@@ -91,9 +91,8 @@ def embedded_modules(first: str) -> dict[str, str]:
         name = wanted.pop()
         if f"aed/{name}" not in modules:
             wanted += _IMPORT.findall(source(name))
-            script = _IMPORT.sub(
-                r'from "aed/\1"', source(name)
-            )  # a data address has no folder to be relative to
+            # A data address has no folder to be relative to.
+            script = _IMPORT.sub(r'from "aed/\1"', source(name))
             modules[f"aed/{name}"] = (
                 f"data:text/javascript;base64,{base64.b64encode(script.encode()).decode()}"
             )

@@ -8,6 +8,7 @@ import pandas as pd
 import streamlit as st
 
 from aed_core.inputs.formats.encoding import ENCODINGS
+from aed_core.inputs.formats.header import MAX_HEADER_ROW
 from aed_core.inputs.options import DATE_ORDERS, DECIMAL_MARKS, GROUND_FLOORS, LOCATION_FORMS, Ambiguity
 from aed_core.inputs.reading.check import Check
 from aed_core.inputs.reading.location_columns import FORM_ROLES
@@ -149,7 +150,7 @@ def reading_choices(part: Part, file: Pending) -> None:
             "Row of column names",
             f"{file.id}_header",
             opened.header_row,
-            {0: "None", **{row: str(row) for row in range(1, 1001)}},
+            {0: "None", **{row: str(row) for row in range(1, MAX_HEADER_ROW + 1)}},
             lambda row: file.reopen(header_row=row),
         )
         select(

@@ -34,6 +34,7 @@ _ROUGH = {
     STREET: colours.EXISTING,
     AREA: colours.MOVED,
 }
+_STREET_TOLERANCE_METRES = 15
 
 
 def preview_map(draft: Draft, base: Study | None) -> None:
@@ -107,7 +108,9 @@ def _streets(draft: Draft) -> list[Array]:
     if draft.streets is None or draft.streets.empty:
         return []
     longest = draft.streets.geometry.iloc[np.argsort(draft.streets.length.to_numpy())[-_MOST_STREETS:]]
-    simple = longest.simplify(15, preserve_topology=False).to_crs("EPSG:4326").to_numpy()
+    simple = (
+        longest.simplify(_STREET_TOLERANCE_METRES, preserve_topology=False).to_crs("EPSG:4326").to_numpy()
+    )
     return np.split(shapely.get_coordinates(simple), np.cumsum(shapely.get_num_coordinates(simple))[:-1])
 
 

@@ -71,9 +71,8 @@ def masked_steps(study: Study, scenario: Scenario, kept: pd.DataFrame, sites: pd
 def _closing_steps(study: Study, scenario: Scenario, kept: pd.DataFrame, sites: pd.DataFrame) -> np.ndarray:
     reach, today = reach_for(study, scenario), todays_network(study, scenario)
     steps = closing_steps(study, kept, sites, reach)
-    if scenario.keep_existing and len(kept) < len(
-        today
-    ):  # a home that only swaps one AED for another had no gap
+    # A home that only swaps one AED for another had no gap.
+    if scenario.keep_existing and len(kept) < len(today):
         reached_today = closing_steps(study, today, sites.iloc[:0], reach) == 0
         steps[reached_today & (steps != NEVER)] = 0
     return steps

@@ -8,6 +8,7 @@ import pandas as pd
 import shapely
 from scipy.spatial import KDTree
 
+from aed_core.inputs.formats.layers import POINT
 from aed_core.inputs.options import Ambiguity, ReadOptions
 from aed_core.inputs.parts.points import skip_far_points
 from aed_core.inputs.parts.population.by_zone import choose_roles
@@ -21,6 +22,7 @@ from aed_core.inputs.reading.locate import locate
 from aed_core.inputs.reading.location_columns import possible_forms
 from aed_core.inputs.reading.surroundings import Surroundings
 from aed_core.inputs.values.crs import WGS84, bounds_of, metric_crs, transform
+from aed_core.inputs.values.words import mostly
 from aed_core.study import NO_ZONE, xy, zone_of
 from aed_core.study_parts import COORDINATE_ROLES
 
@@ -39,7 +41,9 @@ def is_at_points(check: Check, options: ReadOptions, zones: gpd.GeoDataFrame | N
     trial = Check(check.table)
     _choose_coordinates(trial, options)
     shapes = check.table.shapes
-    if not possible_forms(trial) or (shapes is not None and not (shapely.get_dimensions(shapes) == 0).any()):
+    if not possible_forms(trial) or (
+        shapes is not None and not (shapely.get_dimensions(shapes) == POINT).any()
+    ):
         return False
     if zones is None or set(options.columns) & set(trial.columns):
         return True
@@ -48,7 +52,7 @@ def is_at_points(check: Check, options: ReadOptions, zones: gpd.GeoDataFrame | N
     except Ambiguity:
         return True
     # The numbers of a grid's first rows match the numbers of wards by chance.
-    return not ((found >= 0).mean() > 0.5 or ((found >= 0) & ~names.str.fullmatch(_ROW_NUMBER)).any())
+    return not (mostly(found >= 0) or ((found >= 0) & ~names.str.fullmatch(_ROW_NUMBER)).any())
 
 
 def read_population_at_points(
@@ -95,10 +99,9 @@ def _keep_to_the_place(
         check.skip(~shapely.intersects_xy(town, *lonlat.T), "a location outside the town")
     elif around.buildings is not None:
         places, points = xy(around.buildings), transform(lonlat, WGS84, around.crs)
-        near = ((points >= places.min(axis=0) - _MARGIN_M) & (points <= places.max(axis=0) + _MARGIN_M)).all(
-            axis=1
-        )
-        if near[check.kept].mean() < 0.5:
+        low, high = places.min(axis=0) - _MARGIN_M, places.max(axis=0) + _MARGIN_M
+        near = ((points >= low) & (points <= high)).all(axis=1)
+        if mostly(~near[check.kept]):
             check.skip(~near, "a location away from the buildings and sites")
             check.warnings.append(
                 f"Most of its points lie elsewhere, so only those up to {_MARGIN_M:,} m around the extent of the "

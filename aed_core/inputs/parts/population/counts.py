@@ -171,9 +171,8 @@ def _read_categories(check: Check, zones: pd.Series, numeric: set[str]) -> pd.Da
 def _are_groups(names: list[str], has_total: bool) -> bool:
     """With no total to hold them to, nearly all must be known. "Others" ends lists of every kind."""
     words = [word for word in map(usual_word, names) if word != "other"]
-    return bool(words) and sum(map(bool, words)) >= (
-        _KNOWN_GROUPS_WITH_A_TOTAL if has_total else _KNOWN_GROUPS_WITHOUT
-    ) * len(words)
+    least_known = _KNOWN_GROUPS_WITH_A_TOTAL if has_total else _KNOWN_GROUPS_WITHOUT
+    return bool(words) and sum(map(bool, words)) >= least_known * len(words)
 
 
 def _holds_years(name: str, cells: pd.Series) -> bool:

@@ -13,7 +13,7 @@ from aed_core.inputs.parts.population.parts import recur
 from aed_core.inputs.reading.check import Check
 from aed_core.inputs.values.categories import parse_label
 from aed_core.inputs.values.vocabulary import ROLES
-from aed_core.inputs.values.words import each_distinct, normalise, squash
+from aed_core.inputs.values.words import each_distinct, mostly, normalise, squash
 from aed_core.support.wording import listed
 
 UNMATCHED, SHARED = -1, -2
@@ -54,7 +54,7 @@ def _match_enclosing(codes: pd.Series, zones: pd.DataFrame) -> pd.Series:
     Areas of one level all add as many characters, so a table with several levels counts nobody twice.
     """
     best: dict[str, int] = {}
-    if codes.head(_CODES_TO_JUDGE).str.contains(_LONG_CODE).mean() > 0.5:
+    if mostly(codes.head(_CODES_TO_JUDGE).str.contains(_LONG_CODE)):
         keys = {text: zone_key(text) for text in codes.unique()}
         for column in ("code", *_other_keys(zones)):
             index = {
@@ -75,9 +75,8 @@ def find_enclosing_zones(check: Check, names: list[str], zones: pd.DataFrame) ->
     found = {name: _match_enclosing(check.table.cells[name], zones) for name in coded[:_MOST_COLUMNS]}
     reached = {name: rows[rows >= 0].nunique() for name, rows in found.items()}
     column = max(reached, key=reached.__getitem__, default=None)
-    if column is None or reached[column] < max(
-        1, min(len(zones), len(check.table.cells)) * _FEWEST_ENCLOSING
-    ):
+    fewest = max(1, min(len(zones), len(check.table.cells)) * _FEWEST_ENCLOSING)
+    if column is None or reached[column] < fewest:
         return None
     check.columns["zone"] = column
     check.warnings.append(

@@ -2,6 +2,7 @@
 
 import re
 
+import numpy as np
 import pandas as pd
 
 from aed_core.inputs.formats.table import Table
@@ -52,7 +53,7 @@ def read_census(check: Check, options: ReadOptions) -> pd.DataFrame:
     # Earlier years stop at a younger open band, so each year has bands of its own.
     age = counts.groupby(["year", "group"])["band"].transform(lambda bands: bands.map(age_partition(bands)))
     census = counts.assign(age=age, residents=counts["value"]).dropna()
-    check.skip([census.empty] * len(cells), "no readable count")
+    check.skip(np.full(len(cells), census.empty), "no readable count")
     check.require_rows()
     latest = census[census["year"] == census["year"].max()]
     check.facts |= {

@@ -23,9 +23,8 @@ def require_parts(
     numeric: set[str],
 ) -> None:
     """Find which of the `spare` columns tell apart rows that count alike. Smaller areas do so safely."""
-    keys = categories.drop(columns="part", errors="ignore").assign(zone=zones, kind=check.cells("group"))[
-        check.kept
-    ]
+    keys = categories.drop(columns="part", errors="ignore").assign(zone=zones, kind=check.cells("group"))
+    keys = keys[check.kept]
     if not keys.duplicated().any():
         return
     areas, kinds = [], []
@@ -44,9 +43,8 @@ def require_parts(
         if name in areas or name in filtered or keys.duplicated().sum() == repeats:
             continue
         labels = list(map(parse_label, cells.unique()))
-        if any(label.not_people for label in labels) or "other" not in (
-            usual_word(label.name) for label in labels
-        ):
+        has_others = any(usual_word(label.name) == "other" for label in labels)
+        if not has_others or any(label.not_people for label in labels):
             raise Ambiguity(
                 f"Each zone has rows for {listed(cells.unique(), 4)} under '{name}', and no total. Add them up only "
                 "if every resident is in exactly one; if they are ethnic or other groups, choose that column as the "

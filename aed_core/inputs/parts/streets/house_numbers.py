@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from aed_core.inputs.formats.layers import LINE
 from aed_core.inputs.options import ReadOptions
 from aed_core.inputs.reading.address_columns import whole_street_names
 from aed_core.inputs.reading.check import Check
@@ -39,7 +40,7 @@ def read_house_numbers(
     every_row = Check(check.table, dict(check.columns))  # what walkers skip counts here
     keep_where(every_row, options.where)
     shapes, declared = own_shapes(every_row)
-    every_row.skip(shapely.get_dimensions(shapes) != 1, "no line")
+    every_row.skip(shapely.get_dimensions(shapes) != LINE, "no line")
     shapes = in_degrees(every_row, shapes, declared, options.crs, area)
     # A range runs along one line from its start, so pieces count only if they follow on from each other.
     lines = shapely.line_merge(shapely.force_2d(shapes), directed=True)

@@ -61,7 +61,8 @@ def _holds(
         warning = (
             f"'{column}' is unreadable in {counted(unread, 'row')}. Use Overture's own Parquet or GeoJSON."
         )
-        check.warnings += [] if warning in check.warnings else [warning]
+        if warning not in check.warnings:
+            check.warnings.append(warning)
     for position in np.flatnonzero(stretches.map(bool).to_numpy(bool)):
         own = slice(*np.searchsorted(row, [position, position + 1]))
         for start, end, holds in stretches.iat[position]:

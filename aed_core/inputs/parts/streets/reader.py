@@ -9,6 +9,7 @@ import shapely
 
 from aed_core.access.streets import SHORTEST_PART
 from aed_core.errors import InputError
+from aed_core.inputs.formats.layers import LINE, POINT, POLYGON
 from aed_core.inputs.formats.table import Table
 from aed_core.inputs.options import ReadOptions
 from aed_core.inputs.parts.points import skip_far_points
@@ -34,6 +35,7 @@ MAX_LINES, MAX_VERTICES = 600_000, 6_000_000
 _WORDS = word_file("streets")
 # In a sound file, bridges and tunnels are a few in a hundred of the places where lines meet.
 _FEWEST_UNJOINED, _ODD_UNJOINED, _MOST_UNJOINED = 8, 0.2, 1 / 3
+_LEAST_IN_ONE_PART, _LEAST_KEPT = 0.5, 0.8  # of the length; with less, the streets are in pieces
 
 
 def read_streets(check: Check, options: ReadOptions, around: Surroundings) -> gpd.GeoDataFrame:
@@ -46,11 +48,11 @@ def read_streets(check: Check, options: ReadOptions, around: Surroundings) -> gp
     _check_size(0, int(shapely.get_num_coordinates(shapes[check.kept]).sum()))
     check.skip(shapely.is_missing(shapes), "no readable line")
     tags = partial(tag, check.table)
-    is_gate = (shapely.get_dimensions(shapes) == 0) & bars_the_way(tags).to_numpy()
+    is_gate = (shapely.get_dimensions(shapes) == POINT) & bars_the_way(tags).to_numpy()
     check.skip(is_gate, "a locked gate or a wall, at which any way through it is cut")
-    is_square = (shapely.get_dimensions(shapes) == 2) & (tags("highway") != "").to_numpy()
+    is_square = (shapely.get_dimensions(shapes) == POLYGON) & (tags("highway") != "").to_numpy()
     shapes[is_square] = shapely.boundary(shapes[is_square])
-    check.skip(shapely.get_dimensions(shapes) != 1, "a point or outline in place of a line")
+    check.skip(shapely.get_dimensions(shapes) != LINE, "a point or outline in place of a line")
     skip_unwalkable(check, options)
     check.require_rows()
     degrees = in_degrees(check, shapes, declared, options.crs, around.area)
@@ -78,7 +80,7 @@ def _vertices_at(gates: np.ndarray, shapes: np.ndarray, is_square: np.ndarray) -
     """Which vertices of the shapes' lines are gates. One on a square's edge bars only the way that leads off it."""
     lines, rows = _single_lines(shapes)
     points, line = shapely.get_coordinates(lines, return_index=True)
-    as_number = [1, 1j]
+    as_number = [1, 1j]  # a point as one complex number, which np.isin can compare
     return np.asarray(
         np.isin(points @ as_number, shapely.get_coordinates(gates) @ as_number) & ~is_square[rows[line]]
     )
@@ -92,7 +94,10 @@ def _open_pieces(
     row = rows[segments.line]
     closed, off_ground = closed_and_off_ground(check, row, segments.along)
     off_ground |= is_off_the_ground(partial(tag, check.table)).to_numpy()[row]
-    pieces, first = segments.pieces(2 * closed + off_ground, at_gate)
+    state = (
+        2 * closed + off_ground
+    )  # a number for each combination, so that a line is cut where either changes
+    pieces, first = segments.pieces(state, at_gate)
     pieces, first = pieces[~closed[first]], first[~closed[first]]
     check.skip(~np.isin(np.arange(len(check.kept)), row[first]), CLOSED_WAY)
     check.require_rows()
@@ -124,7 +129,7 @@ def _single_lines(shapes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The lines in the shapes, and the position of the row that each is from."""
     members, rows = shapely.get_parts(shapes, return_index=True)
     lines, member = shapely.get_parts(members, return_index=True)  # a collection may hold multi-lines
-    real = (shapely.get_dimensions(lines) == 1) & ~shapely.is_empty(lines)
+    real = (shapely.get_dimensions(lines) == LINE) & ~shapely.is_empty(lines)
     return lines[real], rows[member][real]
 
 
@@ -151,7 +156,7 @@ def _keep_connected(check: Check, lines: np.ndarray, rows: np.ndarray, is_square
         "connected_parts": len(np.unique(joins.part[kept])),
         "largest_part": round(largest, 3),
     }
-    if largest < 0.5 or metres < 0.8 * joins.metres.sum():
+    if largest < _LEAST_IN_ONE_PART or metres < _LEAST_KEPT * joins.metres.sum():
         share = joins.metres_of_part.max() / joins.metres.sum()
         check.doubt(
             f"The streets are in pieces: the largest holds {share:.0%} of their length. Unless water or motorways "
