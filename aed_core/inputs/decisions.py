@@ -64,12 +64,12 @@ def read_decisions(study: Study, file: Path | Upload) -> Decisions:
             "No row matches a site of this study. Choose the study that the list was exported from, and keep the "
             "list's latitude, longitude and address columns."
         )
-    if torn := [site for site, said in verdicts.items() if len(said) > 1]:
+    if contradicted := [site for site, given in verdicts.items() if len(given) > 1]:
         raise InputError(
-            f"{names[torn[0]]} is agreed in one row and refused in another. Keep one of the two."
+            f"{names[contradicted[0]]} is agreed in one row and refused in another. Keep one of the two."
         )
     agreed, refused, undecided = (
-        tuple(site for site, said in verdicts.items() if said == wanted)
+        tuple(site for site, given in verdicts.items() if given == wanted)
         for wanted in ({AGREED}, {REFUSED}, set())
     )
     same_address = tuple(twin for site in refused for twin in twins[site] if twin not in agreed)

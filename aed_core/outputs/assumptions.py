@@ -33,7 +33,7 @@ _HOMES = {
 
 def assumptions(study: Study, scenario: Scenario) -> dict[str, str]:
     """The choices behind a resolved scenario's plan, by heading."""
-    said = {"Method": _method_sentence(study, scenario), "People and sites": homes_sentence(study)}
+    by_heading = {"Method": _method_sentence(study, scenario), "People and sites": homes_sentence(study)}
     if scenario.method != "historical":
         groups, ages = risk_origins(study, scenario)
         drawn = (
@@ -42,51 +42,51 @@ def assumptions(study: Study, scenario: Scenario) -> dict[str, str]:
             else "no sampling"
         )
         spread = f"spread {SPREADS[scenario.spread].lower()}, " if homes_basis(study) == "buildings" else ""
-        said["Risk model"] = (
+        by_heading["Risk model"] = (
             f"Zones weighted by {ZONE_WEIGHTS[scenario.zone_weight].lower()}, {spread}{drawn}. "
             f"Group ratios: {groups}. Age rates: {ages}."
         )
-        said["People by day"] = daytime_sentence(study, scenario)
+        by_heading["People by day"] = daytime_sentence(study, scenario)
     if scenario.years_ahead:
-        said["Planning year"] = (
+        by_heading["Planning year"] = (
             f"Residents are aged by {scenario.years_ahead} years. Moves and new housing are not modelled."
         )
-    said["What if"] = "; ".join(
+    by_heading["What if"] = "; ".join(
         f"{kind} {name}: risk × {factor:g}" for kind, name, factor in scenario.what_if
     )
-    said["Coverage"] = _coverage_sentence(study, scenario)
+    by_heading["Coverage"] = _coverage_sentence(study, scenario)
     if scenario.fade:
         steps = ", ".join(
             f"{chance:.0%} to {metres:g} m" for metres, chance in reach_for(study, scenario).rings
         )
-        said["Chance of retrieval"] = f"{steps}: {fade_origin(study, scenario)}."
-    said["Opening hours"] = (
+        by_heading["Chance of retrieval"] = f"{steps}: {fade_origin(study, scenario)}."
+    by_heading["Opening hours"] = (
         f"Counted. Where they are unknown: {UNKNOWN_HOURS[scenario.unknown_hours].lower()}."
         if scenario.hours
         else "Every AED is taken to be reachable all day."
     )
     if scenario.pinned or scenario.excluded or scenario.excluded_zones:
-        said["Sites"] = (
+        by_heading["Sites"] = (
             f"{len(scenario.pinned):,} pinned; {counted(len(scenario.excluded), 'site')} and "
             f"{counted(len(scenario.excluded_zones), 'zone')} excluded."
         )
     if scenario.hosts:
-        said["Hosts"] = f"New AEDs go only to these kinds of site: {joined(scenario.hosts)}."
+        by_heading["Hosts"] = f"New AEDs go only to these kinds of site: {joined(scenario.hosts)}."
     if scenario.out_of_service:
-        said["Out of service"] = (
+        by_heading["Out of service"] = (
             f"{len(scenario.out_of_service):,} of today's AEDs, left out of every figure."
         )
     if scenario.question == "move" or (scenario.question == "spend" and scenario.move_cost):
-        said["Moves"] = (
+        by_heading["Moves"] = (
             "AEDs are taken from where these data show the least need. Check each move: places with many "
             "visitors, or where an AED is required, may need theirs."
         )
         if scenario.locked:
             locked = len(locked_rows(study, scenario))
-            said["Moves"] += f" Locked in place: {locked:,} ({', '.join(scenario.locked)})."
-    said["Repeat places"] = _repeat_places_sentence(study, scenario)
-    said["Test"] = scoring_sentence(study, scenario)
-    return {heading: text for heading, text in said.items() if text}
+            by_heading["Moves"] += f" Locked in place: {locked:,} ({', '.join(scenario.locked)})."
+    by_heading["Repeat places"] = _repeat_places_sentence(study, scenario)
+    by_heading["Test"] = scoring_sentence(study, scenario)
+    return {heading: text for heading, text in by_heading.items() if text}
 
 
 def homes_sentence(study: Study) -> str:

@@ -147,11 +147,11 @@ def _unreadable_hours(study: Study, plan: Plan) -> list[str]:
     """Only where hours are counted: otherwise every AED is taken to be open, and the assumptions say so."""
     if not plan.scenario.hours:
         return []
-    said, assumed = [], UNKNOWN_HOURS[plan.scenario.unknown_hours].lower()
+    texts, assumed = [], UNKNOWN_HOURS[plan.scenario.unknown_hours].lower()
     for whose, table in (("today's AEDs", study.existing), ("the plan's sites", plan.sites)):
         if table is not None and (hours := count_hours(table["hours"].tolist())).unreadable:
-            said.append(
+            texts.append(
                 f"The opening hours of {hours.unreadable:,} of {len(table):,} of {whose} are unreadable, and are "
                 f"taken as: {assumed}. Write them like 'Mo-Fr 09:00-17:00' and import them again."
             )
-    return said
+    return texts

@@ -27,16 +27,16 @@ def lives_sentence(study: Study, plan: Plan, scores: Evaluation, lives: Lives | 
     low, high = (_roughly(end) for end in lives.survivors)
     basis = "On these assumptions and simulated data" if study.simulated else "On these assumptions"
     basis += f", measuring {way}"
-    said = f"{basis}, the plan might mean {low} to {high} further survivors a year{untested(scores)}."
+    text = f"{basis}, the plan might mean {low} to {high} further survivors a year{untested(scores)}."
     if lives.cost_each:
         least, most = lives.cost_each
         cost = (
             f"{_roughly(least)} to {_roughly(most)}" if math.isfinite(most) else f"{_roughly(least)} or more"
         )
-        said += f" Over a device's life, with upkeep, each would cost {cost}."
+        text += f" Over a device's life, with upkeep, each would cost {cost}."
     elif plan.cost is None:
-        said += " Give the cost of an AED, and of any move, to see the cost of each."
-    return f"{said} This is a rough range, not a measurement: it sets all low ends against all high ends."
+        text += " Give the cost of an AED, and of any move, to see the cost of each."
+    return f"{text} This is a rough range, not a measurement: it sets all low ends against all high ends."
 
 
 def _roughly(number: float) -> str:

@@ -32,14 +32,14 @@ class Outline:
     rings: list[Array]  # longitude and latitude: the outside, then any holes
 
 
-def unwrapped(degrees: Array, near: float) -> Array:
+def unwrapped_near(degrees: Array, near: float) -> Array:
     """Longitudes within half a turn of `near`, so that a place that crosses 180 degrees stays in one piece."""
     return degrees + np.outer(np.round((near - degrees[:, 0]) / 360), (360, 0))
 
 
 def lonlat(study: Study, points: Array) -> Array:
     """Degrees for drawing. In a study that crosses 180 degrees, longitudes run on beyond."""
-    return unwrapped(study.lonlat(points), study.lonlat(xy(study.candidates[:1]))[0, 0])
+    return unwrapped_near(study.lonlat(points), study.lonlat(xy(study.candidates[:1]))[0, 0])
 
 
 def mercator(lonlat: Array) -> Array:
@@ -71,7 +71,7 @@ def outlines(study: Study) -> list[Outline]:
     near = lonlat(study, xy(study.candidates[:1]))[0, 0]
 
     def degrees(ring: shapely.LinearRing) -> Array:
-        return unwrapped(study.lonlat(shapely.get_coordinates(ring)), near)
+        return unwrapped_near(study.lonlat(shapely.get_coordinates(ring)), near)
 
     return [
         Outline(int(zone), [degrees(ring) for ring in shapely.get_rings(piece)])

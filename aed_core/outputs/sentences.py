@@ -104,30 +104,30 @@ def sites_total_sentence(study: Study, plan: Plan, scores: Evaluation, total: fl
     """What the sites' yearly figures add up to."""
     beyond = " beyond the AEDs that stay" if len(plan.kept) else ""
     covered = f"{yearly(total)} {arrests_word(study)} covered a year {way_of_measuring(scores)}"
-    said = f"The sites' figures add up to {covered}{beyond}{untested(scores)}."
+    text = f"The sites' figures add up to {covered}{beyond}{untested(scores)}."
     if scores.extra_per_year is not None and (lost := total - scores.extra_per_year) >= _SHOWS_IN_ONE_DECIMAL:
         if plan.scenario.keep_existing:
-            said += f" The AEDs that move cover {yearly(lost)} more now."
+            text += f" The AEDs that move cover {yearly(lost)} more now."
         else:
-            said += f" Today's AEDs, which this plan does without, cover {yearly(lost)} now."
-    return f"{said} The total is shared out as the model expects, so no one site's figure is tested."
+            text += f" Today's AEDs, which this plan does without, cover {yearly(lost)} now."
+    return f"{text} The total is shared out as the model expects, so no one site's figure is tested."
 
 
 def cost_sentence(study: Study, plan: Plan, scores: Evaluation) -> str:
     assert plan.cost is not None
-    said = f"It costs {money(plan.cost)} before upkeep"
+    text = f"It costs {money(plan.cost)} before upkeep"
     street = scores.street
     if (each := street.cost_per_extra_arrest(plan.cost)) is not None:
         noise = ", a gain that is within noise" if street.gain and street.gain.within_noise else ""
         arrest, way = arrests_word(study).removesuffix("s"), way_of_measuring(street)
-        said += (
+        text += (
             f": {money(each)} for each additional {arrest} covered every year {way}{noise}{untested(scores)}"
         )
     elif street.extra_per_year is not None and plan.cost:
-        said += f", and covers no more {arrests_word(study)} than today {way_of_measuring(street)}"
+        text += f", and covers no more {arrests_word(study)} than today {way_of_measuring(street)}"
     if plan.money_left and plan.scenario.money:
-        said += f". That leaves {money(plan.money_left)} of the {money(plan.scenario.money)} unspent"
-    return f"{said}."
+        text += f". That leaves {money(plan.money_left)} of the {money(plan.scenario.money)} unspent"
+    return f"{text}."
 
 
 def walk_sentence(study: Study, plan: Plan, scores: Evaluation) -> str:

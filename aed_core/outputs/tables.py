@@ -119,7 +119,7 @@ def site_table_for_others(study: Study, plan: Plan) -> pd.DataFrame:
 def about_plan(study: Study, plan: Plan) -> dict[str, str]:
     """What must travel with a list of sites."""
     scores, total = evaluate(study, plan), added_per_year(study, plan)
-    said = {
+    by_heading = {
         "Study": study.title,
         "Privacy": list_warning(study, plan),
         "Data": simulated_notice(study)
@@ -137,7 +137,7 @@ def about_plan(study: Study, plan: Plan) -> dict[str, str]:
         **{f"Source: {part.lower()}": line for part, line in source_lines(study).items()},
         "Source: town names": GEONAMES[0] if _names_towns(study) else "",
     }
-    return {heading: text for heading, text in said.items() if text}
+    return {heading: text for heading, text in by_heading.items() if text}
 
 
 def _names_towns(study: Study) -> bool:

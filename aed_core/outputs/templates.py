@@ -11,7 +11,7 @@ from aed_core.outputs.links import split_links
 
 
 def render(template: Path, **values: Any) -> str:
-    """Besides `values`, a template can use `say` (the sentences), `split_links` and `today`."""
+    """Besides `values`, a template can use `sentences` (the module), `split_links` and `today`."""
     environment = Environment(
         autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
@@ -19,5 +19,5 @@ def render(template: Path, **values: Any) -> str:
     environment.filters["whole"] = "{:,.0f}".format
     today = date.today()
     return environment.from_string(template.read_text(encoding="utf-8")).render(
-        say=sentences, split_links=split_links, today=f"{today.day} {today:%B %Y}", **values
+        sentences=sentences, split_links=split_links, today=f"{today.day} {today:%B %Y}", **values
     )

@@ -24,11 +24,11 @@ _LONGEST_WAIT = 30.0
 
 
 class Downloader:
-    """Fetches datasets one after another, within the portal's rate limit. `say` hears of each wait."""
+    """Fetches datasets one after another, within the portal's rate limit. `on_wait` is told of each wait."""
 
-    def __init__(self, portal: Portal, say: Callable[[str], None]) -> None:
+    def __init__(self, portal: Portal, on_wait: Callable[[str], None]) -> None:
         self._portal = portal
-        self._say = say
+        self._on_wait = on_wait
         self._answered_at: deque[float] = deque(maxlen=portal.calls)
         self._portal_down: Failure | None = None
         self._cache = home() / "cache" / "downloads"
@@ -122,7 +122,7 @@ class Downloader:
 
     def _wait(self, seconds: float) -> None:
         if seconds > 0:
-            self._say(f"waiting {seconds:.0f} s for {self._portal.name}'s rate limit")
+            self._on_wait(f"waiting {seconds:.0f} s for {self._portal.name}'s rate limit")
             time.sleep(seconds)
 
     def _cached(self, sha256: str, suffix: str = "") -> bytes:

@@ -35,7 +35,7 @@ _USE_AN_EXTRACT = "import an extract of the area (an .osm.pbf file) instead"
 _SMALLER = "Choose a smaller area"
 
 
-class _Turns:
+class _OneAtATime:
     """Lets one request at a time through to a service, however many people use this server."""
 
     def __init__(self, rest: float, rest_when_busy: float) -> None:
@@ -60,7 +60,7 @@ class _Turns:
 
 
 # Nominatim allows one request a second. Overpass asks for one at a time, and for 30 s of rest when it is busy.
-_nominatim, _overpass = _Turns(1, 30), _Turns(0, 30)
+_nominatim, _overpass = _OneAtATime(1, 30), _OneAtATime(0, 30)
 
 
 def find_town(name: str) -> list[Town]:
@@ -104,7 +104,7 @@ def must_be_cut(town: Town) -> bool:
 def fetch_area(bounds: Bounds, progress: Progress | None = None) -> bytes:
     """The area's buildings, streets, AEDs and named places as OSM XML: nodes, then ways, then relations."""
     report = progress or (lambda share, step: None)
-    _require_modest(bounds)
+    _check_area(bounds)
     request = partial(
         web.fetch,
         os.environ.get("AED_OVERPASS_URL") or _OVERPASS,
@@ -163,7 +163,7 @@ def _town_of(place: dict[str, Any]) -> Town:
     return Town(label, centre, boundary, kind)
 
 
-def _require_modest(bounds: Bounds) -> None:
+def _check_area(bounds: Bounds) -> None:
     west, south, east, north = bounds
     if not (-90 <= south < north <= 90 and abs(west) <= 180 and abs(east) <= 180 and west != east):
         raise InputError("That is not an area on the map. Give its west, south, east and north in degrees.")

@@ -4,7 +4,7 @@ import pytest
 from scipy.spatial import KDTree
 
 from aed_core.mclp import coverage_matrix, greedy_ranking
-from aed_core.studies.published import assumed_age_rate
+from aed_core.studies.published import ADULT_AGES, assumed_age_rate
 from aed_core.studies.simulated_registry import with_simulated_registry
 from aed_core.study import xy
 
@@ -35,7 +35,7 @@ def test_the_case_mix_is_the_published_one(study):
     assert groups["Malay"] / groups["Chinese"] == pytest.approx(1472 / 6453, rel=0.05)
     assert groups["Indian"] / groups["Chinese"] == pytest.approx(975 / 6453, rel=0.05)
     adults = arrests.loc[arrests["age"] >= 18, "age"]
-    assert (adults.mean(), adults.std()) == pytest.approx((66.7, 16.5), abs=1)
+    assert (adults.mean(), adults.std()) == pytest.approx((ADULT_AGES.mean, ADULT_AGES.sd), abs=1)
 
 
 def test_arrests_peak_in_the_morning_and_evening(study):
@@ -101,4 +101,4 @@ def test_the_assumed_age_curve_fits_figures_that_it_was_not_fitted_to(singapore)
     ages = people.index.to_numpy() + 2.5
     arrests = people.to_numpy() * assumed_age_rate(ages) / 100_000
     assert 1377 < arrests.sum() < 2972  # the counts of 2011 and 2018
-    assert np.average(ages, weights=arrests) == pytest.approx(66.7, abs=2)
+    assert np.average(ages, weights=arrests) == pytest.approx(ADULT_AGES.mean, abs=2)

@@ -30,13 +30,13 @@ def draft_study(
     """Read every table, even after one fails. The study is called "draft" until it is saved.
 
     `extract` fills the parts that neither the tables nor `base` give. `residents` is the total for a place
-    with no census. `progress` hears of long look-ups of addresses.
+    with no census. `progress` is told of long look-ups of addresses.
     """
     work = Workspace(tables, options or {}, base, progress)
     if extract is not None:
         _fill_from(work, extract)
     read_parts(work)
-    _look_into_what_is_lacking(work, has_total=residents is not None)
+    _suggest_unused_columns(work, has_total=residents is not None)
     draft = work.draft
     if work.has_places and not any(check.problem for check in draft.checks.values()):
         try:
@@ -47,7 +47,7 @@ def draft_study(
     return draft
 
 
-def _look_into_what_is_lacking(work: Workspace, has_total: bool) -> None:
+def _suggest_unused_columns(work: Workspace, has_total: bool) -> None:
     checks = work.draft.checks
     has_residents = work.residents is not None or "population" in checks
     for part, check in checks.items():

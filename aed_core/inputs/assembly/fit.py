@@ -1,4 +1,4 @@
-"""How the parts of a drafted study fit together. Only what concerns a `new` part is said."""
+"""How the parts of a drafted study fit together. Warnings are given only about the parts that are `new`."""
 
 import pandas as pd
 
@@ -80,7 +80,7 @@ def _outside_zones(study: Study, new: set[str]) -> list[str]:
 
 
 def too_many_arrests(study: Study) -> list[Doubt]:
-    """A log that names no types of call gives itself away by its size."""
+    """Far too many arrests for the residents suggest a log of all calls, with no column for their type."""
     if study.arrests is None or not study.residents.sum():
         return []
     inside = study.arrests[study.arrests["zone"] != NO_ZONE]

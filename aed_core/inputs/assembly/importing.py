@@ -123,12 +123,12 @@ def open_files(
     for part, data in files.items():
         if isinstance(data, pd.DataFrame):
             name = f"the table of {PARTS[part].title.lower()}"
-            with _blaming(part, name):
+            with _as_file_problem(part, name):
                 tables[part] = read_frame(data, name, options[part])
         elif isinstance(data, str | PathLike):
             path = Path(data)
             announce(path.name)
-            with _blaming(part, path.name):
+            with _as_file_problem(part, path.name):
                 tables[part] = read_part(path, options[part])
         else:
             raise InputError(f"Give {part} as a path, a DataFrame or a GeoDataFrame.")
@@ -155,7 +155,7 @@ def open_extract(
         zones = draft_study({"zones": tables["zones"]}, options).zones
     elif base is not None and "zones" in base.sources and not base.sources["zones"].estimated:
         zones = base.zones
-    with _blaming(None, osm.name):
+    with _as_file_problem(None, osm.name):
         return read_extract(osm, town, None if zones is None else outline_of(zones), progress)
 
 
@@ -168,7 +168,7 @@ def raise_first_problem(draft: Draft) -> None:
 
 
 @contextmanager
-def _blaming(part: Part | None, file_name: str) -> Iterator[None]:
+def _as_file_problem(part: Part | None, file_name: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:

@@ -11,7 +11,7 @@ from aed_core.inputs.assembly.clipping import clip_to_zones, drop_part, with_aed
 from aed_core.inputs.assembly.residents import carry_residents_over, take_population
 from aed_core.inputs.assembly.workspace import PLACE_PARTS, Workspace
 from aed_core.inputs.options import Ambiguity
-from aed_core.inputs.osm.filling import doubt_the_map
+from aed_core.inputs.osm.filling import note_map_gaps
 from aed_core.inputs.parts.daytime import read_daytime
 from aed_core.inputs.parts.points import lonlat_of, read_points
 from aed_core.inputs.parts.streets.house_numbers import read_house_numbers
@@ -30,7 +30,7 @@ def _take_points(work: Workspace, part: Part, check: Check) -> None:
         return
     if part == "existing":
         points = with_aeds_beyond(work, points)
-    doubt_the_map(check, part, work.extract if part in work.draft.from_extract else None)
+    note_map_gaps(check, part, work.extract if part in work.draft.from_extract else None)
     work.draft.points[part] = points
     if part in PLACE_PARTS:
         work.crs = work.crs or metric_crs(lonlat)

@@ -65,7 +65,7 @@ def list_buildings(mapped: pd.DataFrame, layers: Layers) -> pd.DataFrame:
     for column in ("name", "opening_hours"):
         own = buildings[column]
         buildings[column] = own.where(own != "", tenants[column].reindex(own.index, fill_value=""))
-    return buildings.assign(name=buildings["name"].where(buildings["name"] != "", address(tags)))
+    return buildings.assign(name=buildings["name"].where(buildings["name"] != "", street_address(tags)))
 
 
 def address_columns(tags: pd.DataFrame) -> dict[str, pd.Series]:
@@ -77,7 +77,7 @@ def address_columns(tags: pd.DataFrame) -> dict[str, pd.Series]:
     }
 
 
-def address(tags: pd.DataFrame) -> pd.Series:
+def street_address(tags: pd.DataFrame) -> pd.Series:
     parts = address_columns(tags)
     return (parts["housenumber"] + " " + parts["street"]).str.strip().where(parts["street"] != "", "")
 

@@ -18,11 +18,11 @@ from aed_core.inputs.options import FileOptions
 from aed_core.inputs.osm.boundaries import list_towns, outermost, town_called
 from aed_core.inputs.osm.buildings import (
     ASSUMPTIONS,
-    address,
     address_columns,
     lie_in,
     list_buildings,
     mapped_buildings,
+    street_address,
 )
 from aed_core.inputs.osm.layers import Layers, MapFile
 from aed_core.inputs.osm.missing_homes import Completeness, completeness
@@ -146,7 +146,7 @@ class Extract:
         holds_one = lie_in(others["geometry"].to_numpy(), points["geometry"].to_numpy())
         aeds = pd.concat([points, others[~holds_one]], ignore_index=True)
         name = aeds["name"]
-        for other in (aeds["operator"], address(aeds), aeds["defibrillator:location"]):
+        for other in (aeds["operator"], street_address(aeds), aeds["defibrillator:location"]):
             name = name.where(name != "", other)
         return aeds[["osm_id", "opening_hours", "access", "level", "disused"]].assign(
             name=name, **address_columns(aeds), geometry=shapely.point_on_surface(aeds["geometry"].to_numpy())

@@ -24,7 +24,7 @@ def lacking(part: Part) -> str:
     return f"The OpenStreetMap data has no usable {'AEDs' if part == 'existing' else part} in this area."
 
 
-def doubt_the_map(check: Check, part: Part, extract: Extract | None) -> None:
+def note_map_gaps(check: Check, part: Part, extract: Extract | None) -> None:
     """Record what volunteers may not have mapped. `extract` is the one that the part came from, if any."""
     if part == "existing" and is_from_osm(check.table):
         check.doubt(

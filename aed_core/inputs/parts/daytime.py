@@ -15,7 +15,7 @@ from aed_core.inputs.reading.check import Check
 from aed_core.inputs.reading.columns import choose_columns, is_numeric
 from aed_core.inputs.reading.locate import locate
 from aed_core.inputs.reading.location_columns import possible_forms
-from aed_core.inputs.reading.shapes import in_degrees, only, own_shapes, reprojected
+from aed_core.inputs.reading.shapes import in_degrees, only_rows, own_shapes, reprojected
 from aed_core.inputs.reading.surroundings import Surroundings
 from aed_core.inputs.values.crs import WGS84, bounds_of
 from aed_core.inputs.values.numbers import parse_counts
@@ -89,7 +89,7 @@ def _located(check: Check, options: ReadOptions, around: Surroundings) -> np.nda
     lonlat = locate(check, options, around)
     skip_far_points(check, lonlat, around.area, trust_own_spread=False)
     check.require_rows()
-    points = only(shapely.points(lonlat), np.isfinite(lonlat[:, 0]))
+    points = only_rows(shapely.points(lonlat), np.isfinite(lonlat[:, 0]))
     if check.located_by not in ("geometry", "cell"):
         return points
     shapes, declared = own_shapes(check)

@@ -13,7 +13,7 @@ from aed_core.inputs.parts.population.headings import sample_figures
 from aed_core.inputs.parts.population.residents import Residents, check_density, tally
 from aed_core.inputs.reading.check import Check
 from aed_core.inputs.reading.columns import choose_columns
-from aed_core.inputs.reading.shapes import in_degrees, only, own_shapes
+from aed_core.inputs.reading.shapes import in_degrees, only_rows, own_shapes
 from aed_core.inputs.values.categories import is_usual_group, parse_label
 from aed_core.inputs.values.crs import WGS84, Area, bounds_of, unwrapped
 from aed_core.inputs.values.vocabulary import ROLES, ROW_IDS
@@ -85,7 +85,7 @@ def _read_residents(check: Check, options: ReadOptions, zones: gpd.GeoDataFrame)
 
 
 def _choose_name_and_code(check: Check, options: ReadOptions) -> list[str]:
-    """Overrule a heading that its cells belie, and return the columns that tell the zones apart."""
+    """Replace a guess from a heading if its cells do not fit it, and return the columns that tell the zones apart."""
     cells = check.table.cells[check.kept].drop(columns=check.columns.get("point", []))
     labels = [name for name in cells if _could_name(name, cells[name])]
     variety = {name: cells[name][cells[name] != ""].nunique() for name in labels}
@@ -157,7 +157,7 @@ def _keep_one_year(check: Check, shapes: np.ndarray, wanted: int | None) -> None
 
 
 def _skip_copies(check: Check, shapes: np.ndarray) -> None:
-    copies = pd.Series(shapely.to_wkb(shapely.normalize(only(shapes, check.kept)))).duplicated()
+    copies = pd.Series(shapely.to_wkb(shapely.normalize(only_rows(shapes, check.kept)))).duplicated()
     if (copies := copies.to_numpy() & check.kept).any():
         check.skip(copies, "the same outline as an earlier row")
         check.warnings.append(

@@ -147,7 +147,7 @@ def _place_by_address(
     )
     check.streets_in_doubt = _streets_in_doubt(matches)
     check.known_streets = [street.title for street in book.streets.values()]
-    _say_what_would_place_the_rest(check, matches, book.has_numbers)
+    _advise_on_addresses(check, matches, book.has_numbers)
     return matches["postcode"]
 
 
@@ -159,7 +159,7 @@ def _streets_in_doubt(matches: pd.DataFrame) -> pd.DataFrame:
     return streets.sort_values("rows", ascending=False, kind="stable")
 
 
-def _say_what_would_place_the_rest(check: Check, matches: pd.DataFrame, has_numbers: bool) -> None:
+def _advise_on_addresses(check: Check, matches: pd.DataFrame, has_numbers: bool) -> None:
     corrected = matches.index[(matches["corrected_to"] != "") & (matches["precision"] != "")]
     if len(corrected):
         check.warnings.append(

@@ -31,7 +31,7 @@ def in_degrees(
     check: Check, shapes: np.ndarray, declared: CRS | None, crs: str, area: Area | None
 ) -> np.ndarray:
     """None for the rows that are skipped, or whose coordinates are impossible."""
-    shapes = only(shapes, check.kept)
+    shapes = only_rows(shapes, check.kept)
     found = resolve_crs(shapely.get_coordinates(shapes), declared, crs, area, check.warnings)
     shapes = reprojected(shapes, found, WGS84)
     corners = shapely.bounds(shapes[check.kept])[:, :2]
@@ -42,10 +42,10 @@ def in_degrees(
         check.warnings.append("Latitude and longitude were the wrong way round and were exchanged.")
     check.skip(~(np.abs(shapely.bounds(shapes)) <= [360, 90, 360, 90]).all(axis=1), "impossible coordinates")
     check.require_rows()
-    return only(shapes, check.kept)
+    return only_rows(shapes, check.kept)
 
 
-def only(shapes: np.ndarray, rows: np.ndarray) -> np.ndarray:
+def only_rows(shapes: np.ndarray, rows: np.ndarray) -> np.ndarray:
     """The shapes with None in every other row."""
     some = np.full(len(shapes), None, dtype=object)
     some[rows] = shapes[rows]

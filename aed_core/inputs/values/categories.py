@@ -74,7 +74,7 @@ Labels = dict[str, Label]  # by heading, or by the text of a cell
 
 @lru_cache(maxsize=8192)
 def parse_label(text: str, bare_age: bool = False) -> Label:
-    """With `bare_age`, a number on its own is an age. Of a heading's levels, the last to speak decides."""
+    """With `bare_age`, a number on its own is an age. Where levels ("Total!!Male") differ, the last counts."""
     text = _spelled_out(text[:400])
     month = _MONTH.match(text)
     levels = [_parse_level(level, bare_age) for level in _MONTH.sub(r"\1 ", text).split("!!")][::-1]

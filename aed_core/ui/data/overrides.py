@@ -20,7 +20,7 @@ from aed_core.kinds import KINDS
 from aed_core.study import PLACES
 from aed_core.study_parts import COORDINATE_ROLES, PARTS, Part
 from aed_core.ui.controls import bound
-from aed_core.ui.data.uploads import Pending
+from aed_core.ui.data.uploads import PendingFile
 from aed_core.ui.text import escape_markdown
 
 _WIDTH, _LETTERS = 175, 20  # three fit a row, each with room for this much text
@@ -42,7 +42,7 @@ def select(
     )
 
 
-def answer(file: Pending, question: Ambiguity) -> None:
+def answer_controls(file: PendingFile, question: Ambiguity) -> None:
     """The likely answers to a reader's question, or the one control that settles it."""
     option = question.option
     if question.choices:
@@ -69,7 +69,7 @@ def answer(file: Pending, question: Ambiguity) -> None:
         _year("Year of all rows", file, "asked")
 
 
-def suggested_columns(file: Pending, check: Check) -> None:
+def suggested_columns(file: PendingFile, check: Check) -> None:
     """A button for each unused column that the check says could be what the file lacks."""
     with st.container(horizontal=True, gap="xsmall"):
         for role, names in check.suggestions.items():
@@ -82,7 +82,7 @@ def suggested_columns(file: Pending, check: Check) -> None:
                 )
 
 
-def column_choices(part: Part, file: Pending, check: Check) -> None:
+def column_choices(part: Part, file: PendingFile, check: Check) -> None:
     names = {"": "None", **{name: name for name in check.table.names}}
     roles = list(PARTS[part].roles)
     with st.container(horizontal=True, gap="xsmall"):
@@ -127,7 +127,7 @@ def column_choices(part: Part, file: Pending, check: Check) -> None:
         )
 
 
-def reading_choices(part: Part, file: Pending) -> None:
+def reading_choices(part: Part, file: PendingFile) -> None:
     opened, options = file.file_options, file.options
     with st.container(horizontal=True, gap="xsmall"):
         if len(file.sheets) > 1:
@@ -182,20 +182,20 @@ def reading_choices(part: Part, file: Pending) -> None:
             _year(label, file, "given")
 
 
-def place_choices(file: Pending, check: Check) -> None:
+def place_choices(file: PendingFile, check: Check) -> None:
     meanings = {"": "Not known", **{place: place.title() for place in PLACES}}
     remark = "Arrests in healthcare are left out of plans by default."
     _meanings(file, check.cells("place"), "places", "Kinds of place", remark, meanings, place_of)
 
 
-def kind_choices(file: Pending, check: Check) -> None:
+def kind_choices(file: PendingFile, check: Check) -> None:
     meanings = {kind: kind.capitalize() for kind in KINDS}
     remark = "A plan can be limited to some kinds."
     _meanings(file, check.cells("kind"), "kinds", "Kinds of site", remark, meanings, kind_of)
 
 
 def _meanings(
-    file: Pending,
+    file: PendingFile,
     cells: pd.Series,
     option: str,
     title: str,
@@ -218,7 +218,7 @@ def _meanings(
                 select(escape_markdown(word[:60]), f"{file.id}_{option}_{number}", meant, meanings, store)
 
 
-def _crs(file: Pending, where: str) -> None:
+def _crs(file: PendingFile, where: str) -> None:
     st.text_input(
         "Coordinate system",
         placeholder="Such as EPSG:3414",
@@ -228,7 +228,7 @@ def _crs(file: Pending, where: str) -> None:
     )
 
 
-def _year(label: str, file: Pending, where: str) -> None:
+def _year(label: str, file: PendingFile, where: str) -> None:
     years = {year: str(year) for year in range(date.today().year + 1, FIRST_YEAR - 1, -1)}
     _number(label, f"{file.id}_{where}_year", file.options.year, years, lambda year: file.choose(year=year))
 

@@ -8,7 +8,7 @@ from aed_core.addresses.precision import BLOCK, INTERPOLATED, JUNCTION, PRECISIO
 from aed_core.inputs.assembly.workspace import Draft
 from aed_core.inputs.parts.points import lonlat_of
 from aed_core.outputs import colours
-from aed_core.outputs.ground import DEGREE_METRES, Array, bounding_box, lightened, outlines, unwrapped
+from aed_core.outputs.ground import DEGREE_METRES, Array, bounding_box, lightened, outlines, unwrapped_near
 from aed_core.study import AREA, Study, xy
 from aed_core.study_parts import PARTS, Part
 from aed_core.ui.map.basemap import OPENSTREETMAP
@@ -54,18 +54,20 @@ def preview_map(draft: Draft, base: Study | None) -> None:
     colour: colours.Colour
     for part, shapes in outlined.items():
         if shapes:
-            table = pack(**lines(unwrapped(np.concatenate(shapes), near), [len(shape) for shape in shapes]))
+            table = pack(
+                **lines(unwrapped_near(np.concatenate(shapes), near), [len(shape) for shape in shapes])
+            )
             colour = colours.QUIET_INK if part == "zones" else colours.BUILDING
             drawn = layer("PathLayer", part, table, line=colour, min_pixels=0.8, group=part)
             drawings.append(Drawing([drawn], [LegendEntry(PARTS[part].title, "line", colour, part)]))
     for part, colour in _COLOURS.items():
         if part in points:
-            drawings += _by_precision(draft, part, unwrapped(points[part], near), colour)
+            drawings += _by_precision(draft, part, unwrapped_near(points[part], near), colour)
     whole = Drawing(
         [each for drawing in drawings for each in drawing.layers],
         [key for drawing in drawings for key in drawing.legend],
     )
-    west, south, east, north = frame = bounding_box(unwrapped(np.concatenate(everything), near))
+    west, south, east, north = frame = bounding_box(unwrapped_near(np.concatenate(everything), near))
     shown = draft.study or base
     is_mapped = draft.from_extract or (shown is not None and shown.uses_openstreetmap)
     credits = [OPENSTREETMAP] if is_mapped else []

@@ -19,7 +19,7 @@ from aed_core.support.wording import counted
 from aed_core.ui.controls import bound
 from aed_core.ui.data.openstreetmap import boundary_picker
 from aed_core.ui.data.overrides import (
-    answer,
+    answer_controls,
     column_choices,
     kind_choices,
     place_choices,
@@ -28,14 +28,14 @@ from aed_core.ui.data.overrides import (
 )
 from aed_core.ui.data.row_picker import row_choices
 from aed_core.ui.data.street_fixes import street_fixes
-from aed_core.ui.data.uploads import Pending, PendingExtract, Uploads
+from aed_core.ui.data.uploads import PendingExtract, PendingFile, Uploads
 from aed_core.ui.text import escape_markdown
 
 _PREVIEW_ROWS = 2
 _PREVIEW_LETTERS = 40
 
 
-def review(part: Part, file: Pending, check: Check | None) -> None:
+def review(part: Part, file: PendingFile, check: Check | None) -> None:
     problem = check.problem if check else file.problem
     asked = problem.option if isinstance(problem, Ambiguity) else ""
     file.asked.add(asked)
@@ -51,7 +51,7 @@ def review(part: Part, file: Pending, check: Check | None) -> None:
         with findings:
             if isinstance(problem, Ambiguity):
                 st.warning(escape_markdown(problem), icon=":material/help:")
-                answer(file, problem)
+                answer_controls(file, problem)
             elif problem:
                 st.error(escape_markdown(problem), icon=":material/error:")
             if check:
@@ -117,7 +117,7 @@ def show_warnings(warnings: list[str]) -> None:
         st.warning("\n\n".join(map(escape_markdown, warnings)), icon=":material/info:")
 
 
-def _findings(part: Part, file: Pending, check: Check) -> None:
+def _findings(part: Part, file: PendingFile, check: Check) -> None:
     facts = [] if check.problem else describe_facts(check)
     st.caption("  \n".join(map(escape_markdown, [f"Read as {'; '.join(check.table.details)}", *facts])))
     if not check.problem:

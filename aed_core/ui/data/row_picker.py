@@ -6,11 +6,11 @@ from aed_core.inputs.reading.check import Check
 from aed_core.inputs.reading.row_filter import MOST_VALUES, has_value
 from aed_core.ui.controls import bound
 from aed_core.ui.data.overrides import select
-from aed_core.ui.data.uploads import Pending
+from aed_core.ui.data.uploads import PendingFile
 from aed_core.ui.text import escape_markdown
 
 
-def row_choices(file: Pending, check: Check) -> None:
+def row_choices(file: PendingFile, check: Check) -> None:
     """A column's values are shown only once the visitor picks it, or if it says what each call was."""
     where = file.options.where
     column = file.filter_column
@@ -24,7 +24,7 @@ def row_choices(file: Pending, check: Check) -> None:
         _values(file, check, name)
 
 
-def _values(file: Pending, check: Check, name: str) -> None:
+def _values(file: PendingFile, check: Check, name: str) -> None:
     cells = check.table.cells[name]
     sizes = cells.value_counts()
     if len(sizes) > MOST_VALUES:

@@ -7,14 +7,14 @@ from aed_core.addresses.text import fold
 from aed_core.inputs.reading.check import Check
 from aed_core.support.wording import counted
 from aed_core.ui.controls import bound
-from aed_core.ui.data.uploads import Pending
+from aed_core.ui.data.uploads import PendingFile
 
 _MOST_IN_DOUBT = 200
 _SUGGESTED = 5
 _NONE = ""
 
 
-def street_fixes(file: Pending, check: Check) -> None:
+def street_fixes(file: PendingFile, check: Check) -> None:
     """It shows streets without their house numbers, and to the uploader alone."""
     if check.streets_in_doubt is None or check.streets_in_doubt.empty:
         return

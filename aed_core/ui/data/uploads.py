@@ -20,7 +20,7 @@ from aed_core.ui.controls import progress_in
 
 
 @dataclass
-class Pending:
+class PendingFile:
     """One uploaded file. It has a `table` or a `problem` once it has been read."""
 
     id: str
@@ -88,7 +88,7 @@ class PendingExtract:
 @dataclass
 class Uploads:
     round: int = 0  # part of the uploaders' keys, so that saving empties them
-    files: dict[Part, Pending] = field(default_factory=dict)
+    files: dict[Part, PendingFile] = field(default_factory=dict)
     groups: dict[str, str] = field(default_factory=dict)
     osm: PendingExtract | None = None
     residents: int | None = None  # the total, where there is no census
@@ -101,7 +101,7 @@ class Uploads:
         if self.files.pop(part, None) or file is not None:
             self.groups, self._drafted = {}, None
         if file is not None:
-            self.files[part] = Pending(
+            self.files[part] = PendingFile(
                 file.file_id, Upload(file.name, file.getvalue()), FileOptions(part=part)
             )
 
@@ -113,11 +113,11 @@ class Uploads:
 
     def draft(self, base: Study | None) -> Draft:
         """Read again only when a file, a choice or the copied study has changed."""
-        said = {part: (file.id, file.file_options, file.options) for part, file in self.files.items()}
+        files = {part: (file.id, file.file_options, file.options) for part, file in self.files.items()}
         osm = self.osm
         residents = self.residents if osm else None
         inputs = (
-            said,
+            files,
             dict(self.groups),
             base and (base.name, base.digest),
             osm and (osm.id, osm.town, osm.drop_private),

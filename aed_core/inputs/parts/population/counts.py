@@ -6,8 +6,8 @@ import pandas as pd
 from aed_core.inputs.options import ReadOptions
 from aed_core.inputs.parts.population.age_bands import ALL_AGES, band_code
 from aed_core.inputs.parts.population.headings import label_columns, without_lone_facets
-from aed_core.inputs.parts.population.parts import require_parts, splits_zones
 from aed_core.inputs.parts.population.sums import subtotal_rows
+from aed_core.inputs.parts.population.zone_rows import require_parts, splits_zones
 from aed_core.inputs.reading.check import Check
 from aed_core.inputs.values.categories import (
     AREA_LEVEL,

@@ -1,4 +1,4 @@
-"""Which columns count residents, and whom. Headings propose; the figures must bear them out."""
+"""Which columns count residents, and whom. A heading gives the guess, and the figures are then checked against it."""
 
 from collections.abc import Iterable
 from dataclasses import replace

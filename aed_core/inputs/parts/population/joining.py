@@ -9,7 +9,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from aed_core.inputs.options import Ambiguity
-from aed_core.inputs.parts.population.parts import recur
+from aed_core.inputs.parts.population.zone_rows import recur
 from aed_core.inputs.reading.check import Check
 from aed_core.inputs.values.categories import parse_label
 from aed_core.inputs.values.vocabulary import ROLES

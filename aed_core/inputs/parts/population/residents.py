@@ -102,13 +102,13 @@ def check_density(check: Check, total: pd.Series, zones: gpd.GeoDataFrame, optio
     if zones.crs.is_geographic:
         areas *= 1e6 * KM_IN_A_DEGREE**2 * np.cos(np.radians(shapely.bounds(outlines)[:, 1]))
     density = total.sum() / areas.sum()
-    said = f"{total.sum():,.0f} residents on {areas.sum():,.1f} km² would be {density:,.0f} a km²"
+    how_dense = f"{total.sum():,.0f} residents on {areas.sum():,.1f} km² would be {density:,.0f} a km²"
     if density > _DENSE_QUARTER and "residents" not in options.columns:
-        raise _is_it_everyone(check, f"{said}, more than live anywhere.")
+        raise _is_it_everyone(check, f"{how_dense}, more than live anywhere.")
     crowded = zones["name"][total.index][(total > _FEWEST_TO_CROWD) & (total > _DENSE_QUARTER * areas)]
     if density > _DENSE_CITY:
         check.warnings.append(
-            f"{said}, more than in the densest cities. Check that the counts are of people."
+            f"{how_dense}, more than in the densest cities. Check that the counts are of people."
         )
     elif len(crowded):
         check.warnings.append(

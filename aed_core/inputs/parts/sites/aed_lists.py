@@ -1,4 +1,4 @@
-"""What a list names but nobody can count on: AEDs that are gone or private, and places that have closed."""
+"""Leaving out AEDs that are gone or private, and places that have closed."""
 
 import pandas as pd
 
@@ -89,22 +89,22 @@ def _are_gone(check: Check, name: str, user_chose: bool) -> pd.Series:
 
 def _ask_if_unclear(name: str, sizes: pd.Series, words: dict[str, str], noun: str) -> None:
     """Where statuses differ, one that is not understood may mean removed."""
-    said = {
+    statuses = {
         value: text
         for value, text in words.items()
         if value in sizes and not (is_unknown(value) or _WORDS["not_sure"].fullmatch(text))
     }
     unread = [
         value
-        for value, text in said.items()
+        for value, text in statuses.items()
         if not (_WORDS["working"].match(text) or (value.isalpha() and yes_or_no(value) == 1))
     ]
-    if not unread or len(set(said.values())) < 2:
+    if not unread or len(set(statuses.values())) < 2:
         return
     rest = [value for value in sizes.index if value not in unread]
     choices = (
         {keeping(name, *rest): f"Leave out {counted(sizes[unread].sum(), noun)}"}
-        if len(unread) < len(said)
+        if len(unread) < len(statuses)
         else keeping_each(name, sizes[unread])
     )
     raise Ambiguity(

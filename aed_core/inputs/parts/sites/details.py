@@ -3,7 +3,7 @@
 import pandas as pd
 
 from aed_core.inputs.options import ReadOptions
-from aed_core.inputs.parts.sites.hours import describe_hours, read_hours
+from aed_core.inputs.parts.sites.hours import describe_hours, written_hours
 from aed_core.inputs.reading.check import Check
 from aed_core.inputs.reading.osm_exports import is_from_osm, tag
 from aed_core.inputs.values.facilities import facilities_of_names, facility_of_category
@@ -25,7 +25,7 @@ def read_sites(check: Check, options: ReadOptions) -> pd.DataFrame:
         {
             "label": one_line(check.cells("label")),
             "postcode": tidy_postcodes(check.cells("postcode")),
-            "hours": read_hours(check, options),
+            "hours": written_hours(check, options),
             "kind": _read_kinds(check, options),
         }
     )

@@ -27,7 +27,7 @@ _WORKING_DAYS = 5
 _LIKE_HOURS = r"(?i)\d ?(?:[:.h]\d\d|[ap]m|h) ?(?:[-–~〜]|to) ?\d\d?(?:[:.h]| ?[ap]m)|24 ?(?:/ ?7|h)"
 
 
-def read_hours(check: Check, options: ReadOptions) -> pd.Series:
+def written_hours(check: Check, options: ReadOptions) -> pd.Series:
     """The hours as written. Days, opening and closing times in columns of their own are joined."""
     if "hours" not in options.columns and (week := _hours_by_day(check)) is not None:
         return week.str.slice(0, _LONGEST)

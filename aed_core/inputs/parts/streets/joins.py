@@ -15,7 +15,7 @@ _TOUCHING_M = 0.3
 
 
 @dataclass(frozen=True)
-class Joins:
+class Connections:
     """Each array has an entry for each line."""
 
     part: NDArray[np.int64]  # the connected part that it belongs to
@@ -23,7 +23,7 @@ class Joins:
     vertices: csr_array  # lines by vertices
 
     @classmethod
-    def of(cls, lines: np.ndarray) -> "Joins":
+    def of(cls, lines: np.ndarray) -> "Connections":
         points, line = shapely.get_coordinates(lines, return_index=True)
         vertex, distinct = pd.factorize(points[:, 0] + 1j * points[:, 1])
         starts = np.flatnonzero(line[:-1] == line[1:])
@@ -41,13 +41,13 @@ class Joins:
         return np.asarray(np.bincount(self.part, self.metres)[self.part], dtype=float)
 
 
-def count_meetings(lines: np.ndarray, joins: Joins) -> tuple[int, int]:
+def count_meetings(lines: np.ndarray, connections: Connections) -> tuple[int, int]:
     """In a sample of lines: the pairs that cross or touch, and how many of those share no vertex."""
     sample = np.arange(0, len(lines), len(lines) // _SAMPLE + 1)
     first, second = shapely.STRtree(lines).query(lines[sample], "dwithin", _TOUCHING_M)
     first = sample[first]
     once = (first < second) | ~np.isin(second, sample)
-    shared = joins.vertices[first[once]].multiply(joins.vertices[second[once]]).sum(axis=1)
+    shared = connections.vertices[first[once]].multiply(connections.vertices[second[once]]).sum(axis=1)
     return int(once.sum()), int((shared == 0).sum())
 
 

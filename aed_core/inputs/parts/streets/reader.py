@@ -15,7 +15,7 @@ from aed_core.inputs.options import ReadOptions
 from aed_core.inputs.parts.points import skip_far_points
 from aed_core.inputs.parts.sites.details import one_line
 from aed_core.inputs.parts.streets.cutting import Segments
-from aed_core.inputs.parts.streets.joins import Joins, count_meetings
+from aed_core.inputs.parts.streets.joins import Connections, count_meetings
 from aed_core.inputs.parts.streets.overture import closed_and_off_ground, primary_name
 from aed_core.inputs.parts.streets.walkable import (
     CLOSED_WAY,
@@ -26,7 +26,7 @@ from aed_core.inputs.parts.streets.walkable import (
 from aed_core.inputs.reading.check import Check
 from aed_core.inputs.reading.columns import choose_columns
 from aed_core.inputs.reading.osm_exports import tag
-from aed_core.inputs.reading.shapes import in_degrees, only, own_shapes, reprojected
+from aed_core.inputs.reading.shapes import in_degrees, only_rows, own_shapes, reprojected
 from aed_core.inputs.reading.surroundings import Surroundings
 from aed_core.inputs.values.crs import WGS84, bounds_of, metric_crs
 from aed_core.inputs.values.words import each_distinct, squash, word_file
@@ -60,10 +60,10 @@ def read_streets(check: Check, options: ReadOptions, around: Surroundings) -> gp
     skip_far_points(check, corners, around.area, trust_own_spread=False)
     check.require_rows()
     crs = around.crs or metric_crs(corners[check.kept])
-    lines, rows = _single_lines(only(degrees, check.kept))
+    lines, rows = _single_lines(only_rows(degrees, check.kept))
     # Equal coordinates stay equal, and those that differ only in their last digits become so.
     lines = shapely.transform(reprojected(lines, WGS84, crs), lambda points: points.round(2))
-    at_gate = _vertices_at(shapes[is_gate], only(shapes, check.kept), is_square)
+    at_gate = _vertices_at(shapes[is_gate], only_rows(shapes, check.kept), is_square)
     lines, rows, off_ground = _open_pieces(check, lines, rows, at_gate)
     kept = _keep_connected(check, lines, rows, is_square)
     check.facts["bounds"] = bounds_of(shapely.bounds(degrees[check.kept]).reshape(-1, 2))
@@ -136,9 +136,9 @@ def _single_lines(shapes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 def _keep_connected(check: Check, lines: np.ndarray, rows: np.ndarray, is_square: np.ndarray) -> np.ndarray:
     """Which lines stay. A row is skipped when none of its lines does."""
     _check_size(len(lines), 0)
-    joins = Joins.of(lines)
-    _check_crossings(check, *count_meetings(lines, joins))
-    drawn, connected = joins.metres > 0, joins.metres_of_part >= SHORTEST_PART
+    connections = Connections.of(lines)
+    _check_crossings(check, *count_meetings(lines, connections))
+    drawn, connected = connections.metres > 0, connections.metres_of_part >= SHORTEST_PART
     # A square needs all of its outline: the holes in it, and the edges that it shares with streets.
     kept = np.where(is_square[rows], np.isin(rows, rows[connected]), drawn & connected)
     drawn, every_row = drawn | kept, np.arange(len(check.kept))
@@ -149,15 +149,15 @@ def _keep_connected(check: Check, lines: np.ndarray, rows: np.ndarray, is_square
             f"Its lines join into nothing longer than {SHORTEST_PART} m. Use street centre lines that share a "
             "vertex wherever they meet."
         )
-    metres = joins.metres[kept].sum()
-    largest = joins.metres_of_part.max() / metres
+    metres = connections.metres[kept].sum()
+    largest = connections.metres_of_part.max() / metres
     check.facts |= {
         "km": round(metres / 1000, 2),
-        "connected_parts": len(np.unique(joins.part[kept])),
+        "connected_parts": len(np.unique(connections.part[kept])),
         "largest_part": round(largest, 3),
     }
-    if largest < _LEAST_IN_ONE_PART or metres < _LEAST_KEPT * joins.metres.sum():
-        share = joins.metres_of_part.max() / joins.metres.sum()
+    if largest < _LEAST_IN_ONE_PART or metres < _LEAST_KEPT * connections.metres.sum():
+        share = connections.metres_of_part.max() / connections.metres.sum()
         check.doubt(
             f"The streets are in pieces: the largest holds {share:.0%} of their length. Unless water or motorways "
             "divide the place, walks will come out too long.",

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from aed_core.errors import InputError
 from aed_core.inputs.parts.streets import reader as streets
-from aed_core.inputs.parts.streets.joins import Joins, count_far
+from aed_core.inputs.parts.streets.joins import Connections, count_far
 from tests.mapped_village import degrees
 
 MAIN = [(0, 0), (300, 0), (600, 0)]
@@ -119,7 +119,7 @@ CORNERS = st.tuples(st.integers(0, 5), st.integers(0, 5))
 @given(st.lists(st.lists(CORNERS, min_size=2, max_size=4, unique=True), min_size=1, max_size=8))
 def test_parts_lengths_and_far_points_agree_with_brute_force(ways):
     shapes = np.array([shapely.LineString(way) for way in ways])
-    joins = Joins.of(shapes)
+    joins = Connections.of(shapes)
     linked = np.array([[bool(set(one) & set(other)) for other in ways] for one in ways])
     assert ((joins.part[:, None] == joins.part) == np.linalg.matrix_power(linked, 8)).all()
     segments = {tuple(sorted(pair)) for way in ways for pair in pairwise(way)}

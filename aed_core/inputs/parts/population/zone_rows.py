@@ -1,4 +1,4 @@
-"""Rows of one zone are added up only if they are plainly its parts."""
+"""Several rows for one zone. They are added up only if each plainly counts different residents."""
 
 import pandas as pd
 
