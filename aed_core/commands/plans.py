@@ -171,8 +171,9 @@ def _backtest(options: argparse.Namespace) -> None:
 
     study = load_study(options.study)
     scenario, _ = scenario_from(options, study, effort="quick")
-    if not scenario.hold_out:
-        raise InputError("A backtest holds out each year in turn. Leave --all-years out.")
+    if not scenario.hold_out or scenario.test_months:
+        flag = "--test-months" if scenario.test_months else "--all-years"
+        raise InputError(f"A backtest holds out each year in turn. Leave {flag} out.")
     own_span = (scenario.test_year, scenario.test_year) if scenario.test_year else scenario.years
     span = options.test_years or own_span
     years = span and range(span[0], span[1] + 1)

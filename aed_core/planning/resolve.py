@@ -10,6 +10,7 @@ from aed_core.planning.buildable import buildable_rules
 from aed_core.planning.candidates import candidates_in_play, host_kinds, lock_matches, locked_rows
 from aed_core.scenario import BUILDABLE_RULES, METHODS, Scenario
 from aed_core.study import Study
+from aed_core.support.paths import public_server
 
 _NEEDS = {
     "historical": "arrest records",
@@ -78,6 +79,11 @@ def _with_buildable_rules(study: Study, scenario: Scenario) -> Scenario:
 
 
 def _method(study: Study, scenario: Scenario) -> str:
+    if not study.methods and public_server():
+        raise InputError(
+            f"This public server plans on residents alone, and the study '{study.name}' has none. "
+            "Choose another study, or ask its owner to add them."
+        )
     if not study.methods:
         raise InputError(
             f"The study '{study.name}' has neither arrests nor residents, so there is no demand to cover. "
