@@ -223,6 +223,11 @@ class Study:
         return tuple(part for part in PARTS if part in self.sources and self.sources[part].simulated)
 
     @property
+    def is_real_place(self) -> bool:
+        """False for an invented one, such as the demo's island, of which no outside map knows."""
+        return "buildings" not in self.simulated_parts
+
+    @property
     def has_real_arrests(self) -> bool:
         return bool(self.years) and "arrests" not in self.simulated_parts
 

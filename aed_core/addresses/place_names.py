@@ -26,7 +26,7 @@ _SEARCHED_DEGREES = 10  # round the study; further off, its projection may not h
 @cached
 def towns(study: Study) -> pd.DataFrame:
     """`name`, `x` and `y`, the largest first. Empty if the zones have names of their own, or the place is invented."""
-    if "buildings" in study.simulated_parts or _has_named_zones(study):
+    if not study.is_real_place or _has_named_zones(study):
         return pd.DataFrame({"name": pd.Series(dtype="str"), "x": [], "y": []})
     world, (longitude, latitude) = _world_towns(), study.lonlat(xy(study.candidates[:1]))[0]
     east = (world["longitude"] - longitude + 180) % 360 - 180

@@ -21,7 +21,7 @@ from aed_core.outputs.ground import (
     outlines,
     people_bounds,
 )
-from aed_core.outputs.privacy import SMALLEST_GROUP, sites_for_others, spaced
+from aed_core.outputs.privacy import SMALLEST_GROUP, a_group_apart, sites_for_others
 from aed_core.planning.plan import Plan
 from aed_core.scenario import MAX_AEDS
 from aed_core.study import Study, xy
@@ -180,7 +180,8 @@ def curve_figure(study: Study, plan: Plan, plan_share: float, tested: bool) -> d
 
 def _spaced_budgets(budgets: list[int], useful: int, plan: Plan) -> list[int]:
     """Those whose plans differ by several sites from each other and from this one. Only `useful` AEDs add anything."""
-    allowed = spaced((min(aeds, useful) for aeds in budgets), fixed=[budgets[0], plan.bought]) - {plan.bought}
+    allowed = a_group_apart((min(aeds, useful) for aeds in budgets), fixed=[budgets[0], plan.bought])
+    allowed.discard(plan.bought)
     return [budgets[0], *(aeds for aeds in budgets[1:] if min(aeds, useful) in allowed)]
 
 

@@ -48,7 +48,7 @@ class Areas:
     centres: pd.DataFrame  # x, y and zone, by area
 
 
-def spaced(counts: Iterable[int], fixed: Iterable[int]) -> set[int]:
+def a_group_apart(counts: Iterable[int], fixed: Iterable[int]) -> set[int]:
     """The `fixed` numbers of AEDs, and as many `counts` as can stand a whole group apart from all the others.
 
     A held-out figure that is given only for these cannot tie an arrest to a single site.

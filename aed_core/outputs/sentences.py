@@ -29,7 +29,7 @@ def percent(share: float) -> str:
     return f"{min(share, 0.999) if share < 1 - 1e-9 else share:.1%}"
 
 
-def points(difference: float) -> str:
+def percentage_points(difference: float) -> str:
     return f"{difference * 100:+.1f} points".replace("-0.0", "+0.0")
 
 
@@ -49,7 +49,7 @@ def simulated_notice(study: Study) -> str:
     """Empty for a study whose every part is real."""
     if not study.simulated:
         return ""
-    if "buildings" in study.simulated_parts:
+    if not study.is_real_place:
         return "Simulated: this place and all its data are generated. No figure describes a real city."
     parts = joined([PARTS[part].title.lower() for part in study.simulated_parts])
     return f"Simulated {parts}: figures that rest on them show how the method works, not what happened."
@@ -278,7 +278,7 @@ def difference_sentence(first: str, second: str, difference: Estimate) -> str:
         "That is within noise." if difference.within_noise else "That is more than chance would explain."
     )
     return (
-        f"{first} against {second}: {points(difference.value)} (95% interval {difference.low * 100:+.1f} to "
+        f"{first} against {second}: {percentage_points(difference.value)} (95% interval {difference.low * 100:+.1f} to "
         f"{difference.high * 100:+.1f}). {verdict}"
     )
 

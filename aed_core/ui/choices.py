@@ -16,6 +16,8 @@ from aed_core.scenario import BUILDABLE_RULES, OPTIONS, Scenario
 from aed_core.study import Study
 from aed_core.ui.streamlit_internals import is_history_navigation
 
+_RESIDENTS_FOR_AN_AED, _FEWEST_SUGGESTED_AEDS = 1_000, 5  # for the number that a visitor is first shown
+
 
 @dataclass(frozen=True)
 class Question:
@@ -170,7 +172,9 @@ def _scenario(study: Study, choices: Mapping[str, Any]) -> Scenario:
     question, usual = _question(study, choices), usual_budgets(study)
     aeds = usual[3]
     if study.residents_estimated:  # an extract lists every shed, so its buildings overstate the town
-        aeds = min(aeds, max(int(float(f"{study.residents.sum() / 1_000:.0e}")), 5))
+        by_residents = study.residents.sum() / _RESIDENTS_FOR_AN_AED
+        to_one_figure = int(float(f"{by_residents:.0e}"))
+        aeds = min(aeds, max(to_one_figure, _FEWEST_SUGGESTED_AEDS))
     starting = {
         "aeds": 0 if question == "move" else aeds,
         "move": usual[2],

@@ -15,7 +15,7 @@ from aed_core.outputs.sentences import (
     arrests_word,
     difference_sentence,
     interval,
-    points,
+    percentage_points,
     reach_phrase,
 )
 from aed_core.planning.evaluation import paired_estimate, share_estimate
@@ -30,7 +30,7 @@ from aed_core.ui.choices import notify
 from aed_core.ui.map import layers
 from aed_core.ui.map.layers import STREET_ZOOM
 from aed_core.ui.map.view import show_map
-from aed_core.ui.plan.sites import briefing_button
+from aed_core.ui.plan.take_away import briefing_button
 from aed_core.ui.solving.answers import answer, preview, show_progress
 from aed_core.ui.tables import show_table
 from aed_core.ui.text import escape_markdown
@@ -97,7 +97,8 @@ def figures(study: Study, yardstick: Scenario, entries: list[Entry]) -> None:
                 "aeds": len(entry.network),
                 "test": test and test.value,
                 "interval": test and interval(test),
-                "gain": gain and points(gain.value) + (" (within noise)" if gain.within_noise else ""),
+                "gain": gain
+                and percentage_points(gain.value) + (" (within noise)" if gain.within_noise else ""),
                 "on_foot": entry.on_foot and 100 * entry.on_foot,
                 "modelled": 100 * entry.modelled,
                 "cost": plan and plan.cost,
@@ -165,7 +166,7 @@ def head_to_head(study: Study, entries: list[Entry]) -> None:
         drawings.append(
             layers.dots(name, places, f"Only in {entry.name} ({len(sites):,})", colour, metres=22)
         )
-    show_map(study, drawings, "compare_map", "Map of what differs between the two plans", rest=22)
+    show_map(study, drawings, "compare_map", "Map of what differs between the two plans", reserved_rem=22)
 
 
 def manage(study: Study, saved: list[SavedPlan]) -> None:

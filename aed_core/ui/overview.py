@@ -73,7 +73,7 @@ def today_map(study: Study) -> None:
     view = st.segmented_control(
         "Map view", names, default=names[0], required=True, label_visibility="collapsed"
     )
-    show_map(study, views[view][0](study), "overview_map", f"Map: {view}", rest=16.5)
+    show_map(study, views[view][0](study), "overview_map", f"Map: {view}", reserved_rem=16.5)
 
 
 def _aeds_per_resident(study: Study) -> list[layers.Drawing]:

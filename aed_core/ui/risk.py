@@ -91,10 +91,8 @@ def risk_map(study: Study, scenario: Scenario) -> None:
         drawings, explain = _people_by_day(study), "Workers, visitors or boardings."
     else:
         measure = found[name]
-        values, format_value = (
-            pd.Series(measure.values).where(study.residents > 0),
-            measure.number_format.format,
-        )
+        values = pd.Series(measure.values).where(study.residents > 0)
+        format_value = measure.number_format.format
         drawings = [
             layers.shaded_zones(study, values, measure.unit, format_value, measure.ramp, pickable=True)
         ]
@@ -103,15 +101,14 @@ def risk_map(study: Study, scenario: Scenario) -> None:
         drawn = _draws(study, replace(scenario.through("demand"), samples=scenario.samples or _SHOWN_DRAWS))
         style = {"metres": 7, "min_pixels": 0.9, "line": None}
         drawings.append(layers.dots("draws", drawn, "Buildings with an artificial arrest", ARREST, **style))
-        explain += (
-            "" if scenario.samples else f" The plan uses no sampling; {_SHOWN_DRAWS:,} draws illustrate it."
-        )
+        if not scenario.samples:
+            explain += f" The plan uses no sampling; {_SHOWN_DRAWS:,} draws illustrate it."
 
     def select(layer: str | None, row: int) -> None:
         if layer == "zones":
             st.session_state["zone_shown"] = (study.digest, row)
 
-    show_map(study, drawings, "risk_map", f"Map: {name}", rest=13, on_click=select)
+    show_map(study, drawings, "risk_map", f"Map: {name}", reserved_rem=13, on_click=select)
     st.caption(explain)
     if study.daytime is not None:
         st.caption(escape_markdown(daytime_sentence(study, scenario)))

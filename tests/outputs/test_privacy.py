@@ -128,7 +128,7 @@ def test_the_officials_list_stays_exact_and_says_that_it_is_sensitive(suffix):
 
 @given(draw.lists(draw.integers(0, 60)), draw.integers(0, 60))
 def test_spaced_numbers_stand_five_apart_and_none_is_left_out_without_need(counts, chosen):
-    kept = privacy.spaced(counts, [chosen])
+    kept = privacy.a_group_apart(counts, [chosen])
     assert chosen in kept and all(abs(one - other) >= 5 for one, other in combinations(kept, 2))
     assert all(min(abs(count - other) for other in kept) < 5 for count in counts)
 

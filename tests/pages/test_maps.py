@@ -12,7 +12,7 @@ from aed_core.planning.resolve import resolve
 from aed_core.storage.stored_studies import save_study
 from aed_core.study import Source, make_study, xy
 from aed_core.ui.map import view
-from aed_core.ui.map.packing import address, world
+from aed_core.ui.map.packing import url_of, world
 from aed_core.ui.text import escape_markdown
 from tests.pages.reading import figures, map_layers, parts, send_message, unpacked
 from tests.towns import CRS, at, street_town, strips, study_of, town, town_tables
@@ -25,9 +25,9 @@ def sent(monkeypatch):
 
     def noted(table, private):
         tables.append(unpacked(table))
-        return address(table, private=True)
+        return url_of(table, private=True)
 
-    monkeypatch.setattr(view, "address", noted)
+    monkeypatch.setattr(view, "url_of", noted)
     return tables
 
 

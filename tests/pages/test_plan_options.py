@@ -5,7 +5,7 @@ import re
 import pytest
 
 from aed_core import Scenario, evaluate, make_plan
-from aed_core.outputs.sentences import percent, points
+from aed_core.outputs.sentences import percent, percentage_points
 from aed_core.scenario import METHODS
 from aed_core.storage.saved_plans import save_plan
 from aed_core.storage.stored_studies import save_study
@@ -118,7 +118,7 @@ def test_ready_to_build_is_one_choice_whose_parts_can_be_changed(study, visit):
     assert "Ready to build:" not in said(app)
     labelled(app.radio, "Rules").set_value(True).run()
     street = evaluate(study, make_plan(study, asked)).street
-    assert figures(app)["Coverage added, on foot"] == points(street.gain.value)
+    assert figures(app)["Coverage added, on foot"] == percentage_points(street.gain.value)
     assert "Ready to build: on foot, at sites that the public can reach and street corners" in said(app)
     assert "by the same rules planned without them" in said(app)
 

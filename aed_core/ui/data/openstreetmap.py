@@ -31,9 +31,7 @@ def openstreetmap_panel(study: Study, uploads: Uploads) -> None:
         file = st.file_uploader("An extract (.osm.pbf, .osm or .osm.bz2)", key=f"osm_{uploads.round}")
         uploads.keep_extract(file)
         has_extract = uploads.osm is not None and not uploads.osm.fetched
-        # The demo's island is invented, so the map has nothing there.
-        is_real = "buildings" not in study.simulated_parts
-        for_study = is_real and st.button(
+        for_study = study.is_real_place and st.button(
             f"Fetch the area of {escape_markdown(study.name)}",
             icon=":material/download:",
             disabled=has_extract,

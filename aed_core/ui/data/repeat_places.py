@@ -72,7 +72,7 @@ def repeat_places_tab(study: Study) -> None:
 def _overview_map(study: Study, places: pd.DataFrame) -> None:
     tips = [f"Place {number}" for number in places.index]
     drawing = dots("repeat places", points(study, places, tips), "Repeat place", colours.GAP, min_pixels=6)
-    show_map(study, [drawing], "repeat_places_map", "Map of the repeat places", rest=20)
+    show_map(study, [drawing], "repeat_places_map", "Map of the repeat places", reserved_rem=20)
 
 
 def _some(places: pd.DataFrame) -> pd.DataFrame:

@@ -55,15 +55,15 @@ def pack(text: Any = None, as_differences: Sequence[str] = (), **columns: Any) -
     return gzip.compress(len(header).to_bytes(4, "little") + header + body, compresslevel=1, mtime=0)
 
 
-def address(table: bytes, private: bool = False) -> str:
+def url_of(table: bytes, private: bool = False) -> str:
     """Where the browser finds a table while the visitor's page shows it. A private one is in the address itself."""
     if private or len(table) <= _INLINE_BYTES:
-        return inline_address(table)
+        return inline_url(table)
     name = table[-40:].hex()  # a gzip file ends with its checksum
-    return serve_bytes(table, "application/gzip", name) or inline_address(table)
+    return serve_bytes(table, "application/gzip", name) or inline_url(table)
 
 
-def inline_address(table: bytes) -> str:
+def inline_url(table: bytes) -> str:
     return f"data:;base64,{base64.b64encode(table).decode()}"
 
 

@@ -16,11 +16,11 @@ from aed_core.ui.browser import Message, mount, renderer
 from aed_core.ui.choices import choose, chosen
 from aed_core.ui.map.deck import map_data, on_basemap, study_settings, zone_bounds
 from aed_core.ui.map.layers import Drawing, LegendEntry, layer, points, zone_border
-from aed_core.ui.map.packing import address
+from aed_core.ui.map.packing import url_of
 from aed_core.ui.map.search import Place, find_place
 
 Click = Callable[[str | None, int], None]
-_AROUND_A_PLACE = 220  # metres
+_AROUND_A_PLACE_METRES = 220
 _TILES_HELP = (
     "Loads tiles from an outside host, which then sees your internet address and the area you look at, "
     "but none of your data."
@@ -33,11 +33,11 @@ def show_map(
     key: str,
     alt: str,
     *,
-    rest: float,
+    reserved_rem: float,
     aeds: int = 0,
     on_click: Click | None = None,
 ) -> None:
-    """Draw from the bottom up, in all the window's height but the `rest` that the page needs, in rem.
+    """Draw from the bottom up, in all the window's height but `reserved_rem`, which the rest of the page needs.
 
     `on_click` gets a pickable layer's name and the row, or None for a click on nothing. A search clicks too.
     """
@@ -47,11 +47,10 @@ def show_map(
         marks = zone_border(study, zone).layers
     elif found:
         marks = [ring(study, found.x, found.y)]
-    is_real_place = "buildings" not in study.simulated_parts
-    has_tiles = is_real_place and chosen().get("streets", False)
+    has_tiles = study.is_real_place and chosen().get("streets", False)
     drawing, credits = on_basemap(study, drawings, has_tiles)
     drawing.layers.extend(marks)
-    if is_real_place:
+    if study.is_real_place:
         drawing.legend.append(LegendEntry("Street map", group="streets", on=has_tiles, explain=_TILES_HELP))
 
     def on_message(message: Message) -> None:
@@ -74,7 +73,7 @@ def show_map(
         whole,
         key,
         alt,
-        f"clamp(24rem, 100vh - {rest}rem, 85vw)",
+        f"clamp(24rem, 100vh - {reserved_rem}rem, 85vw)",
         on_message,
         frame=frame,
         credits=credits,
@@ -97,7 +96,7 @@ def show_deck(
     **settings: Any,
 ) -> None:
     """The one way to show a map. The tables of a `private` one are held nowhere but in its visitor's page."""
-    data = map_data(drawing, whole, alt, height, lambda table: address(table, private))
+    data = map_data(drawing, whole, alt, height, lambda table: url_of(table, private))
     mount("map", key, data | {"renderer": renderer(), **settings}, on_message)
 
 
@@ -128,4 +127,6 @@ def _search(study: Study, text: str, on_click: Click | None) -> None:
 
 
 def _around(study: Study, place: Place) -> Bounds:
-    return bounding_box(lonlat(study, np.add.outer((-_AROUND_A_PLACE, _AROUND_A_PLACE), (place.x, place.y))))
+    centre = np.array([place.x, place.y])
+    corners = np.array([centre - _AROUND_A_PLACE_METRES, centre + _AROUND_A_PLACE_METRES])
+    return bounding_box(lonlat(study, corners))

@@ -10,7 +10,8 @@ from aed_core.ui.plan.future import future_tab
 from aed_core.ui.plan.hours import hours_tab
 from aed_core.ui.plan.left_out import left_out_tab
 from aed_core.ui.plan.lives import lives_panel
-from aed_core.ui.plan.sites import sites_tab, take_away_tab
+from aed_core.ui.plan.sites import sites_tab
+from aed_core.ui.plan.take_away import take_away_tab
 from aed_core.ui.solving.answers import Answer
 
 

@@ -3,15 +3,15 @@
 from typing import Any
 
 from aed_core.analysis.rollout import Standing
-from aed_core.outputs.sentences import UNTESTED, money, percent, points, yearly
+from aed_core.outputs.sentences import UNTESTED, money, percent, percentage_points, yearly
 from aed_core.scenario import Scenario
 from aed_core.study import Study
 
 Reading = tuple[str, str, str]  # the figure, the remark under it, and that remark's tone
-_SHOWS_AS_NO_CHANGE = 0.0005
+SHOWS_AS_NO_CHANGE = 0.0005
 
 
-def frame(study: Study, scenario: Scenario, standing: Standing) -> dict[str, Any]:
+def slider_frame(study: Study, scenario: Scenario, standing: Standing) -> dict[str, Any]:
     """All that the headline and the map need in order to show one plan."""
     share = standing.planned.modelled if standing.planned.held_out is None else standing.planned.held_out
     shown = list(readings(study, scenario, standing).values())
@@ -45,10 +45,10 @@ def _gain(study: Study, standing: Standing) -> Reading:
     before, after = standing.today.street, standing.planned.street
     gain = round(after - before, 9)
     remarks = [] if study.existing is None else [f"from {percent(before)} to {percent(after)}"]
-    tone = "down" if gain <= -_SHOWS_AS_NO_CHANGE else ""
+    tone = "down" if gain <= -SHOWS_AS_NO_CHANGE else ""
     if standing.planned.held_out is None:
         remarks, tone = [*remarks, UNTESTED], "untested"
-    return percent(after) if study.existing is None else points(gain), "; ".join(remarks), tone
+    return percent(after) if study.existing is None else percentage_points(gain), "; ".join(remarks), tone
 
 
 def _size(study: Study, scenario: Scenario, standing: Standing) -> Reading:

@@ -2,10 +2,11 @@
 
 import streamlit as st
 
-from aed_core.outputs.sentences import percent, points
+from aed_core.outputs.sentences import percent, percentage_points
 from aed_core.planning.planner import demand_share, todays_share
 from aed_core.scenario import Scenario
 from aed_core.study import Study
+from aed_core.ui.plan.figures import SHOWS_AS_NO_CHANGE
 from aed_core.ui.solving.answers import answer, preview, show_progress
 
 
@@ -34,7 +35,9 @@ def future_tab(study: Study, scenario: Scenario) -> None:
     ready.metric(
         f"Planned for that future ({len(plans['plan'].sites):,} AEDs)",
         percent(for_future),
-        points(for_future - for_today) if abs(for_future - for_today) >= 0.0005 else None,
+        percentage_points(for_future - for_today)
+        if abs(for_future - for_today) >= SHOWS_AS_NO_CHANGE
+        else None,
     )
     if job := answers["today"].job:
         show_progress(study, job, "Both figures are quick previews.", "today")

@@ -11,7 +11,7 @@ from aed_core.outputs.buildable import buildable_sentence, scoring_sentence
 from aed_core.outputs.sentences import (
     arrests_word,
     interval,
-    points,
+    percentage_points,
     proof_sentence,
     reach_phrase,
     scored_on,
@@ -26,7 +26,7 @@ from aed_core.study import Study
 from aed_core.ui.browser import mount
 from aed_core.ui.choices import choose
 from aed_core.ui.map.arrests import must_blur
-from aed_core.ui.plan.figures import frame, readings
+from aed_core.ui.plan.figures import readings, slider_frame
 from aed_core.ui.plan.slider import curve_stops, follows_slider
 from aed_core.ui.solving.answers import Answer, show_progress
 from aed_core.ui.text import escape_markdown
@@ -40,7 +40,7 @@ def headline_data(study: Study, plan: Plan, scores: Evaluation) -> dict[str, Any
     """All that headline.js is given."""
     scenario, standing = plan.scenario, standing_of(plan, scores)
     titles = _titles(study, plan, scores)
-    shown = frame(study, scenario, standing)
+    shown = slider_frame(study, scenario, standing)
     return {
         "figures": [{"name": name, **titles[name]} for name in readings(study, scenario, standing)],
         "frame": shown,
@@ -129,7 +129,7 @@ def how_sure(study: Study, plan: Plan, street: Score) -> str:
     if study.existing is None:
         return f"{tested}: {interval(street.test)} (95% interval)."
     noise = ", which is within noise" if street.gain.within_noise and not plan.sites.empty else ""
-    return f"{tested}: {street.gain.low * 100:+.1f} to {points(street.gain.high)} (95% interval){noise}."
+    return f"{tested}: {street.gain.low * 100:+.1f} to {percentage_points(street.gain.high)} (95% interval){noise}."
 
 
 def show_rules(study: Study, plan: Plan) -> None:

@@ -11,7 +11,7 @@ from aed_core.addresses.describe import site_words, zone_titles
 from aed_core.analysis.accessibility import cabinet_gains, closed_door_cost, coverage_by_hour
 from aed_core.demand.model import demand_for
 from aed_core.demand.yearly import modelled_yearly_points
-from aed_core.outputs.sentences import UNTESTED, arrests_word, percent, points
+from aed_core.outputs.sentences import UNTESTED, arrests_word, percent, percentage_points
 from aed_core.planning.formulation import reach_for, todays_network
 from aed_core.planning.plan import Plan
 from aed_core.study import Study
@@ -38,7 +38,7 @@ def hours_tab(study: Study, plan: Plan) -> None:
             st.metric(
                 f"{name}: covered by an open AED",
                 percent(cost.with_hours),
-                points(-cost.lost) if cost.lost else None,
+                percentage_points(-cost.lost) if cost.lost else None,
                 delta_description="lost to closed doors" if cost.lost else None,
                 help=f"Of the {called}. If no door ever closed it would be {percent(cost.without_hours)}.",
             )

@@ -34,7 +34,7 @@ def left_out_tab(study: Study, plan: Plan) -> None:
         WARM,
         "Nobody to cover",
     )
-    show_map(study, [shading], "left_out_map", "Map of who the plan leaves out", rest=16)
+    show_map(study, [shading], "left_out_map", "Map of who the plan leaves out", reserved_rem=16)
     titles = {"name": "Zone", "people": who, "today": "Covered today", "planned": "With this plan"}
     if study.existing is None:
         del titles["today"]

@@ -55,7 +55,15 @@ def plan_map(study: Study, plan: Plan) -> None:
             if study.streets is not None:  # those in reach take the circles' place
                 del drawings[0]
             drawings += selection
-        show_map(study, drawings, "plan_map", MAP_DESCRIPTION, rest=22, aeds=len(plan.sites), on_click=select)
+        show_map(
+            study,
+            drawings,
+            "plan_map",
+            MAP_DESCRIPTION,
+            reserved_rem=22,
+            aeds=len(plan.sites),
+            on_click=select,
+        )
         site_panel(study, plan)
 
 
@@ -150,10 +158,10 @@ def _circles(study: Study, scenario: Scenario, new: Points, today: Points, follo
         return Drawing()
     radius = reach_for(study, scenario).radius
     style = {"metres": radius, "group": "circles", "min_zoom": STREET_ZOOM - 2}
-    layers = [
-        layer("ScatterplotLayer", "kept circles", today.table, fill=faded(colours.TODAYS_AED, 0.055), **style)
-    ]
-    layers = layers if scenario.keep_existing else []
+    layers = []
+    if scenario.keep_existing:
+        grey = faded(colours.TODAYS_AED, 0.055)
+        layers.append(layer("ScatterplotLayer", "kept circles", today.table, fill=grey, **style))
     tint = {"fill": faded(colours.NEW_AED, 0.08), "line": faded(colours.NEW_AED, 0.45), "line_width": 1}
     moving = {**follow, "roll_out": {"data": follow["roll_out"]["data"]}}
     layers.append(layer("ScatterplotLayer", "circles", new.table, **tint, **style, **moving))
@@ -187,7 +195,8 @@ def _moves(study: Study, plan: Plan) -> Drawing:
     # Only the first: thousands of arcs would hide the map.
     start, end = origins[:_MOST_MOVES_DRAWN, None], xy(moved)[:_MOST_MOVES_DRAWN, None]
     along = np.linspace(0, 1, 13)[:, None]
-    bowed = start + (end - start) * along + (end - start)[..., ::-1] * (-0.5, 0.5) * along * (1 - along)
+    sideways = (end - start)[..., ::-1] * (-0.5, 0.5)  # at right angles to the move, and half as long
+    bowed = start + (end - start) * along + sideways * along * (1 - along)
     table = pack(**lines(lonlat(study, bowed.reshape(-1, 2)), [len(along)] * len(start)))
     arcs = layer("PathLayer", "moves", table, line=faded(colours.MOVED, 0.7), min_pixels=1, group="moves")
     label = "Move" if len(moved) <= _MOST_MOVES_DRAWN else f"The first {_MOST_MOVES_DRAWN} moves"

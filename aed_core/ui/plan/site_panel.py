@@ -29,11 +29,13 @@ def select_aed(study: Study, row: int | None) -> None:
 
 
 def selected_point(study: Study) -> tuple[float, float] | None:
-    site, aed = _selected(study, "selected_site"), _selected(study, "selected_aed")
-    place = (
-        _site(study, site) if site is not None else None if aed is None else todays_network(study).loc[aed]
-    )
-    return None if place is None else (float(place["x"]), float(place["y"]))
+    if (site := _selected(study, "selected_site")) is not None:
+        place = _site(study, site)
+    elif (aed := _selected(study, "selected_aed")) is not None:
+        place = todays_network(study).loc[aed]
+    else:
+        return None
+    return float(place["x"]), float(place["y"])
 
 
 def site_name(study: Study, site: int) -> str:

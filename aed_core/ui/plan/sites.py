@@ -1,4 +1,4 @@
-"""The sites in roll-out order, and all that can be taken away."""
+"""The tab with the sites in roll-out order, and their downloads."""
 
 from functools import partial
 
@@ -6,29 +6,22 @@ import streamlit as st
 
 from aed_core.addresses.describe import zone_titles
 from aed_core.analysis.contributions import added_per_year
-from aed_core.errors import InputError
 from aed_core.kinds import NOT_KNOWN
-from aed_core.outputs.assumptions import assumptions
-from aed_core.outputs.briefing import briefing
 from aed_core.outputs.exports import FORMATS
-from aed_core.outputs.privacy import SMALLEST_GROUP, list_warning
+from aed_core.outputs.privacy import list_warning
 from aed_core.outputs.sentences import arrests_word, sites_total_sentence, untested
 from aed_core.outputs.tables import export_plan, site_table
 from aed_core.planning.evaluation import evaluate
 from aed_core.planning.plan import Plan
-from aed_core.storage.saved_plans import MAX_NAME, save_plan
 from aed_core.study import Study
 from aed_core.support.cache import cached
-from aed_core.support.paths import read_only
 from aed_core.ui.browser import defer_until_visible
-from aed_core.ui.frame import link
-from aed_core.ui.plan.lives import entered_assumptions, priced
-from aed_core.ui.plan.share.page import shared_file
 from aed_core.ui.plan.site_panel import select_site, site_panel
 from aed_core.ui.plan.site_rules import new_site_rules, todays_aed_rules
-from aed_core.ui.plan.site_visits import loaded_decisions, site_visits
+from aed_core.ui.plan.site_visits import site_visits
+from aed_core.ui.plan.take_away import file_stem
 from aed_core.ui.solving.answers import Answer
-from aed_core.ui.tables import show_facts, show_table
+from aed_core.ui.tables import show_table
 from aed_core.ui.text import escape_markdown
 
 _PREVIEW_ROWS = 200  # a long table would hold up the map with every move of the slider
@@ -110,78 +103,10 @@ def _ticked(study: Study, key: str) -> None:
         select_site(study, int(sites[rows[0]]) if rows else None, in_list=True)
 
 
-def take_away_tab(study: Study, answer: Answer) -> None:
-    plan = answer.plan
-    if answer.is_preview:
-        st.info("The solver is still improving this plan. Whatever you take now is the quick preview.")
-    left, right = st.columns(2, border=True)
-    with left:
-        st.markdown("**For the meeting, and for stakeholders**")
-        st.caption(
-            "Each is one file that opens offline. The briefing prints on A4; the interactive map has this page's "
-            "slider. Neither lists an arrest. Where real arrests chose the sites, one that may be a private home is "
-            f"given only by its area, unless it was chosen for {SMALLEST_GROUP} or more."
-        )
-        with st.container(horizontal=True):
-            briefing_button(study, plan)
-            shared_file_button(study, plan)
-    with right:
-        st.markdown("**Keep this plan to compare it**")
-        if read_only():
-            st.caption("This server is read-only, so plans cannot be saved.")
-        else:
-            _save_form(study, plan)
-    st.markdown("**What this plan assumes**")
-    show_facts(assumptions(study, plan.scenario))
-
-
-def briefing_button(study: Study, plan: Plan) -> None:
-    st.download_button(
-        "Download the briefing",
-        partial(briefing, study, priced(plan), entered_assumptions(), loaded_decisions(study, plan)),
-        f"{_file_stem(study)}-briefing.html",
-        "text/html",
-        on_click="ignore",
-        type="primary",
-        icon=":material/description:",
-    )
-
-
-def shared_file_button(study: Study, plan: Plan) -> None:
-    st.download_button(
-        "Download the interactive map",
-        partial(shared_file, study, priced(plan)),
-        f"{_file_stem(study)}-map.html",
-        "text/html",
-        on_click="ignore",
-        icon=":material/share:",
-    )
-
-
 def _site_downloads(study: Study, plan: Plan) -> None:
     if warning := list_warning(study, plan):
         st.warning(escape_markdown(warning), icon=":material/lock:")
     with st.container(horizontal=True):
         for suffix, (label, mime) in FORMATS.items():
-            content, name = partial(export_plan, study, plan, suffix), f"{_file_stem(study)}-sites.{suffix}"
+            content, name = partial(export_plan, study, plan, suffix), f"{file_stem(study)}-sites.{suffix}"
             st.download_button(label, content, name, mime, on_click="ignore", icon=":material/download:")
-
-
-def _save_form(study: Study, plan: Plan) -> None:
-    with st.form("save_plan", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
-        name = st.text_input(
-            "Name of the plan", max_chars=MAX_NAME, help="Everyone who uses this server sees it."
-        )
-        wanted = st.form_submit_button("Save plan", icon=":material/save:")
-    if wanted:
-        try:
-            save_plan(study, name, plan)
-        except InputError as error:
-            st.error(escape_markdown(error))
-        else:
-            st.success(f"Saved as {escape_markdown(name)}.")
-    link("Compare", "Compare saved plans")
-
-
-def _file_stem(study: Study) -> str:
-    return f"{study.name}-simulated" if study.simulated else study.name

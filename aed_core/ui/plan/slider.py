@@ -3,10 +3,10 @@
 from typing import Any
 
 from aed_core.analysis.rollout import RollOut, roll_out
-from aed_core.outputs.privacy import SMALLEST_GROUP, spaced
+from aed_core.outputs.privacy import SMALLEST_GROUP, a_group_apart
 from aed_core.scenario import Scenario
 from aed_core.study import Study
-from aed_core.ui.plan.figures import frame
+from aed_core.ui.plan.figures import slider_frame
 from aed_core.ui.plan.scale import BEND, stops, target_stops, target_ticks, ticks
 
 _WORTH_SHOWING = 0.99  # of all that could be gained
@@ -21,7 +21,7 @@ def slider_data(study: Study, scenario: Scenario, private: bool) -> dict[str, An
     """For a scenario that `follows_slider`. See `aeds_by_stop` for `private`."""
     whole, aeds = roll_out(study, scenario), aeds_by_stop(study, scenario, private)
     frames = [
-        None if count is None else frame(study, scenario, whole.at(count, scenario.aed_cost))
+        None if count is None else slider_frame(study, scenario, whole.at(count, scenario.aed_cost))
         for count in aeds.values()
     ]
     subject = str(hash((study.digest, scenario.through("sites"))))  # changes whenever the roll-out does
@@ -54,7 +54,7 @@ def aeds_by_stop(study: Study, scenario: Scenario, private: bool) -> dict[float,
     if not private:
         return aeds
     counts = [count for count in aeds.values() if count is not None]
-    allowed = spaced(counts, fixed=[whole.pins, aeds[chosen] or whole.pins])
+    allowed = a_group_apart(counts, fixed=[whole.pins, aeds[chosen] or whole.pins])
     return {stop: count for stop, count in aeds.items() if count is None or count in allowed}
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from streamlit.runtime.memory_media_file_storage import _calculate_file_id
 
-from aed_core.ui.map.packing import inline_address, lines, pack, world
+from aed_core.ui.map.packing import inline_url, lines, pack, world
 from tests.driving import ROOT
 
 DECODE = """
@@ -21,7 +21,7 @@ def decoded(*tables):
     """What the browser's own decoder makes of these tables."""
     if shutil.which("node") is None:
         pytest.skip("Node.js is not on PATH")
-    command = ["node", "--input-type=module", "--eval", DECODE, *map(inline_address, tables)]
+    command = ["node", "--input-type=module", "--eval", DECODE, *map(inline_url, tables)]
     return json.loads(subprocess.run(command, cwd=ROOT, check=True, capture_output=True).stdout)
 
 
