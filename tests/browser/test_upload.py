@@ -130,7 +130,7 @@ def test_an_answer_about_a_status_keeps_every_value_that_it_names(server, tab):
     text = "postcode,status\n1,Active\n2,\n3,Code 4\n4,Removed\n"
     file = {"name": "aeds.csv", "mimeType": "text/csv", "buffer": text.encode()}
     tab.locator(".st-key-upload_existing input[type=file]").set_input_files(file)
-    expect(tab.get_by_text("mean that an AED is in service")).to_be_visible()
+    expect(tab.get_by_text("mean that the AED is in service")).to_be_visible()
     settle(tab)
     tab.get_by_role("button", name="Leave out 1 AED").click()
     expect(tab.get_by_text("2 rows usable")).to_be_visible()
