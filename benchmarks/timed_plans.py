@@ -13,6 +13,8 @@ from aed_core import Scenario, coverage_matrix, load_study, make_plan, solve_mcl
 from aed_core.cli import main
 from benchmarks.harness import measuring
 
+FIRST_AEDS = 400  # the plan that is on the page before any wait is timed
+
 
 class Timed(NamedTuple):
     seconds: float
@@ -31,21 +33,22 @@ def build_singapore(source: Path) -> None:
 
 
 def timed_plans(study_name: str, cases: list[dict[str, Any]]) -> list[Timed]:
-    """Each plan with its instance at hand, as after a move of the slider: a plan for 50 AEDs has been made."""
+    """Each plan with its instance at hand, as after a move of the slider: a plan of another size has been made."""
     study, results, prepared = load_study(study_name), [], set()
     _load_solver()
     make_plan(study, Scenario(aeds=5, move=5, effort="quick"))  # loads the compiled code for moves
     for choices in cases:
         scenario = Scenario(**choices)
         if scenario.question == "place":
-            smallest = replace(scenario, aeds=50)
+            first = replace(scenario, aeds=FIRST_AEDS)
         else:
-            smallest = Scenario(
-                aeds=50, keep_existing=scenario.question in ("move", "spend") or scenario.keep_existing
+            first = Scenario(
+                aeds=FIRST_AEDS,
+                keep_existing=scenario.question in ("move", "spend") or scenario.keep_existing,
             )
-        if smallest not in prepared:
-            make_plan(study, smallest)
-            prepared = {smallest}
+        if first not in prepared:
+            make_plan(study, first)
+            prepared = {first}
         started = time.perf_counter()
         plan = make_plan(study, scenario)
         seconds = time.perf_counter() - started

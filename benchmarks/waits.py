@@ -18,7 +18,14 @@ from benchmarks.bare_app import serving_bare_app
 from benchmarks.dashboard import ANY_MAP, OUR_MAP, drawn_at, timed_start
 from benchmarks.harness import SHARED_DATA, heading, machine, row, scratch_home, verdict
 from benchmarks.instances import RADIUS, national
-from benchmarks.timed_plans import Timed, build_singapore, product_folder, timed_plans, timed_solve
+from benchmarks.timed_plans import (
+    FIRST_AEDS,
+    Timed,
+    build_singapore,
+    product_folder,
+    timed_plans,
+    timed_solve,
+)
 from benchmarks.versions import RELEASE, Version, release_and_today
 from tests.driving import CHROMIUM, launch, open_tab
 
@@ -112,9 +119,13 @@ def _browser_waits(browser: Browser, version: Version, study: str, extent: Exten
     waits = {}
     with version.serving() as server, closing((tab := open_tab(browser)).context):
         for name, choices in _PLACING.items():
-            link = {"study": study, "question": "add" if "keep_existing" in choices else "fresh", "aeds": 20}
+            link = {
+                "study": study,
+                "question": "add" if "keep_existing" in choices else "fresh",
+                "aeds": FIRST_AEDS,
+            }
             tab.goto(f"{server.url}/plan?{urlencode(link | ({'walk': 'true'} if 'walk' in choices else {}))}")
-            _solved_at(tab, 20)
+            _solved_at(tab, FIRST_AEDS)
             for wanted in extent.aeds:
                 aeds = _drag_to(tab, wanted)
                 released = time.time()

@@ -13,7 +13,7 @@ from aed_core.demand.model import demand_for
 from aed_core.planning.evaluation import held_out_chances
 from aed_core.planning.formulation import reach_for
 from aed_core.planning.plan import Plan
-from aed_core.scenario import Scenario
+from aed_core.scenario import Scenario, cached_through
 from aed_core.study import Study
 from aed_core.support.cache import cached
 
@@ -66,9 +66,15 @@ def gains_at_repeat_places(study: Study, plan: Plan) -> NDArray[np.float64]:
     demand = demand_for(study, scenario)
     if not demand.history_share:
         return nothing
-    past_arrests = demand.points[demand.points["year"].notna()]
-    there = past_arrests[place_at(places, past_arrests) >= 0]
+    there = _past_arrests_at_repeat_places(study, scenario)
     return gains_in_turn(plan.network, there, reach_for(study, scenario))[len(plan.kept) :] / demand.total
+
+
+@cached_through("demand")
+def _past_arrests_at_repeat_places(study: Study, scenario: Scenario) -> pd.DataFrame:
+    points = demand_for(study, scenario).points
+    past_arrests = points[points["year"].notna()]
+    return past_arrests[place_at(unsettled_places(study, scenario), past_arrests) >= 0]
 
 
 def chosen_for_repeat_places(study: Study, plan: Plan) -> NDArray[np.bool_]:

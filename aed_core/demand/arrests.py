@@ -64,6 +64,7 @@ def repeat_places(study: Study, scenario: Scenario) -> pd.DataFrame:
     return places.assign(mark=mark_at(study, places))
 
 
+@cached_through("arrests")
 def unsettled_places(study: Study, scenario: Scenario) -> pd.DataFrame:
     """The repeat places that neither an official nor the registry has explained."""
     places = repeat_places(study, scenario)

@@ -43,7 +43,7 @@ class Sites:
 def todays_network(study: Study, scenario: Scenario | None = None) -> pd.DataFrame:
     """Today's AEDs, indexed by their rows in the study, less those that the scenario has out of service."""
     listed = (study.candidates.iloc[:0] if study.existing is None else study.existing)[SITE_COLUMNS]
-    return listed if scenario is None else listed.drop(list(scenario.out_of_service))
+    return listed.drop(list(scenario.out_of_service)) if scenario and scenario.out_of_service else listed
 
 
 def sites_for(study: Study, scenario: Scenario) -> Sites:
