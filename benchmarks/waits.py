@@ -5,7 +5,7 @@
 
 import argparse
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import closing
 from statistics import median
 from typing import Any, NamedTuple
@@ -73,17 +73,22 @@ def solver_part(versions: Sequence[Version], study: str, extent: Extent) -> None
         for aeds in extent.aeds
     }
     before, after = _compare_plans("The solver's part, with the instance at hand", versions, study, cases)
-    _ratio_row(
-        "median", median(plan.seconds for plan in before), median(plan.seconds for plan in after), 1 / 4
-    )
+    _summary_row("median", median, before, after, 1 / 4)
     widest = max(plan.gap for plan in after)
     row("widest gap", "", "", "", "", f"{widest:.2%}", f"0.25%: {verdict(widest <= _MOST_GAP)}")
 
 
 def other_questions(versions: Sequence[Version], study: str) -> None:
     before, after = _compare_plans("Moves, money and targets", versions, study, _QUESTIONS)
-    for name, summary in (("median", median), ("slowest", max)):
-        _ratio_row(name, *(summary([plan.seconds for plan in plans]) for plans in (before, after)), 1 / 3)  # type: ignore[call-arg, operator]
+    _summary_row("median", median, before, after, 1 / 3)
+    _summary_row("slowest", max, before, after, 1 / 3)
+
+
+def _summary_row(
+    name: str, summary: Callable[[list[float]], float], before: list[Timed], after: list[Timed], target: float
+) -> None:
+    old, new = (summary([plan.seconds for plan in plans]) for plans in (before, after))
+    row(name, *_times(old, new), "", "", f"ratio {target:.2f}: {verdict(new <= target * old)}")
 
 
 def _compare_plans(
