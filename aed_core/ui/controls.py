@@ -7,7 +7,6 @@ from typing import Any
 
 import pandas as pd
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from aed_core.errors import InputError
 from aed_core.support.workers import Progress
@@ -86,7 +85,7 @@ def switch(label: str, name: str, value: bool, explain: str, disabled: bool = Fa
     st.toggle(label, help=explain, disabled=disabled, **bound(name, value, **extra))
 
 
-def progress_in(slot: DeltaGenerator) -> Progress:
+def progress_in(slot: "st.delta_generator.DeltaGenerator") -> Progress:
     """What a slow task reports to, so that a bar is drawn in `slot`."""
 
     def report(share: float, doing: str) -> None:

@@ -13,13 +13,13 @@ from tests.towns import at, strips, study_of, town
 def test_who_is_left_out_by_hand():
     study = study_of(
         buildings=at([(100, 100), (800, 800), (1_500, 500)], dwellings=[3, 1, 1]),
-        zones=strips([1_000, 200]),
+        zones=strips([1_000, 200], names=["West", "East"]),
         groups=pd.DataFrame({"A": [1_000, 0], "B": [0, 200]}),
         ages=pd.DataFrame({0: [900, 100], 65: [100, 100]}),
         existing=at([1_500, 500]),
     )
     equity = plan_equity(study, make_plan(study, Scenario(aeds=1, keep_existing=True)))
-    assert equity.zones["name"].tolist() == ["Zone 1", "Zone 2"]
+    assert equity.zones["name"].tolist() == ["West", "East"]
     assert equity.zones[["today", "planned", "left_out"]].to_numpy().ravel() == pytest.approx(
         [0, 0.75, 250, 1, 1, 0]
     )

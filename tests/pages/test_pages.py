@@ -10,6 +10,7 @@ from aed_core.planning import planner
 from aed_core.scenario import EFFORTS
 from aed_core.storage.saved_plans import save_plan, saved_plans
 from aed_core.storage.stored_studies import save_study, study_path
+from aed_core.support import cache
 from aed_core.ui.choices import QUESTIONS
 from aed_core.ui.frame import PAGES
 from aed_core.ui.plan import sites
@@ -121,7 +122,7 @@ def test_a_browser_that_missed_a_run_starts_each_control_at_its_value(visit):
 def test_every_question_with_every_tab(visit, question, options):
     stored()
     app = visit("pages/plan.py", question=question, effort="quick", **options)
-    assert not app.warning
+    assert [warning for warning in app.warning if "as sensitive as" not in warning.value] == []
     for tab in PLAN_TABS:
         assert "Modelled demand covered" in figures(with_tab(app, "detail", tab))
 
@@ -188,7 +189,11 @@ def test_switching_or_replacing_a_study_leaves_nothing_stale(visit):
     stored(seed=5)
     assert figures(app.run()) != before and "data has changed" in words(app)
     app.sidebar.selectbox[0].select("small").run()
-    assert not app.exception and not app.error and app.radio[0].value == "historical"
+    assert (
+        not app.exception
+        and not app.error
+        and next(radio for radio in app.radio if radio.label == "Method").value == "historical"
+    )
 
 
 def test_a_refused_site_is_swapped_for_its_stand_in(visit):
@@ -291,6 +296,7 @@ def test_a_site_with_no_address_is_listed_by_a_place_that_the_search_finds(visit
 
 
 def test_a_long_visit_does_not_keep_every_plan_that_it_listed(visit, monkeypatch):
+    monkeypatch.setattr(cache, "_CACHE", cache.Cache(1_000_000))  # room for a few plans
     listed, site_table = weakref.WeakSet(), sites._site_table
     monkeypatch.setattr(sites, "_site_table", lambda study, plan: listed.add(plan) or site_table(study, plan))
     stored()

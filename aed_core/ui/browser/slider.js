@@ -27,6 +27,10 @@ class Slider {
       role: "slider",
       tabindex: 0,
       onkeydown: (event) => this.onKey(event),
+      // A move by the keys must not arrive after, and so undo, whatever the visitor does next.
+      onblur: () => {
+        if (!this.isPlaying) this.commit();
+      },
     });
     this.ticks = element("div", { class: "aed-ticks", "aria-hidden": true });
     this.track = element(

@@ -79,7 +79,7 @@ async function search(text) {
 }
 
 byId("no-script").remove();
-byId("back").onclick = () => answer({ value: slider.value });
+byId("back").onclick = () => setTimeout(() => answer({ value: slider.value })); // after the slider's last message
 render();
 if (slider) {
   // While the handle moves, the chosen plan's proof must not stand beside another plan's figures.

@@ -62,7 +62,7 @@ def _sites_list(study: Study, answer: Answer, has_yearly: bool) -> None:
     table = table.head(_PREVIEW_ROWS) if answer.is_preview else table
     titles = {"rank": "Rank", "address": "Address", "kind": "Kind", "zone": "Zone"}
     titles |= {"from_address": "Moved from", "from_reason": "Why it can be spared"}
-    table = table.assign(zone=table["zone"].map(zone_titles(study)).fillna(""))
+    table = table.assign(zone=table["zone"].map(zone_titles(study)).astype("str").fillna(""))
     if (table["kind"] == NOT_KNOWN).all():
         del titles["kind"]
     titles["repeat_place"] = "For a repeat place"
