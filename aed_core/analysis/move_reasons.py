@@ -57,7 +57,7 @@ def move_reasons(study: Study, plan: Plan) -> pd.Series:
     is_true = {
         NOBODY: nobody,
         NO_PAST_ARREST if plan.scenario.method == "historical" else NO_RISK: no_demand,
-        NEVER_OPEN: ~table.is_open[table.schedule].any(axis=1),
+        NEVER_OPEN: np.logical_not(table.is_open[table.schedule].any(axis=1)),
         SHUT_WHEN_NEEDED: old @ weights == 0,
         NEIGHBOUR: old @ (weights * (by_kept == 0)) == 0,
         FOR_A_PIN: is_pinned & (at_new <= at_old * (1 + ROUNDING)),

@@ -296,15 +296,17 @@ def test_a_site_with_no_address_is_listed_by_a_place_that_the_search_finds(visit
 
 
 def test_a_long_visit_does_not_keep_every_plan_that_it_listed(visit, monkeypatch):
-    monkeypatch.setattr(cache, "_CACHE", cache.Cache(1_000_000))  # room for a few plans
+    monkeypatch.setattr(cache, "_CACHE", cache.Cache(cache.BUDGET_BYTES))
     listed, site_table = weakref.WeakSet(), sites._site_table
     monkeypatch.setattr(sites, "_site_table", lambda study, plan: listed.add(plan) or site_table(study, plan))
     stored()
     app = visit("pages/plan.py", effort="quick", question="fresh", aeds=1)
-    for aeds in range(2, 22):
+    for aeds in range(2, 10):
         assert len(send_message(app, "aeds_slider", value=aeds).main.dataframe[0].value) == aeds
+    assert len(listed) == 9
+    cache._CACHE = cache.Cache(cache.BUDGET_BYTES)  # only the cache may hold them, since it has a budget
     gc.collect()
-    assert 0 < len(listed) < 15
+    assert len(listed) <= 2
 
 
 def test_after_the_warm_up_the_plan_page_needs_no_new_plan(visit, monkeypatch):

@@ -148,3 +148,28 @@ def test_of_two_saves_of_one_name_at_once_only_one_is_kept(monkeypatch):
     (found,), problems = saved_plans(study)
     assert "already saved" in str(refusals[2 - found.plan.bought])
     assert (refusals[found.plan.bought - 1], problems) == (None, [])
+
+
+def test_a_study_and_plan_stored_in_version_3_still_open(home):
+    """tests/stored/v3 is a generated town with all that version 3 added. Never write it again."""
+    shutil.copytree(Path(__file__).parents[1] / "stored" / "v3", home)
+    study = load_study("town")
+    (found,), problems = saved_plans(study)
+    assert problems == [] and found.plan.study_digest == study.digest
+    assert [len(table) for table in (study.marks, study.address_points, study.house_numbers)] == [1, 2, 1]
+    assert [(doubt.part, doubt.share) for doubt in study.doubts] == [("arrests", 0.1)]
+    assert (study.arrests["precision"] == "area").sum() == 4
+    assert (study.buildings["facility"][0], study.buildings["address"][1]) == ("nursing home", "2 Low Road")
+    assert (
+        study.existing["beyond"].sum()
+        == study.streets["off_ground"].sum()
+        == study.streets["beyond"].sum()
+        == 1
+    )
+    plan = found.plan
+    assert (plan.sites["site"].tolist(), plan.twin.sites["site"].tolist()) == ([26, 11, 1], [26, 11, 29])
+    assert (plan.scenario.buildable, plan.scenario.vehicles, evaluate(study, plan).test_arrests) == (
+        True,
+        5,
+        37,
+    )
