@@ -54,13 +54,9 @@ class Engine:
 
         return self._search(budget, sites, bound, self._short_random, steps)
 
-    def improve_briefly(
-        self, budget: Budget, sites: Ints, bound: float, max_rounds: int | None = None
-    ) -> tuple[Ints, float]:
+    def improve_briefly(self, budget: Budget, sites: Ints, bound: float) -> tuple[Ints, float]:
         """The same by the short search alone, whatever gap it leaves."""
-        return self._search(
-            budget, sites, bound, self._short_random, lambda search: search.run_short(max_rounds)
-        )
+        return self._search(budget, sites, bound, self._short_random, Search.run_short)
 
     def improve_at_length(
         self, budget: Budget, sites: Ints, bound: float, work: float, exact: bool = False
@@ -113,7 +109,7 @@ class Engine:
 
     @cached_property
     def _reduction(self) -> Reduction:
-        return _reduce(self.problem, self.control)
+        return reduce_problem(self.problem, self.control)
 
     def _relaxation_near(self, budget: Budget) -> Relaxation | None:
         """A target is found by trying numbers of sites that lie close together."""
@@ -124,7 +120,7 @@ class Engine:
 
 
 @cached
-def _reduce(problem: Problem, control: Control) -> Reduction:
+def reduce_problem(problem: Problem, control: Control) -> Reduction:
     """It depends on neither the budget nor the seed, so it is kept from one solve to the next."""
     control.stage(0.05, "Setting aside sites that others outdo")
     dominator = dominators(problem.instance, control)

@@ -84,11 +84,6 @@ class Problem:
         all_new = self.instance._replace(existing=np.zeros(self.instance.n_sites, bool))
         return _fixing(all_new, self.existing, self.existing[:0])
 
-    def unweighted(self) -> Problem:
-        """The problem in which every point that is left to cover counts as 1."""
-        counted = self.instance._replace(weights=(self.instance.weights > 0).astype(np.float64))
-        return _fixing(counted, self.tally.fixed, self.existing)
-
 
 def read_problem(coverage: Any, weights: ArrayLike, fixed: ArrayLike, existing: ArrayLike = ()) -> Problem:
     """A site that is both fixed and existing counts as fixed."""

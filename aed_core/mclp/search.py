@@ -96,10 +96,10 @@ class Search:
         self.sites, self.value, self.bound = sites, instance.value(sites), bound
         self.relaxation: Relaxation | None = None
 
-    def run_short(self, max_rounds: int | None = None) -> None:
+    def run_short(self) -> None:
         base_work = float(np.clip(SHORT_WORK_PER_ENTRY * len(self.instance.points), *SHORT_WORK_LIMITS))
         plans: list[Ints] = []
-        for multiple in SHORT_ROUNDS[:max_rounds]:
+        for multiple in SHORT_ROUNDS:
             work = multiple * base_work
             if self.relaxation is None or plans:
                 self._stage(0.3, "Working out the most that any plan could cover")

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from aed_core.mclp.budget import Budget
+from aed_core.mclp.budget import Budget, Tariff
 from aed_core.mclp.control import Control
 from aed_core.mclp.crossover import crossover
 from aed_core.mclp.lagrangian import Prices, relax
@@ -13,6 +13,7 @@ from aed_core.mclp.open_sites import open_sites, sweep, toggle
 from aed_core.mclp.problem import read_problem
 from aed_core.mclp.pyomo_model import build_model
 from aed_core.mclp.reduction import dominators, restricted
+from aed_core.mclp.set_cover import full_cover
 
 seeds = st.integers(0, 10**6)
 
@@ -94,3 +95,17 @@ def test_crossover_is_no_worse_than_either_plan_and_no_larger(small_case, seed):
     child = crossover(instance, *plans)
     assert case.value(child) >= max(map(case.value, plans)) * (1 - 1e-12)
     assert sorted(child < 4) in [sorted(plan < 4) for plan in plans]
+
+
+@given(seed=seeds, move=st.sampled_from([0, 3, 10]), max_moves=st.sampled_from([0, 1, 9]))
+def test_the_full_cover_is_the_cheapest_on_a_small_case(small_case, seed, move, max_moves):
+    case, existing = small_case(seed), {0, 1, 2, 3}
+    problem = read_problem(case.reach, case.weights, (), existing)
+
+    def cost(sites):
+        moved, new = len(existing - sites), len(sites - existing)
+        covers_all = case.value(sites) == pytest.approx(case.value(range(10)))
+        return 10 * (new - moved) + move * moved if covers_all and moved <= min(new, max_moves) else np.inf
+
+    found = full_cover(problem, Tariff(10, move, max_moves), "standard", 0, Control())
+    assert cost(set(found.tolist())) == min(map(cost, case.subsets()))
