@@ -162,7 +162,9 @@ def head_to_head(study: Study, entries: list[Entry]) -> None:
         ("second", only_second, second, AMBER),
         ("first", only_first, first, NEW_AED),
     ):
-        places = layers.points(study, sites, layers.site_tips(entry.name[:40], sites))
+        places = layers.points(
+            study, sites, layers.site_tips(entry.name[:40], sites, layers.tip_words(study, sites))
+        )
         drawings.append(
             layers.dots(name, places, f"Only in {entry.name} ({len(sites):,})", colour, metres=22)
         )

@@ -103,6 +103,22 @@ def test_a_study_of_sites_from_openstreetmap_is_drawn_and_credited_on_every_map(
     assert any("estimated residents" in key["label"] for key in parts(app, "map")[0]["legend"])
 
 
+def test_tooltips_give_the_words_that_the_list_gives(visit):
+    sites = at(
+        [(200, 200), (700, 200), (1_700, 600)],
+        label=["Library", "", ""],
+        address=["2 Oak Street", "", "9 Fir Road"],
+    )
+    sources = {"sites": Source("Drawn", simulated=True)}
+    save_study(make_study("town", crs=CRS, sources=sources, sites=sites, zones=strips([300, 200])))
+    app = visit("pages/plan.py", effort="quick", aeds=3)
+    assert {tip.split("\n")[1] for tip in unpacked(map_layers(app)["new"]["tips"])["text"]} == {
+        "Library, 2 Oak Street",
+        "Near Library, 2 Oak Street, 500 m east of it (approximate)",
+        "9 Fir Road",
+    }
+
+
 def test_the_headline_shows_the_plan_on_foot_and_one_click_plans_that_way(visit, sent):
     save_study(street_town())
     app = visit("pages/plan.py", effort="quick", aeds=20)

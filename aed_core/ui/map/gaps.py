@@ -25,6 +25,7 @@ from aed_core.ui.map.layers import (
     layer,
     points,
     site_tips,
+    tip_words,
 )
 from aed_core.ui.map.packing import pack
 
@@ -52,7 +53,8 @@ def planned_steps(study: Study, plan: Plan) -> Steps:
 
 
 def steps_of(study: Study, scenario: Scenario, kept: pd.DataFrame, sites: pd.DataFrame) -> Steps:
-    return Steps(_in_order(study, _ranked(sites)), pack(step=_closing_steps(study, scenario, kept, sites)))
+    shown = _ranked(sites.assign(label=tip_words(study, sites)))
+    return Steps(_in_order(study, shown), pack(step=_closing_steps(study, scenario, kept, sites)))
 
 
 def masked_steps(study: Study, scenario: Scenario, kept: pd.DataFrame, sites: pd.DataFrame) -> Steps:
@@ -84,7 +86,7 @@ def _ranked(sites: pd.DataFrame) -> pd.DataFrame:
 
 def _in_order(study: Study, sites: pd.DataFrame) -> Points:
     ranks = sites["rank"].to_numpy()
-    tips = site_tips((f"Rank {rank:,}" for rank in ranks.tolist()), sites)
+    tips = site_tips((f"Rank {rank:,}" for rank in ranks.tolist()), sites, sites["label"].tolist())
     return points(study, sites, tips, step=ranks, id=sites["site"].to_numpy(int))
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 import pydeck as pdk
 import shapely
 
-from aed_core.addresses.describe import zone_titles
+from aed_core.addresses.describe import own_words, site_words, zone_titles
 from aed_core.kinds import NOT_KNOWN
 from aed_core.outputs import colours
 from aed_core.outputs.colours import Colour, faded
@@ -24,6 +24,7 @@ STREET_ZOOM = 14  # from here single buildings can be told apart
 _CLASSES = 5
 _MOSTLY_ZERO = 0.4  # if this share of the zones have nothing, nothing is a class of its own
 _MANY_DOTS = 3_000  # from here they are drawn smaller
+_MOST_DESCRIBED = 1_000  # sites in a layer; describing every nameless one would hold up the map
 
 
 @dataclass(frozen=True)
@@ -75,22 +76,31 @@ def points(study: Study, places: pd.DataFrame, tips: Iterable[str] | None = None
     return Points(table, None if tips is None else pack(tips), len(places))
 
 
-def site_tips(titles: str | Iterable[str], sites: pd.DataFrame) -> list[str]:
+def tip_words(study: Study, sites: pd.DataFrame, for_others: bool = False) -> list[str]:
+    """The words of the list of sites for the first rows, and the label for the rest."""
+    first, rest = sites.iloc[:_MOST_DESCRIBED], sites.iloc[_MOST_DESCRIBED:]
+    return [*site_words(study, first, for_others), *rest["label"].tolist()]
+
+
+def site_tips(titles: str | Iterable[str], sites: pd.DataFrame, words: list[str]) -> list[str]:
+    """For each site a title, the words to find it by, and its kind."""
     titles = [titles] * len(sites) if isinstance(titles, str) else titles
     kinds = ("" if kind == NOT_KNOWN else kind.capitalize() for kind in sites["kind"].tolist())
-    return ["\n".join(filter(None, row)) for row in zip(titles, sites["label"].tolist(), kinds, strict=True)]
+    return ["\n".join(filter(None, row)) for row in zip(titles, words, kinds, strict=True)]
 
 
 @cached
 def todays_aeds(study: Study, without: tuple[int, ...]) -> Points:
     today = todays_network(study).drop(list(without))
-    return points(study, today, site_tips("Today's AED", today), id=today.index.to_numpy(int))
+    words = tip_words(study, today, for_others=True)  # the shared file has this layer too
+    return points(study, today, site_tips("Today's AED", today, words), id=today.index.to_numpy(int))
 
 
 @cached
 def possible_sites(study: Study, with_corners: bool) -> Points:
     sites = candidates_for(study) if with_corners else study.candidates
-    return points(study, sites, site_tips("Possible site", sites))
+    # A nameless one is described in the panel, once it is clicked.
+    return points(study, sites, site_tips("Possible site", sites, own_words(sites).tolist()))
 
 
 def dots(name: str, places: Points, label: str, colour: Colour, **style: Any) -> Drawing:

@@ -30,6 +30,7 @@ from aed_core.ui.map.layers import (
     points,
     possible_sites,
     site_tips,
+    tip_words,
     todays_aeds,
 )
 from aed_core.ui.map.packing import lines, pack
@@ -147,7 +148,8 @@ def _rows_at(today: pd.DataFrame, places: Any) -> list[int]:
 
 def _out_of_service(study: Study, scenario: Scenario) -> Drawing:
     gone = todays_network(study).loc[list(scenario.out_of_service)]
-    places = points(study, gone, site_tips("Out of service", gone), id=gone.index.to_numpy(int))
+    tips = site_tips("Out of service", gone, tip_words(study, gone, for_others=True))
+    places = points(study, gone, tips, id=gone.index.to_numpy(int))
     style = {"fill": None, "line": colours.TODAYS_AED, "line_width": 1.5, "min_pixels": 3, "pickable": True}
     return dots("out of service", places, "Out of service", colours.TODAYS_AED, **style)
 
@@ -190,7 +192,8 @@ def _moves(study: Study, plan: Plan) -> Drawing:
         return Drawing()
     today, origins = todays_network(study, plan.scenario), moved[["from_x", "from_y"]].to_numpy()
     left = today.loc[_rows_at(today, origins)]
-    places = points(study, left, ("Moved from\n" + moved["from_label"]).tolist(), id=left.index.to_numpy(int))
+    tips = site_tips("Moved from", left, tip_words(study, left, for_others=True))
+    places = points(study, left, tips, id=left.index.to_numpy(int))
     vacated = dots("left", places, "Moved from", colours.MOVED, pickable=True)
     # Only the first: thousands of arcs would hide the map.
     start, end = origins[:_MOST_MOVES_DRAWN, None], xy(moved)[:_MOST_MOVES_DRAWN, None]
