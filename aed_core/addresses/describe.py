@@ -45,8 +45,9 @@ def site_words(study: Study, sites: pd.DataFrame, for_others: bool = False) -> p
     `for_others` names no neighbour that may be a home, since a site is often chosen for a patient next door.
     """
     labels = sites["label"].fillna("")
-    if for_others and "kind" in sites:  # a corner with no street names is called after the nearest address
-        labels = labels.mask(sites["kind"] == CORNER, labels.str.replace(r" near .*", "", regex=True))
+    if for_others and "kind" in sites:
+        # A corner without two street names is called after the nearest address, so it is described anew.
+        labels = labels.mask((sites["kind"] == CORNER) & labels.str.contains(" near "), "Corner")
     words = own_words(pd.DataFrame({"label": labels, "address": _addresses(study, sites)}))
     unnamed = (~words.str.contains(_HAS_LETTER) | (words == "Corner")).to_numpy() & sites[
         "x"

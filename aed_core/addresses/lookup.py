@@ -91,17 +91,17 @@ class AddressFinder:
 
     def find(self, text: str, postcode: str = "", town: str = "") -> Match:
         address = read_address(text, self._towns)
-        first_failure = None
+        first_failure, failed_on_town = None, False
         # Every reading is tried as it is written before any spelling is corrected.
         for may_correct in (False, True):
             for reading in self._readings(address):
                 match = self._try(reading, _locality(address, reading, postcode, town), may_correct)
                 if match.precision:
                     return match
-                # A failure on a known street says more than an unknown street.
-                knows_more = match.problem != UNKNOWN_STREET
+                # A failure on a known street says more than an unknown street, and any says more than a town.
+                knows_more = match.problem != UNKNOWN_STREET or failed_on_town
                 if first_failure is None or (knows_more and first_failure.problem == UNKNOWN_STREET):
-                    first_failure = match
+                    first_failure, failed_on_town = match, address.may_be_town(reading)
             if first_failure is None or first_failure.problem != UNKNOWN_STREET:
                 break
         return (first_failure or Match(problem=NO_ADDRESS))._replace(postcode=address.last_postcode())

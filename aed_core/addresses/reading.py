@@ -58,6 +58,11 @@ class Address:
         after = self.readings[0].after if self.readings else tuple(self.phrases[1:])
         return self.lettered_postcode or _locality(after)[0]
 
+    def may_be_town(self, reading: Reading) -> bool:
+        """Whether its house is as likely a postcode and a town, as in "Rue Verte, 98000 Monaco"."""
+        is_long = reading.number is not None and len(reading.number.text) > _MOST_DIGITS_AFTER_STREET
+        return is_long and not reading.street.type and reading.words[0] not in self.phrases[0]
+
     def locality(self, reading: Reading) -> tuple[str, Words]:
         """The postcode, and the phrases that may be towns."""
         postcode, towns = _locality(reading.after)

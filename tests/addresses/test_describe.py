@@ -8,7 +8,7 @@ import shapely
 from aed_core.addresses.describe import site_words, zone_titles
 from aed_core.addresses.search import rows_at_address
 from aed_core.errors import InputError
-from aed_core.kinds import HOUSE, PUBLIC
+from aed_core.kinds import CORNER, HOUSE, PUBLIC
 from aed_core.study import Source, make_study
 from aed_core.ui.map.search import find_place
 
@@ -72,6 +72,20 @@ def test_words_for_others_name_no_neighbours_house(study):
 def test_a_zone_that_has_only_a_code_is_shown_with_a_street_in_it(study):
     titles = list(zone_titles(study).values())
     assert titles == ["06041101100 (Oak Street)", "Census Tract 12.01 (Pine Road)", "Moor"]
+
+
+def test_for_others_a_corner_loses_its_neighbours_address_and_can_still_be_found(study):
+    corner = pd.DataFrame(
+        {
+            "x": [EAST + 300.0],
+            "y": [NORTH + 0.0],
+            "label": "Corner on Oak Street near 12 Oak Street",
+            "kind": CORNER,
+        }
+    )
+    assert site_words(study, corner, for_others=True).tolist() == [
+        "On Oak Street, 700 m west of Pine Road (approximate)"
+    ]
 
 
 def test_a_pin_takes_any_spelling_or_the_lists_own_words_but_never_the_house_next_door(study):

@@ -208,6 +208,18 @@ def test_numbers_directions_and_other_streets_are_never_taken_for_slips(finder):
     assert [written for written in different if finder.find(written).precision] == []
 
 
+@pytest.mark.parametrize(
+    ("written", "street"),
+    [
+        ("Rue Inconnue, 98000 Monaco", "rue inconnue"),
+        ("Rue Inconnue / Rue Verte, 98000 Monaco", "rue inconnue"),
+        ("12345 Broadway, Linden Square", "broadway"),
+    ],
+)
+def test_the_street_to_fix_is_not_the_town_after_it(written, street):
+    assert AddressFinder(_book([("1 Rue Verte", 0, 0)])).find(written).street == street
+
+
 def test_a_slip_that_fits_two_streets_is_left():
     finder = AddressFinder(_book([("1 Harrison Street", 0, 0), ("1 Harriton Street", 500, 0)]))
     assert finder.find("1 Harrimon Street").problem == lookup.UNKNOWN_STREET
