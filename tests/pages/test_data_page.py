@@ -74,6 +74,7 @@ def test_a_registry_is_asked_about_matched_and_saved_over_a_copy(app):
     assert "Saved real and opened it" in shown(app)
     assert "Simulated" not in shown(app)
     assert load_study("town").simulated
+    assert load_study("real").title == "real"
 
 
 def test_no_name_or_id_number_is_shown_or_mapped(app):
@@ -232,6 +233,7 @@ def test_a_town_is_fetched_only_when_asked_for(app, osm_services):  # noqa: F811
     named(app.checkbox, "Drop the private").check().run()
     save(app, "aldham")
     study = load_study("aldham")
+    assert study.title == "Aldham"
     assert (len(study.buildings), len(study.existing), study.residents.sum(), study.years) == (8, 1, 120, ())
     assert len(osm_services.requests) == 3
 

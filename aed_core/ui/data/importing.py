@@ -173,10 +173,12 @@ def _save(study: Study, base: Study | None, uploads: Uploads) -> None:
         or name == DEMO
         or st.checkbox(f"Keep a copy of the study now called {escape_markdown(name)}", True)
     )
+    # A briefing is headed "Monaco", and not "monaco-updated". A name of the visitor's own is also the title.
+    title = (town or (base.title if base else "")) if name == free else ""
     if save:
         try:
             with st.spinner("Saving…"):
-                backup = save_import(study, name, discard_old=not keep_old)
+                backup = save_import(study, name, title, discard_old=not keep_old)
         except InputError as error:
             st.error(escape_markdown(error), icon=":material/error:")
         else:

@@ -38,8 +38,9 @@ def announce_saved(study: Study) -> None:
     with st.container(horizontal=True, vertical_alignment="center") if message else st.empty():
         if message:
             st.success(escape_markdown(message), icon=":material/check_circle:")
+            st.toast("The study is saved.", icon=":material/check_circle:")  # the page may be scrolled down
             if study.methods:
-                link("Plan", "Make a plan with it")
+                link("Plan", "Make a plan with it", buildable="true")
 
 
 @dataclass(frozen=True)

@@ -124,6 +124,10 @@ class Uploads:
             residents,
         )
         if self._drafted is None or self._drafted[0] != inputs:
+            has_new_file = any(file.table is None and file.problem is None for file in self.files.values())
+            if has_new_file or (osm and osm.whole is None and osm.problem is None):
+                # On a laptop's screen, the progress bar and the check are out of sight.
+                st.toast("Scroll down for the check, and to save.", icon=":material/arrow_downward:")
             with st.spinner("Reading and checking…"):
                 for file in filter(None, (*self.files.values(), osm)):
                     file.read()
