@@ -11,6 +11,7 @@ import shapely
 from aed_core.addresses.place_names import towns
 from aed_core.analysis.curves import curve
 from aed_core.analysis.rollout import roll_out
+from aed_core.inputs.parts.population.estimated import NEAR
 from aed_core.outputs.ground import (
     DEGREE_METRES,
     Array,
@@ -117,6 +118,9 @@ def _landmarks(study: Study) -> pd.DataFrame:
         return towns(study)
     zones = study.zones.assign(people=study.residents)[~study.zones.is_empty]
     zones = zones.sort_values("people", ascending=False, kind="stable")
+    if "zones" in study.sources and study.sources["zones"].estimated:
+        # A grid's squares are named after what lies near, and a reader knows only that place.
+        zones = zones.assign(name=zones["name"].str.partition(NEAR)[2]).drop_duplicates("name")
     x, y = shapely.get_coordinates(zones.representative_point().to_numpy()).T
     return pd.DataFrame(
         {"name": [name.title() if name.isupper() else name for name in zones["name"]], "x": x, "y": y}

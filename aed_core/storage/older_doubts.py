@@ -67,7 +67,7 @@ def doubts_in_sources(sources: Mapping[str, Mapping[str, str]], rows: Mapping[st
     if "OpenStreetMap" not in sources.get("existing", {}).get("credit", "") or not rows.get("existing"):
         return ()
     text = (
-        f"Today's AEDs are only the {rows['existing']:,} that somebody had mapped in OpenStreetMap. Import your "
+        f"The existing AEDs are only the {rows['existing']:,} that somebody had mapped in OpenStreetMap. Import your "
         "registry's list before you buy or move any."
     )
     return (Doubt("existing", text, _UNCOUNTED_SHARE),)

@@ -29,7 +29,7 @@ _NO_DATA = "No data"
 
 
 def glance(study: Study) -> None:
-    sites, people, aeds, covered = st.columns(4, gap="xsmall")
+    sites, people, aeds, covered = st.columns([2, 2, 2, 3], gap="xsmall")
     sites.metric("Candidate sites", f"{len(study.candidates):,}", help="The places where an AED could go.")
     counted = f" as counted in {study.population_year}" if study.population_year else ""
     residents = f"{study.residents.sum():,.0f}" if study.residents.any() else _NO_DATA
@@ -48,8 +48,11 @@ def glance(study: Study) -> None:
     scenario = current_scenario(study).tested if study.methods and study.existing is not None else None
     today = scenario and share_estimate(held_out_chances(study, scenario, todays_network(study, scenario)))
     if scenario and today:
+        label = f"{scenario.test_year} arrests they cover" if scenario.test_year else "Arrests they cover"
+        if study.streets is not None:  # the Plan page quotes the figure on foot, which can be half as large
+            label += " on foot" if scenario.walk else " in a straight line"
         covered.metric(
-            f"{scenario.test_year} arrests they cover" if scenario.test_year else "Arrests they cover",
+            label,
             percent(today.value),
             help=f"The {arrests_word(study)} of {held_out_period(study, scenario)} with "
             f"{reach_phrase(study, scenario)}. 95% interval: {interval(today)}.",

@@ -28,8 +28,8 @@ def note_map_gaps(check: Check, part: Part, extract: Extract | None) -> None:
     """Record what volunteers may not have mapped. `extract` is the one that the part came from, if any."""
     if part == "existing" and is_from_osm(check.table):
         check.doubt(
-            f"Today's AEDs are only the {check.rows:,} that somebody has mapped in OpenStreetMap; there may be many "
-            "more. Import your registry's list before you buy or move any.",
+            f"The existing AEDs are only the {check.rows:,} that somebody has mapped in OpenStreetMap; there may be "
+            "many more. Import your registry's list before you buy or move any.",
             _UNMAPPED_AEDS,
         )
     elif part == "buildings" and extract is not None:
