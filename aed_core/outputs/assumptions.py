@@ -150,8 +150,10 @@ def hosts_sentence(study: Study, scenario: Scenario) -> str:
     lost = round(cost.unrestricted_share, 3) - round(cost.share, 3)  # so that the three figures agree
     if lost == 0:
         return f"{lead} costs nothing: {percent(cost.share)} of the modelled demand, as with {others} (quick plans)."
+    # Only street corners, which are not among the usual sites, can make a choice of hosts cover more.
+    effect = "costs" if lost > 0 else "opens up street corners, and so gains"
     return (
-        f"{lead} {'costs' if lost >= 0 else 'gains'} {abs(lost) * 100:.1f} points of the modelled demand: "
+        f"{lead} {effect} {abs(lost) * 100:.1f} points of the modelled demand: "
         f"{percent(cost.share)} against {percent(cost.unrestricted_share)} with {others} (quick plans)."
     )
 
