@@ -228,7 +228,7 @@ def _best_to_open(instance: Instance, state: _State, prices: _Prices, point: int
         site = np.int64(point_sites[entry])
         value = score[site] / (kept_price if existing[site] else new_price) * (changed_at[site] < step - 1)
         if value > most or (value == most and changed_at[site] < changed_at[chosen]):
-            chosen, most = site, value
+            chosen, most = site, value  # type: ignore[assignment]
     return chosen
 
 
