@@ -9,8 +9,10 @@ from aed_core.planning.evaluation import covered_per_year
 from aed_core.planning.formulation import reach_for
 from aed_core.planning.plan import Plan
 from aed_core.study import Study
+from aed_core.support.cache import cached
 
 
+@cached  # the Sites tab asks on every redraw, and its table again
 def added_per_year(study: Study, plan: Plan) -> float | None:
     """Arrests a year that the plan's sites cover beyond the AEDs that it keeps."""
     tested = plan.tested

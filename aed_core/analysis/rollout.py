@@ -16,7 +16,6 @@ from aed_core.mclp.problem import ROUNDING
 from aed_core.planning.evaluation import (
     Evaluation,
     covered_per_year,
-    held_out_chances,
     street_rule,
     todays_score,
 )
@@ -108,9 +107,8 @@ def roll_out(study: Study, scenario: Scenario) -> RollOut:
     today_train = todays_share(study, scenario)
     if scenario.tested is not scenario:
         twin = roll_out(study, scenario.tested)
-        size = np.minimum(
-            np.arange(len(train)), len(twin.sites)
-        )  # the twin may run out of useful sites first
+        # The twin may run out of useful sites first.
+        size = np.minimum(np.arange(len(train)), len(twin.sites))
         test, extra = (
             None if totals is None else totals[size] for totals in (twin.test, twin.extra_per_year)
         )
@@ -125,7 +123,7 @@ def roll_out(study: Study, scenario: Scenario) -> RollOut:
     test = today_test = extra = None
     if len(arrests):
         test = covered(arrests, scenario) / len(arrests)
-        today_test = float(held_out_chances(study, scenario, todays_aeds).mean())
+        today_test = todays_score(study, scenario)
     street = train if test is None else test
     if walking is not scenario:
         points = arrests if len(arrests) else demand.points

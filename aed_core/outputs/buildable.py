@@ -22,7 +22,7 @@ def buildable_sentence(study: Study, plan: Plan) -> str:
     text = f"Ready to build: {', '.join(chosen)}."
     if missing := _missing_data(study):
         text += f" For lack of data it could not {joined(missing, 'or')}."
-    cabinets = int((plan.sites["kind"] == CORNER).sum())
+    cabinets = plan.cabinets
     if cabinets == len(plan.sites) > 1:
         return f"{text} All {cabinets:,} sites need an outdoor cabinet."
     need = "needs" if cabinets == 1 else "need"

@@ -10,6 +10,7 @@ from aed_core.outputs.assumptions import homes_sentence
 from aed_core.outputs.caution import Caution, Offer
 from aed_core.outputs.data_cautions import data_cautions
 from aed_core.outputs.sentences import ignores_todays_aeds, residents_word
+from aed_core.planning.buildable import has_own_sites
 from aed_core.planning.candidates import host_kinds
 from aed_core.planning.evaluation import evaluate
 from aed_core.planning.plan import Plan
@@ -83,8 +84,7 @@ def _estimated_residents(study: Study, plan: Plan) -> str:
 def _private_homes(study: Study, plan: Plan) -> str:
     kind = plan.sites["kind"]
     houses, doubtful = int((kind == HOUSE).sum()), 0
-    # A list of sites was drawn up by someone who knows them.
-    if study.sites is None and not study.buildings_too_thin:
+    if not has_own_sites(study):
         dwellings = study.buildings["dwellings"].reindex(plan.sites["site"][kind == NOT_KNOWN])
         doubtful = int((dwellings.isna() | ((dwellings > 0) & (dwellings < _FEW_DWELLINGS))).sum())
     if houses + doubtful <= _MANY_HOMES * len(kind):

@@ -17,7 +17,6 @@ from aed_core.demand.arrests import held_out_arrests
 from aed_core.demand.model import demand_for
 from aed_core.demand.periods import held_out_period
 from aed_core.demand.risk import daytime_share
-from aed_core.kinds import CORNER
 from aed_core.outputs.assumptions import assumptions, hosts_sentence
 from aed_core.outputs.buildable import buildable_sentence
 from aed_core.outputs.cautions import cautions
@@ -207,7 +206,7 @@ def plan_figures(study: Study, plan: Plan, scores: Evaluation) -> dict[str, Any]
         "walk_extra_arrests_per_year": walked and walked.extra_per_year,
         "walk_cost_per_extra_arrest": walked and walked.cost_per_extra_arrest(plan.cost),
         "test_period": held_out_period(study, plan.scenario) or None,
-        "outdoor_cabinets": int((plan.sites["kind"] == CORNER).sum()),
+        "outdoor_cabinets": plan.cabinets,
         "arrests_per_year": scores.arrests_per_year,
         "arrests_per_year_period": scores.base.period if scores.base else None,
         "sites_arrests_per_year": added_per_year(study, plan),

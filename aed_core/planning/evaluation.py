@@ -108,11 +108,8 @@ def evaluate(study: Study, plan: Plan) -> Evaluation:
 def _evaluation(study: Study, plan: Plan) -> Evaluation:
     scenario, network = plan.tested.scenario, plan.tested.network
     own = score(study, scenario, network, plan.modelled_share)
-    street = (
-        own
-        if street_rule(study, scenario) is scenario
-        else score(study, street_rule(study, scenario), network)
-    )
+    walking = street_rule(study, scenario)
+    street = own if walking is scenario else score(study, walking, network)
     return Evaluation(
         **vars(own),
         train=plan.modelled_share,

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from aed_core.kinds import CORNER
 from aed_core.mclp.solution import relative_gap
 from aed_core.scenario import Scenario
 
@@ -76,6 +77,11 @@ class Plan:
     @property
     def bought(self) -> int:
         return len(self.sites) - self.moved
+
+    @property
+    def cabinets(self) -> int:
+        """The sites at street corners, each of which needs an outdoor cabinet."""
+        return int((self.sites["kind"] == CORNER).sum())
 
     @property
     def cost(self) -> float | None:

@@ -76,12 +76,10 @@ def unsaved_plans(study: Study, scenario: Scenario, taken: Collection[str]) -> d
         for name, job in jobs.items():
             show_progress(study, job, f"Quick previews shown. {name}:", lane=name)
     # Like with like: all are previews until all are solved.
-    return {
-        f"{name} (not saved)" if name in taken else name: preview(study, found.plan.scenario)
-        if jobs
-        else found.plan
-        for name, found in answers.items()
+    plans = {
+        name: preview(study, found.plan.scenario) if jobs else found.plan for name, found in answers.items()
     }
+    return {f"{name} (not saved)" if name in taken else name: plan for name, plan in plans.items()}
 
 
 def figures(study: Study, yardstick: Scenario, entries: list[Entry]) -> None:

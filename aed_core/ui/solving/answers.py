@@ -41,9 +41,8 @@ def answer(study: Study, scenario: Scenario, lane: str = "plan") -> Answer:
     # The browser previews a move of the slider by itself. Drawing the page twice would take longer than the solve.
     while not job.done and time.monotonic() < job.expected_by:
         time.sleep(_WAIT_STEP_SECONDS)
-        job = ask(
-            study, scenario, lane
-        )  # it reads the session's state, which lets a newer request end this run
+        # Asking reads the session's state, which lets a newer request end this run.
+        job = ask(study, scenario, lane)
     return Answer(preview(study, scenario), job) if job.plan is None else Answer(job.plan, None)
 
 
