@@ -215,6 +215,11 @@ class Study:
         return "population" in self.sources and self.sources["population"].estimated
 
     @property
+    def aeds_only_mapped(self) -> bool:
+        """Whether the existing AEDs are only those that somebody has mapped in OpenStreetMap."""
+        return "existing" in self.sources and "OpenStreetMap" in self.sources["existing"].credit
+
+    @property
     def uses_openstreetmap(self) -> bool:
         return any("OpenStreetMap" in source.credit for source in self.sources.values())
 

@@ -137,6 +137,8 @@ def figures(study: Study, yardstick: Scenario, entries: list[Entry]) -> None:
         )
     if period and any(not len(entry.chances) for entry in entries):
         notes.append(f"A plan that learnt from {arrests} gets no score on them.")
+    if today and study.aeds_only_mapped:
+        notes.append("Today's network is only the AEDs that somebody has mapped in OpenStreetMap.")
     st.caption(" ".join(notes))
 
 

@@ -37,9 +37,8 @@ def glance(study: Study) -> None:
         residents_word(study).capitalize(), residents, help=f"In all {len(study.residents):,} zones{counted}."
     )
     source = study.sources.get("existing")
-    is_mapped = source is not None and "OpenStreetMap" in source.credit  # only those that somebody has mapped
     aeds.metric(
-        "AEDs in OpenStreetMap" if is_mapped else "AEDs today",
+        "AEDs in OpenStreetMap" if study.aeds_only_mapped else "AEDs today",
         _NO_DATA if study.existing is None else f"{len(study.existing):,}",
         help=escape_markdown(f"{source.title}. {source.note}")
         if source
