@@ -1,7 +1,8 @@
 """Plan where public defibrillators go. The names in `__all__` are the public API (docs/reference.md)."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from aed_core.support.lazy_names import loaded_on_first_use
 
 if TYPE_CHECKING:
     from aed_core.errors import InputError
@@ -26,7 +27,7 @@ __all__ = [
 ]
 
 # Loaded on first use, so that `aed --help` and the solver's workers start without pandas.
-_HOMES = {
+_MODULES = {
     "InputError": "errors",
     "Scenario": "scenario",
     "coverage_matrix": "mclp",
@@ -37,9 +38,4 @@ _HOMES = {
     "site_table": "outputs.tables",
     "solve_mclp": "mclp",
 }
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'aed_core' has no attribute '{name}'")
-    return getattr(import_module(f"aed_core.{_HOMES[name]}"), name)
+__getattr__ = loaded_on_first_use(__name__, _MODULES)

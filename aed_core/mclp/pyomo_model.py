@@ -1,4 +1,8 @@
-"""The paper's Eq. 1 as a Pyomo model, solved by HiGHS. Runs in a worker process."""
+"""The paper's Eq. 1 as a Pyomo model, solved by HiGHS. Runs in a worker process.
+
+Nothing here may import SciPy. Pyomo loads nearly all of it once it finds any part loaded, which would make a
+worker far slower to start.
+"""
 
 from __future__ import annotations
 
@@ -8,7 +12,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
 from aed_core.mclp.budget import Budget
 from aed_core.mclp.instance import Instance, Ints
@@ -70,23 +73,22 @@ def build_model(instance: Instance, budget: Budget, start: Ints) -> Any:
     """Maximise covered weight, where a point is covered only if an open site reaches it."""
     import pyomo.environ as pyo
 
-    shape = (instance.n_sites, len(instance.weights))
-    by_point = sparse.csr_array(
-        (np.ones(len(instance.points), bool), instance.points, instance.starts), shape
-    ).tocsc()
+    sites_by_point: list[list[int]] = [[] for _ in instance.weights]
+    entry_sites = np.repeat(np.arange(instance.n_sites), instance.sizes)
+    for site, point in zip(entry_sites.tolist(), instance.points.tolist(), strict=True):
+        sites_by_point[point].append(site)
     model = pyo.ConcreteModel()
-    model.open = pyo.Var(range(shape[0]), domain=pyo.Binary, initialize=0)
+    model.open = pyo.Var(range(instance.n_sites), domain=pyo.Binary, initialize=0)
     # Whole numbers of sites make `covered` whole too, so it need not be declared binary.
-    model.covered = pyo.Var(range(shape[1]), bounds=(0, 1))
+    model.covered = pyo.Var(range(len(sites_by_point)), bounds=(0, 1))
     is_open = list(model.open.values())
     for site in start:
         is_open[site].value = 1
 
     def reach(model: Any, point: int) -> Any:
-        sites = by_point.indices[by_point.indptr[point] : by_point.indptr[point + 1]].tolist()
-        return model.covered[point] <= pyo.quicksum(is_open[site] for site in sites)
+        return model.covered[point] <= pyo.quicksum(is_open[site] for site in sites_by_point[point])
 
-    model.reach = pyo.Constraint(range(shape[1]), rule=reach)
+    model.reach = pyo.Constraint(range(len(sites_by_point)), rule=reach)
     new = pyo.quicksum(is_open[site] for site in np.flatnonzero(~instance.existing))
     kept = pyo.quicksum(is_open[site] for site in np.flatnonzero(instance.existing))
     model.budget = pyo.ConstraintList()
