@@ -26,6 +26,7 @@ AREA = "area"
 CARE, STAND_IN, HOT_SPOT = MARKS = ("care", "stand-in", "hot-spot")
 HOSPITAL = "hospital"
 FACILITIES = (HOSPITAL, "nursing home", "clinic")
+NEAR = ", near "  # in the name of a zone that is a grid's square, before the place that it is named after
 OSM_CREDIT = "© OpenStreetMap contributors (ODbL)"
 OSM_LICENCE_URL = "https://www.openstreetmap.org/copyright"
 
@@ -163,13 +164,19 @@ class Study:
     @cached_property
     def digest(self) -> str:
         """A fingerprint of all that can change a result or its labels."""
+        return self._digest_of(self.tables())
+
+    def take_digest_from(self, tables: Mapping[str, pd.DataFrame]) -> None:
+        """For a reader that has `tables()` at hand, which saves writing every street as WKB again."""
+        vars(self)["digest"] = self._digest_of(tables)
+
+    def _digest_of(self, tables: Mapping[str, pd.DataFrame]) -> str:
         digest = hashlib.sha256(repr((self.crs, self.population_year, self.simulated_parts)).encode())
         if self.residents_estimated:
             digest.update(b"estimated")
-        for name, stored in self.tables().items():
-            table = stored.drop(
-                columns=[column for column in LATER_COLUMNS if _is_blank(stored, name, column)]
-            )
+        for name, stored in tables.items():
+            blank = [column for column in LATER_COLUMNS if _is_blank(stored, name, column)]
+            table = stored.drop(columns=blank) if blank else stored
             digest.update(repr((name, [str(column) for column in table.columns])).encode())
             digest.update(pd.util.hash_pandas_object(table, index=False).to_numpy().tobytes())
         return digest.hexdigest()[:20]
@@ -277,7 +284,9 @@ class Study:
 
 def xy(table: pd.DataFrame | None) -> NDArray[np.float64]:
     """A table's points as an (n, 2) array; a missing table has none."""
-    return np.zeros((0, 2)) if table is None else np.column_stack([table["x"], table["y"]]).astype(float)
+    return (
+        np.zeros((0, 2)) if table is None else np.column_stack([table[axis].to_numpy(float) for axis in "xy"])
+    )
 
 
 def make_study(
@@ -330,14 +339,15 @@ def zone_of(points: NDArray[np.float64], zones: gpd.GeoDataFrame | None) -> NDAr
     return found
 
 
-def _conform(table: pd.DataFrame, columns: Mapping[str, tuple[str, Any]]) -> pd.DataFrame:
-    table = table.reset_index(drop=True)
-    return pd.DataFrame(
-        {
-            name: (table[name].fillna(blank) if name in table else pd.Series(blank, table.index)).astype(kind)
-            for name, (kind, blank) in columns.items()
-        }
-    )
+def _conform(table: pd.DataFrame, columns: Mapping[str, tuple[str, Any]]) -> dict[str, Any]:
+    """Each known column as an array of its type, with no cell missing."""
+    arrays = {}
+    for name, (kind, blank) in columns.items():
+        column = table[name] if name in table else pd.Series(blank, range(len(table)), kind)
+        if column.dtype != kind or column.hasnans:
+            column = column.fillna(blank).astype(kind)
+        arrays[name] = column.array
+    return arrays
 
 
 def _stored_form(name: str, table: pd.DataFrame | None, crs: str, zones: gpd.GeoDataFrame | None) -> Any:
@@ -349,13 +359,15 @@ def _stored_form(name: str, table: pd.DataFrame | None, crs: str, zones: gpd.Geo
     known = _conform(table, COLUMNS[name])
     if name in SHAPED:
         return gpd.GeoDataFrame(known, geometry=table.geometry.to_numpy(), crs=crs)
-    return known.assign(zone=zone_of(xy(known), zones)) if name in LOCATED else known
+    if name in LOCATED:
+        known["zone"] = zone_of(np.column_stack([known["x"], known["y"]]), zones)
+    return pd.DataFrame(known)
 
 
 def _is_blank(table: pd.DataFrame, name: str, column: str) -> bool:
     if column not in COLUMNS.get(name, ()) or column not in table:
         return False
-    return bool((table[column].isna() | (table[column] == COLUMNS[name][column][1])).all())
+    return all(pd.isna(value) or value == COLUMNS[name][column][1] for value in table[column].unique())
 
 
 def _counts(table: pd.DataFrame) -> pd.DataFrame:

@@ -136,22 +136,33 @@ def _first_few(names: list[str]) -> str:
 
 def _month_numbers(arrests: pd.DataFrame, first_year: int) -> Floats:
     """NaN where only the year is known, as in a year whose arrests nearly all bear one date."""
-    month = arrests["date"].dt.month.astype(float).fillna(arrests.get("month", np.nan))
-    if _months_per_date(arrests) == 1 and arrests["date"].notna().any():
-        on_date, in_year = (arrests.groupby(by)["year"].transform("size") for by in ("date", "year"))
-        is_piled_up = (on_date >= _MANY_ARRESTS) & (on_date >= _NEW_YEARS_DAY_SHARE * in_year)
-        month = month.mask(is_piled_up & (arrests["date"].dt.day == 1) & (month == 1))
-    number = ((arrests["year"] - first_year) * 12 + month - 1).to_numpy(float)
-    return number * np.nan if _months_per_date(arrests) == 12 else number
+    dates, years, step = arrests["date"].to_numpy(), arrests["year"].to_numpy(), _months_per_date(arrests)
+    if step == 12:
+        return np.full(len(arrests), np.nan)
+    given = arrests["month"].to_numpy(float) if "month" in arrests else np.nan
+    month = np.where(np.isnat(dates), given, _month_of_year(dates))
+    if step == 1:
+        is_new_years_day = dates.astype("datetime64[D]") == dates.astype("datetime64[Y]")
+        for date, count in zip(*np.unique(dates[is_new_years_day], return_counts=True), strict=True):
+            if count >= _MANY_ARRESTS:
+                on_date = dates == date
+                if count >= _NEW_YEARS_DAY_SHARE * (years == years[on_date][0]).sum():
+                    month[on_date] = np.nan
+    return (years - first_year) * 12.0 + month - 1
+
+
+def _month_of_year(dates: NDArray[np.datetime64]) -> NDArray[np.int64]:
+    return dates.astype("datetime64[M]").astype(np.int64) % 12 + 1
 
 
 def _months_per_date(arrests: pd.DataFrame) -> int:
     """3, 6 or 12 where dates have been coarsened to one day of each quarter, half-year or year; or else 1."""
-    dates = arrests["date"].dropna()
-    months = dates.dt.month.unique()
-    if len(dates) < _MANY_ARRESTS or dates.nunique() > dates.dt.to_period("M").nunique():
+    dates = arrests["date"].to_numpy()
+    dates = dates[~np.isnat(dates)]
+    distinct = pd.unique(dates)
+    if len(dates) < _MANY_ARRESTS or len(distinct) > len(np.unique(distinct.astype("datetime64[M]"))):
         return 1
-    return next((step for step in (12, 6, 3) if len(set(months % step)) == 1), 1)
+    return next((step for step in (12, 6, 3) if len(set(_month_of_year(distinct) % step)) == 1), 1)
 
 
 def _monthly_counts(arrests: pd.DataFrame, first_year: int, years: int) -> Floats:
@@ -214,14 +225,14 @@ def _with_part_months(
     arrests: pd.DataFrame, first_year: int, kept: NDArray[np.bool_], counts: Floats
 ) -> Floats:
     """Trim the first and last month of each stretch where their empty days are too many for chance."""
-    exposure, day = kept.astype(float), arrests["date"].dt.day
-    if day.nunique() < _MIN_DISTINCT_DAYS:
+    exposure, day = kept.astype(float), arrests["date"].dt.day.to_numpy(float)
+    if len(np.unique(day[~np.isnan(day)])) < _MIN_DISTINCT_DAYS:
         return exposure
     month = _month_numbers(arrests, first_year)
     for months in _stretches(kept):
         for at, is_last in ((months[0], False), (months[-1], True)):
             days = day[month == at]
-            if len(days) and days.notna().all():
+            if len(days) and not np.isnan(days).any():
                 length = calendar.monthrange(first_year + at // 12, at % 12 + 1)[1]
                 empty = (length - days.max() if is_last else days.min() - 1) / length
                 if empty * counts[months].mean() > _SWITCH_COST:

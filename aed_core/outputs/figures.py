@@ -11,7 +11,6 @@ import shapely
 from aed_core.addresses.place_names import towns
 from aed_core.analysis.curves import curve
 from aed_core.analysis.rollout import roll_out
-from aed_core.inputs.parts.population.estimated import NEAR
 from aed_core.outputs.ground import (
     DEGREE_METRES,
     Array,
@@ -25,7 +24,7 @@ from aed_core.outputs.ground import (
 from aed_core.outputs.privacy import SMALLEST_GROUP, a_group_apart, sites_for_others
 from aed_core.planning.plan import Plan
 from aed_core.scenario import MAX_AEDS
-from aed_core.study import Study, xy
+from aed_core.study import NEAR, Study, xy
 
 # A map's width and greatest height. A tall place stands beside the text, where it has less empty land at its sides.
 _WIDE_MAP, _TALL_MAP = (1_000, 720), (520, 1_000)

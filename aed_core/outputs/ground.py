@@ -34,7 +34,8 @@ class Outline:
 
 def unwrapped_near(degrees: Array, near: float) -> Array:
     """Longitudes within half a turn of `near`, so that a place that crosses 180 degrees stays in one piece."""
-    return degrees + np.outer(np.round((near - degrees[:, 0]) / 360), (360, 0))
+    turns = np.round((near - degrees[:, 0]) / 360)
+    return degrees + np.outer(turns, (360, 0)) if turns.any() else degrees
 
 
 def lonlat(study: Study, points: Array) -> Array:

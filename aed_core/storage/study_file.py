@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
+import shapely
 from pyproj import CRS
 from pyproj.exceptions import CRSError
 
@@ -70,7 +71,10 @@ def read_archive(source: Path | IO[bytes], name: str, real_arrests: bool = True)
             if not real_arrests and not manifest["sources"].get("arrests", {}).get("simulated"):
                 stored = [table for table in stored if table not in ("arrests", "marks")]
                 manifest = _without_arrests(manifest)
-            return _assemble(name, manifest, {table: _read_table(archive, table) for table in stored})
+            tables = {table: _read_table(archive, table) for table in stored}
+            study = _assemble(name, manifest, dict(tables))
+            study.take_digest_from(tables)
+            return study
     except InputError:
         raise
     except (*_DAMAGE, *_WRONG_CONTENTS) as error:
@@ -115,13 +119,16 @@ def _read_table(archive: zipfile.ZipFile, table: str) -> pd.DataFrame:
     if table in COUNTS_BY_ZONE:
         return frame
     absent = set(LATER_COLUMNS) - set(frame.columns)
-    frame = frame.assign(**{name: blank for name, (_, blank) in COLUMNS[table].items() if name in absent})
+    for name in absent & set(COLUMNS[table]):
+        frame[name] = COLUMNS[table][name][1]
     kinds = {column: kind for column, (kind, _) in COLUMNS[table].items()}
     if table in LOCATED:
         kinds["zone"] = "int64"
     if table in SHAPED:
         kinds["geometry"] = "object"
-    return frame[list(kinds)].astype(kinds)
+    frame = frame[list(kinds)]
+    differing = {name: kinds[name] for name, kind in frame.dtypes.items() if kind != kinds[name]}
+    return frame.astype(differing) if differing else frame
 
 
 def _assemble(name: str, manifest: dict[str, Any], tables: dict[str, pd.DataFrame]) -> Study:
@@ -129,11 +136,12 @@ def _assemble(name: str, manifest: dict[str, Any], tables: dict[str, pd.DataFram
     if not (_PLAIN_CRS.fullmatch(crs) and CRS.from_user_input(crs).is_projected):
         raise ValueError("not a coordinate system that an import chooses")
     for table in tables.keys() & set(SHAPED):
-        shapes = gpd.GeoSeries.from_wkb(tables[table].pop("geometry"))
-        tables[table] = gpd.GeoDataFrame(tables[table], geometry=shapes, crs=crs)
+        shapes = gpd.GeoSeries.from_wkb(tables[table]["geometry"])
+        tables[table] = gpd.GeoDataFrame(tables[table].drop(columns="geometry"), geometry=shapes, crs=crs)
     for table in tables.keys() & {"streets", "house_numbers"}:
-        lines = tables[table].geometry
-        if not ((lines.geom_type == "LineString").all() and np.isfinite(lines.bounds).all(axis=None)):
+        lines = tables[table].geometry.to_numpy()
+        are_lines = shapely.get_type_id(lines) == shapely.GeometryType.LINESTRING
+        if not (are_lines.all() and np.isfinite(shapely.bounds(lines)).all()):
             raise ValueError("streets that are not lines")
     if not len(tables.get("sites", tables["buildings"])):
         raise ValueError("nowhere to put an AED")

@@ -1,5 +1,6 @@
 """How the parts of a drafted study fit together. Warnings are given only about the parts that are `new`."""
 
+import numpy as np
 import pandas as pd
 
 from aed_core.errors import InputError
@@ -83,9 +84,9 @@ def too_many_arrests(study: Study) -> list[Doubt]:
     """Far too many arrests for the residents suggest a log of all calls, with no column for their type."""
     if study.arrests is None or not study.residents.sum():
         return []
-    inside = study.arrests[study.arrests["zone"] != NO_ZONE]
-    rate = 100_000 * inside["year"].value_counts().max() / study.residents.sum()
-    if len(inside) < _FEWEST_TO_JUDGE or rate <= _MOST_ARRESTS_PER_100_000:
+    years = study.arrests["year"].to_numpy()[study.arrests["zone"] != NO_ZONE]
+    rate = 100_000 * np.bincount(years).max(initial=0) / study.residents.sum()
+    if len(years) < _FEWEST_TO_JUDGE or rate <= _MOST_ARRESTS_PER_100_000:
         return []
     text = (
         f"One year has {rate:,.0f} arrests for every 100,000 residents, far more than cities see. If the file "

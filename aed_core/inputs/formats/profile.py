@@ -50,10 +50,13 @@ def with_zones_down(table: Table) -> Table:
 def _estimates_under_zones(table: Table) -> Table | None:
     """A zone's name stands alone in its row, above rows for its estimates, margins and percentages."""
     top = table.cells.head(_SAMPLE_ROWS)
+    most_in_a_name_row = max(1, len(table.names) / 2)
+    if top.empty or (top.iloc[0] != "").sum() > most_in_a_name_row:
+        return None
     heading = (top != "").all().mul(top.nunique()).idxmax()
     side = table.cells[heading]
-    filled = (table.cells != "").sum(axis="columns") > max(1, len(table.names) / 2)
-    if filled.all() or filled.iloc[0] or side[filled].nunique() > _MOST_MEASURES:
+    filled = (table.cells != "").sum(axis="columns") > most_in_a_name_row
+    if side[filled].nunique() > _MOST_MEASURES:
         return None
     names = side.where(~filled & each_distinct(side, lambda text: bool(parse_label(text).name), bool))
     first = filled & (filled.groupby(names.notna().cumsum()).cumsum() == 1) & names.ffill().notna()

@@ -8,6 +8,7 @@ from itertools import zip_longest
 from numbers import Number
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -38,10 +39,11 @@ class Table:
     details: list[str] = field(default_factory=list)  # how the file was read
     warnings: list[str] = field(default_factory=list)
     unread: list[str] = field(default_factory=list)  # warnings that some of the data may not be in this table
+    _samples: dict[str, pd.Series] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     @property
     def names(self) -> list[str]:
-        return list(self.cells.columns)
+        return self.cells.columns.tolist()
 
     def find(self, wanted: str) -> str:
         """The column that the user means by a name or by its position, counted from 1."""
@@ -59,10 +61,13 @@ class Table:
         raise InputError(f"There is no column '{wanted}'. Choose one of {listed(self.names, 30)}.")
 
     def sample(self, name: str) -> pd.Series:
-        """Up to a few hundred filled cells from all over a column."""
-        spread = self.cells[name].iloc[:: max(1, len(self.cells) // _ROWS_TO_SAMPLE)]
-        filled = spread[spread != ""]
-        return filled.iloc[:: max(1, len(filled) // _SAMPLE_SIZE)]
+        """Up to a few hundred filled cells from all over a column. They are kept, since every role looks at them."""
+        if name not in self._samples:
+            column = self.cells[name]
+            rows = np.arange(0, len(column), max(1, len(column) // _ROWS_TO_SAMPLE))
+            filled = rows[column.array.take(rows) != ""]
+            self._samples[name] = column.take(filled[:: max(1, len(filled) // _SAMPLE_SIZE)])
+        return self._samples[name]
 
 
 def check_size(rows: int, columns: int = 1) -> None:

@@ -116,7 +116,7 @@ def _find_repeats(check: Check, part: Part, points: pd.DataFrame, drop: bool) ->
     if check.located_by == "address":  # two houses of one block or postcode share a point
         records = records.assign(written=street_addresses(check).loc[records.index].str.casefold())
     records = records[records.duplicated(keep=False)]
-    if "date" not in records or records["date"].isna().any():
+    if len(records) and ("date" not in records or records["date"].isna().any()):
         others = [name for name in check.table.names if squash(name) not in ROW_IDS]
         records = records.join(check.table.cells.loc[records.index, others].add_prefix("cell "))
     repeats = points.index.isin(records.index[records.duplicated()])

@@ -13,7 +13,7 @@ def matches(cells: pd.Series, pattern: str) -> pd.Series:
 
 def substitute(cells: pd.Series, pattern: str, replacement: str) -> pd.Series:
     replaced = pc.replace_substring_regex(_arrow(cells), pattern, replacement)
-    return pd.Series(replaced, dtype="str").set_axis(cells.index)
+    return pd.Series(replaced, cells.index, "str")
 
 
 def extract(cells: pd.Series, pattern: str) -> pd.DataFrame:

@@ -36,7 +36,7 @@ def are_kinds(cells: pd.Series, may_be_names: bool) -> bool:
 def kinds_of_tags(tags: Mapping[str, pd.Series] | pd.DataFrame, rows: pd.Index) -> pd.Series:
     """The kind that OpenStreetMap's tags give each row. `tags` has "" for a tag that a row lacks."""
     kinds = pd.Series(NOT_KNOWN, rows, dtype="str")
-    for key in reversed([key for key in OSM_KEYS if key in tags]):
+    for key in reversed([key for key in OSM_KEYS if key in tags and (tags[key] != "").any()]):
         told = each_distinct(tags[key], lambda value: _VALUES.get(squash(value), ""))
         if key in _WORDS["any_value"]:
             told = told.where((told != "") | tags[key].isin(["", "no", "vacant"]), _WORDS["any_value"][key])

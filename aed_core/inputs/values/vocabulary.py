@@ -47,8 +47,9 @@ def is_elsewhere(heading: str) -> bool:
     return bool(_words(heading) & _ELSEWHERE)
 
 
-def _words(heading: str) -> set[str]:
-    return {*normalise(heading).split(), *heading_words(heading).split()}
+@lru_cache(maxsize=2_000)  # every role asks about every heading
+def _words(heading: str) -> frozenset[str]:
+    return frozenset((*normalise(heading).split(), *heading_words(heading).split()))
 
 
 def _mentions(heading: str, wanted: str) -> bool:

@@ -75,9 +75,9 @@ def each_distinct(values: pd.Series, convert: Callable[[str], Any], dtype: Any =
     """Convert a column, calling `convert` once for each distinct value."""
     codes, distinct = pd.factorize(values)
     converted = pd.Series([convert(value) for value in distinct.tolist()], dtype=dtype)
-    return converted.take(codes).set_axis(values.index)
+    return pd.Series(converted.array.take(codes), values.index, converted.dtype, copy=False)
 
 
 def mostly(flags: pd.Series | np.ndarray) -> bool:
     """Whether more than half are true."""
-    return bool(flags.mean() > 0.5)
+    return bool(np.count_nonzero(flags) > len(flags) / 2)

@@ -8,11 +8,10 @@ import pydeck as pdk
 import shapely
 
 from aed_core.addresses.place_names import towns
-from aed_core.inputs.parts.population.estimated import NEAR
 from aed_core.outputs import colours
 from aed_core.outputs.colours import faded
 from aed_core.outputs.ground import lonlat, outlines
-from aed_core.study import OSM_LICENCE_URL, Study, xy
+from aed_core.study import NEAR, OSM_LICENCE_URL, Study, xy
 from aed_core.support.cache import cached
 from aed_core.ui.map.layers import STREET_ZOOM, layer, paths, zone_rings
 from aed_core.ui.map.packing import pack, world

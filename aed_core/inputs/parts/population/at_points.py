@@ -116,7 +116,9 @@ def _choose_coordinates(check: Check, options: ReadOptions) -> None:
     counts = [
         name for name in check.table.names if name.lower() in ("n", "e") and name not in chosen.values()
     ]
-    rest = Check(replace(check.table, cells=check.table.cells.drop(columns=counts)))
+    rest = Check(
+        replace(check.table, cells=check.table.cells.drop(columns=counts)) if counts else check.table
+    )
     choose_columns(rest, "population", chosen)
     check.columns = {role: name for role, name in rest.columns.items() if role in COORDINATE_ROLES}
 

@@ -68,21 +68,29 @@ def list_counts(
             set(figures),
         )
     _warn_unread(check, values)
-    pieces = []
-    for name, label in labels.items():
-        from_heading = {
-            "group": label.name,
-            "band": band_code(*label.band) if label.band else ALL_AGES,
-            "sex": label.sex,
-        }
-        from_heading |= {"other": "", "part": "", "year": label.year, "share": label.share}
-        piece = pd.DataFrame({"zone": zones, "value": values[name], **from_heading})
-        for facet in categories:
-            if from_heading[facet] in ("", ALL_AGES, 0):
-                piece[facet] = categories[facet]
-        piece["share"] |= table.cells[name].str.endswith("%")
-        pieces.append(piece[check.kept].dropna(subset="value"))
-    return pd.concat(pieces)
+    return _one_count_a_row(check, labels, values, categories.assign(zone=zones))
+
+
+def _one_count_a_row(
+    check: Check, labels: Labels, values: pd.DataFrame, by_row: pd.DataFrame
+) -> pd.DataFrame:
+    """Column after column, without empty cells. What a heading leaves open, the row's categories say."""
+    numbers = values[list(labels)].to_numpy(float).T
+    column, row = np.nonzero(~np.isnan(numbers) & check.kept)
+    headings = pd.DataFrame(map(_facets_of_heading, labels.values()))
+    of_column, of_row = headings.take(column).reset_index(drop=True), by_row.take(row).reset_index(drop=True)
+    counts = {"zone": of_row["zone"], "value": numbers[column, row], **of_column}
+    for facet in of_row.columns.drop("zone"):
+        counts[facet] = of_row[facet].where(of_column[facet].isin(["", ALL_AGES, 0]), of_column[facet])
+    is_percentage = np.array([check.table.cells[name].str.endswith("%") for name in labels])
+    counts["share"] = of_column["share"] | is_percentage[column, row]
+    return pd.DataFrame(counts).set_axis(values.index[row])
+
+
+def _facets_of_heading(label: Label) -> dict[str, object]:
+    band = band_code(*label.band) if label.band else ALL_AGES
+    named = {"group": label.name, "band": band, "sex": label.sex, "other": "", "part": ""}
+    return named | {"year": label.year, "share": label.share}
 
 
 def _skip_repeats(check: Check, zones: pd.Series) -> None:

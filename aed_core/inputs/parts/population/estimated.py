@@ -12,11 +12,10 @@ from aed_core.errors import InputError
 from aed_core.inputs.parts.population.residents import Residents
 from aed_core.inputs.reading.shapes import reprojected
 from aed_core.inputs.values.crs import WGS84
-from aed_core.study import NO_ZONE, Source, xy, zone_of
+from aed_core.study import NEAR, NO_ZONE, Source, xy, zone_of
 
 PEOPLE_PER_DWELLING = 2.3
 MAX_RESIDENTS = 100_000_000
-NEAR = ", near "  # between a square and the place that it is named after
 _SMALLEST_SQUARE_M = 500
 _NAME_REACH_M = 1_500
 

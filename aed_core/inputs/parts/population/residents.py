@@ -133,6 +133,9 @@ def _is_it_everyone(check: Check, doubt: str) -> Ambiguity:
 def collapse(counts: pd.DataFrame, facets: list[str]) -> pd.DataFrame:
     """Remove facets: take the table's own total over each where it has one, else add up the parts."""
     for facet in facets:
+        if counts[facet].nunique() == 1:  # as most are, and then there is nothing to add up
+            counts = counts.drop(columns=facet)
+            continue
         rest = [name for name in counts.columns if name not in (facet, "value")]
         is_total = counts[facet] == _ALL[facet]
         has_total = is_total.groupby([counts[name] for name in rest]).transform("any")
