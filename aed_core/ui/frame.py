@@ -27,6 +27,7 @@ PAGES = {
     "Data": ("pages/data.py", "database"),
     "Method": ("pages/method.py", "menu_book"),
 }
+_PAGES_WITH_A_MAP = ("Overview", "Plan", "Risk map")
 # Drawn here because a Material icon in the browser's tab would be fetched from an outside host.
 _ICON = (
     '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32"><rect width="32" height="32" rx="7" '
@@ -43,7 +44,7 @@ def page(name: str) -> Iterator[Study]:
     st.html(f"<style>{source('page.css')}{source('parts.css')}</style>")
     st.logo(_ICON)
     navigation = st.container(key="navigation", horizontal=True, gap="xxsmall")
-    navigation.html(frame_script(), unsafe_allow_javascript=True)
+    navigation.html(frame_script(has_map=name in _PAGES_WITH_A_MAP), unsafe_allow_javascript=True)
     choices.follow_history()
     choices.follow_link(name)
     study = _open_study()

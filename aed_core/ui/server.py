@@ -1,35 +1,69 @@
 """Start Streamlit on the dashboard, whatever the current folder."""
 
 import gc
+import signal
+import sys
 import threading
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from http import HTTPStatus
 from pathlib import Path
 
-from streamlit.web import cli
+import streamlit as st
+from starlette.datastructures import MutableHeaders
+from starlette.middleware import Middleware
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from aed_core.errors import InputError
 from aed_core.storage.stored_studies import list_studies, load_study
 
 
 def run_server(app: Path, host: str, port: int, public_name: str | None) -> None:
-    """Streamlit reads the .streamlit/config.toml beside `app`, so the theme comes along."""
-    arguments = ["run", str(app), f"--server.address={host}", f"--server.port={port}"]
+    """Serve until Ctrl+C or a request to terminate."""
     answers_to_any_name = host in ("0.0.0.0", "::") and not public_name
     names = ["*"] if answers_to_any_name else ["localhost", "127.0.0.1", "::1", host]
-    arguments += [f"--server.allowedHosts={name}" for name in (*names, public_name) if name]
+    allowed = [name for name in (*names, public_name) if name]
     gc.disable()  # until the first map is ready: loading makes many objects and next to no garbage
     threading.Thread(target=_prepare_first_map, daemon=True).start()
-    cli.main(arguments, prog_name="streamlit", standalone_mode=False)
+    sys.argv = [
+        str(app)
+    ]  # Streamlit reads the .streamlit/config.toml beside this file, so the theme comes along
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with suppress(KeyboardInterrupt):  # raised once the server has shut down
+        st.App(app, middleware=[Middleware(_let_browsers_keep_scripts)]).run(
+            config={"server.address": host, "server.port": port, "server.allowedHosts": allowed}
+        )
+
+
+def _let_browsers_keep_scripts(app: ASGIApp) -> ASGIApp:
+    """Otherwise each visit fetches and compiles the map's 5 MB again. A script's address changes with its version."""
+
+    async def serve(scope: Scope, receive: Receive, send: Send) -> None:
+        async def send_with_lifetime(message: Message) -> None:
+            if message["type"] == "http.response.start" and message["status"] == HTTPStatus.OK:
+                MutableHeaders(scope=message)["Cache-Control"] = "private, max-age=31536000, immutable"
+            await send(message)
+
+        is_script = scope["type"] == "http" and "/component/" in scope["path"]
+        await app(scope, receive, send_with_lifetime if is_script else send)
+
+    return serve
 
 
 def _prepare_first_map() -> None:
-    """Work that would otherwise start only once the browser has loaded the page's program."""
-    try:
-        from aed_core.outputs.ground import people_bounds  # here, so that the server need not wait for them
-        from aed_core.ui.map import basemap
+    """Work that would otherwise start only once the browser has loaded the page's program.
 
-        with suppress(InputError):  # the page will say so
-            basemap.detail(study := load_study(list_studies()[0]), over_shading=True)
+    Opening a study mostly happens outside the interpreter, so the second core imports the pages meanwhile.
+    """
+    try:
+        with ThreadPoolExecutor(1) as pool, suppress(InputError):  # the page will say so
+            opening = pool.submit(load_study, list_studies()[0])
+            from aed_core.outputs.ground import people_bounds
+            from aed_core.ui import frame, overview  # noqa: F401
+            from aed_core.ui.map import basemap
+
+            study = opening.result()
+            pool.submit(basemap.detail, study, over_shading=True)
             people_bounds(study)
     finally:
         gc.freeze()  # otherwise each full collection walks all that is loaded, which takes 0.08 s

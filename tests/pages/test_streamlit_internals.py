@@ -26,11 +26,7 @@ def test_pages_still_open_without_the_internals_and_the_log_says_what_is_lost(vi
 
 
 def test_no_other_module_imports_them():
-    public = {
-        "streamlit.components",
-        "streamlit.typing",
-        "streamlit.web",
-    }  # the last is `streamlit run` itself
+    public = {"streamlit.components", "streamlit.typing"}
     sources = [ROOT / "app.py", *ROOT.glob("pages/*.py"), *ROOT.glob("aed_core/**/*.py")]
     imports = re.compile(r"(?:from|import) (streamlit\.\w+)|from (streamlit) import")
     users = {

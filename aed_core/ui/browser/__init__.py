@@ -2,6 +2,7 @@
 
 import base64
 import hashlib
+import inspect
 import re
 from collections.abc import Callable
 from functools import cache
@@ -64,9 +65,13 @@ def defer_until_visible(key: str, text: str, height: int) -> bool:
     return is_deferred
 
 
-def frame_script() -> str:
-    """What runs on every page."""
-    return f"<script>{source('sidebar.js')}</script>"
+def frame_script(has_map: bool) -> str:
+    """What runs on every page. One with a map loads its renderer while the server is still working."""
+    script = source("sidebar.js")
+    if has_map:  # if that fails, the map says why
+        stage = f'import(new URL("{_script_address("stage")}", document.baseURI))'
+        script += f'{stage}.then((stage) => stage.loadRenderer("{renderer()}")).catch(() => {{}});'
+    return f"<script>{script}</script>"
 
 
 def _script_address(part: str) -> str:
@@ -101,6 +106,8 @@ def embedded_modules(first: str) -> dict[str, str]:
 
 def _served(folder: Path, name: str) -> str:
     """Relative, so that it holds under any sub-path. Only the older kind of component can serve a plain folder."""
+    # Streamlit asks which module is calling. Untold, Python would look up the real path of every one that is loaded.
+    vars(inspect).get("modulesbyfile", {})[inspect.getabsfile(_served)] = __name__
     return f"component/{v1.declare_component(name, path=folder).name}"
 
 

@@ -11,7 +11,7 @@ function hasWebGL() {
   return Boolean(context);
 }
 
-function loadRenderer(address) {
+export function loadRenderer(address) {
   loading ??= new Promise((resolve, reject) => {
     if (!hasWebGL()) return reject(new Error("this browser has WebGL switched off"));
     const onerror = () => {
