@@ -22,6 +22,7 @@ from aed_core.mclp.instance import Ints
 from aed_core.mclp.local_search import first_plan, remove_waste, without_idle_existing
 from aed_core.mclp.problem import Problem, read_amount, read_count, read_effort, read_problem
 from aed_core.mclp.ranking import rank, whole_ranking
+from aed_core.mclp.set_cover import fewer_for_everything
 from aed_core.mclp.solution import Solution
 from aed_core.support.workers import Progress
 
@@ -86,8 +87,12 @@ def solve_mclp(
             ranking = rank(problem, count, control)
             return problem.tally.solution(ranking.sites, ranking.gains, ranking.bound(count), control.status)
         ranking, engine = whole_ranking(problem, control), Engine(problem, seed, control)
-        found = engine.improve(limit, ranking.sites[:count], ranking.bound(count), exact=effort == "exact")
-        return engine.present(limit, *found)
+        sites, bound = engine.improve(limit, ranking.sites[:count], ranking.bound(count), effort == "exact")
+        # The search stops as soon as it covers everything, however many of its sites it could still spare.
+        covers_everything = problem.tally.proves(problem.instance.value(sites), problem.tally.reachable)
+        if covers_everything and len(ranking.sites) > count:
+            sites = fewer_for_everything(problem, sites, effort, seed, control)
+        return engine.present(limit, sites, bound)
 
     return control.run(solve)
 

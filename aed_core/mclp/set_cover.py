@@ -70,6 +70,12 @@ def full_cover(problem: Problem, tariff: Tariff, effort: str, seed: int, control
         return None
 
 
+def fewer_for_everything(problem: Problem, sites: Ints, effort: str, seed: int, control: Control) -> Ints:
+    """In place of `sites`, which cover all that can be covered, a smaller plan that does, if one is found."""
+    cover = full_cover(problem, Tariff(addition=1.0, move=1.0, max_moves=0), effort, seed, control)
+    return sites if cover is None else min(sites, cover, key=len)
+
+
 @cached
 def _full_cover(problem: Problem, tariff: Tariff, is_quick: bool, seed: int, control: Control) -> Ints:
     reduced, needed, dominator = reduce_problem(problem, control)

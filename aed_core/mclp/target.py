@@ -10,14 +10,14 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from aed_core.mclp.budget import Budget, Tariff
+from aed_core.mclp.budget import Budget
 from aed_core.mclp.control import Cancel, Control
 from aed_core.mclp.engine import Engine
 from aed_core.mclp.instance import Ints
 from aed_core.mclp.local_search import cut_to_count, fit_to_need, shortest_prefix
 from aed_core.mclp.problem import ROUNDING, Problem, read_amount, read_count, read_effort, read_problem
 from aed_core.mclp.ranking import whole_ranking
-from aed_core.mclp.set_cover import full_cover
+from aed_core.mclp.set_cover import fewer_for_everything
 from aed_core.mclp.solution import Solution
 from aed_core.support.workers import Progress
 
@@ -99,8 +99,7 @@ def _fewest(problem: Problem, target: float, effort: str, seed: int, control: Co
         return TargetResult(ranking.solution(len(sites)), at_least(), wanted <= tally.reachable)
     wants_everything = wanted >= tally.reachable * (1 - 2 * ROUNDING) - ROUNDING * tally.base
     if wants_everything and unproven():
-        cover = full_cover(problem, Tariff(addition=1.0, move=1.0, max_moves=0), effort, seed, control)
-        sites = sites if cover is None else min(sites, cover, key=len)
+        sites = fewer_for_everything(problem, sites, effort, seed, control)
     for position in _SHORT_POSITIONS:
         try_between(position, engine.improve_briefly)
     try_one_fewer_until_it_fails(engine.improve_briefly)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
@@ -42,8 +43,13 @@ class Sites:
 
 def todays_network(study: Study, scenario: Scenario | None = None) -> pd.DataFrame:
     """Today's AEDs, indexed by their rows in the study, less those that the scenario has out of service."""
-    listed = (study.candidates.iloc[:0] if study.existing is None else study.existing)[SITE_COLUMNS]
+    listed = _listed_aeds(study).copy(deep=False)
     return listed.drop(list(scenario.out_of_service)) if scenario and scenario.out_of_service else listed
+
+
+@cached
+def _listed_aeds(study: Study) -> pd.DataFrame:
+    return (study.candidates.iloc[:0] if study.existing is None else study.existing)[SITE_COLUMNS]
 
 
 def sites_for(study: Study, scenario: Scenario) -> Sites:
@@ -61,9 +67,11 @@ def _sites(study: Study, scenario: Scenario) -> Sites:
     today = today.drop([aed for aed, _ in scenario.agreed_moves])  # they are at their pinned sites already
     kept = today.iloc[_shuffled(len(today) if scenario.keep_existing else 0)]
     table = pd.concat([candidates[SITE_COLUMNS].iloc[rows].assign(site=rows), kept.assign(site=-1)])
+    # A column of text that is in two pieces would be joined again each time a plan takes its rows.
+    table = pa.Table.from_pandas(table, preserve_index=False).combine_chunks().to_pandas()
     existing = np.arange(len(rows), len(table))
     locked = existing[kept.index.isin(locked_rows(study, scenario))]
-    return Sites(table.reset_index(drop=True), existing, pd.Index(rows).get_indexer(scenario.pinned), locked)
+    return Sites(table, existing, pd.Index(rows).get_indexer(scenario.pinned), locked)
 
 
 def _shuffled(count: int) -> NDArray[np.int64]:

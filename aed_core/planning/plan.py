@@ -70,7 +70,7 @@ class Plan:
         """Every AED there would be."""
         return pd.concat([self.kept, self.sites[SITE_COLUMNS]], ignore_index=True)
 
-    @property
+    @cached_property
     def moved(self) -> int:
         return int(self.sites["from_x"].notna().sum())
 

@@ -6,8 +6,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import scipy  # loads scipy.optimize on first use, after the first map
-from scipy.spatial.distance import cdist
 
 from aed_core import mclp
 from aed_core.access.chance import cover_chance
@@ -16,11 +14,12 @@ from aed_core.errors import InputError
 from aed_core.planning.formulation import Sites, instance_for, reach_for, sites_for, todays_network
 from aed_core.planning.plan import SITE_COLUMNS, Plan, Proof
 from aed_core.planning.resolve import resolve
+from aed_core.planning.trips import short_trips
 from aed_core.scenario import MAX_AEDS, Scenario, cached_through, limits_of
 from aed_core.study import Study, xy
 from aed_core.support.workers import Progress
 
-_PAIRING_BATCH = 1_000
+_ORIGIN_COLUMNS = ["x", "y", "label", "level", "hours"]
 _MONEY_DECIMALS = 9  # so that 0.3 pays for three moves at 0.1
 
 
@@ -89,7 +88,7 @@ def plan_without_twin(study: Study, scenario: Scenario, progress: Progress | Non
             at_least = int(result.at_least) + len(sites.pinned)
         else:
             solution = _solve_within_budget(instance, sites, scenario, options)
-    placed, kept = _placed_and_kept(sites, solution, total, _agreed_origins(study, scenario))
+    placed, kept = _placed_and_kept(study, scenario, solution, total)
     # A target asks for the fewest AEDs, so the best coverage for their number does not make it optimal.
     status = (
         "feasible"
@@ -159,18 +158,21 @@ def _free_aeds(scenario: Scenario, moves: int = 0) -> int:
 
 
 def _placed_and_kept(
-    sites: Sites, solution: mclp.Solution, total: float, agreed: pd.DataFrame
+    study: Study, scenario: Scenario, solution: mclp.Solution, total: float
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    network = sites.table.iloc[solution.sites].assign(gain=np.asarray(solution.gains) / total)
-    is_new = network["site"] >= 0
-    placed = network[is_new].reset_index(drop=True)
-    closed = sites.table.iloc[np.setdiff1d(sites.existing, solution.sites)]
-    unfilled = placed[~placed["site"].isin(agreed.index)]
-    origins = _pair_moves(unfilled, closed, len(sites.pinned) - len(agreed))
-    if len(agreed):
-        origins = pd.concat([origins, agreed.set_axis(pd.Index(placed["site"]).get_indexer(agreed.index))])
-    origins = origins[["x", "y", "label", "level", "hours"]].add_prefix("from_")
-    return placed.join(origins), network.loc[~is_new, SITE_COLUMNS]
+    sites, rows, gains = sites_for(study, scenario), np.asarray(solution.sites), np.asarray(solution.gains)
+    is_new = sites.table["site"].to_numpy()[rows] >= 0
+    placed = sites.table.take(rows[is_new]).reset_index(drop=True).assign(gain=gains[is_new] / total)
+    origins = sites.table.take(np.setdiff1d(sites.existing, rows))
+    if len(origins) or scenario.agreed_moves:
+        agreed = _agreed_origins(study, scenario)
+        unfilled = placed[~placed["site"].isin(agreed.index)]
+        origins = _pair_moves(unfilled, origins, len(sites.pinned) - len(agreed))
+        if len(agreed):
+            destinations = pd.Index(placed["site"]).get_indexer(agreed.index)
+            origins = pd.concat([origins, agreed.set_axis(destinations)])
+    origins = origins[_ORIGIN_COLUMNS].reindex(placed.index).add_prefix("from_")
+    return pd.concat([placed, origins], axis="columns"), sites.table.take(rows[~is_new])[SITE_COLUMNS]
 
 
 def _agreed_origins(study: Study, scenario: Scenario) -> pd.DataFrame:
@@ -180,11 +182,6 @@ def _agreed_origins(study: Study, scenario: Scenario) -> pd.DataFrame:
 
 
 def _pair_moves(placed: pd.DataFrame, closed: pd.DataFrame, pinned: int) -> pd.DataFrame:
-    """Send the AEDs that move to the best-ranked sites, and to pins last, by the shortest trips in all."""
-    destination = np.zeros(len(closed), dtype=np.int64)
-    for first in range(0, len(closed), _PAIRING_BATCH):
-        batch = xy(closed.iloc[first : first + _PAIRING_BATCH])
-        rows = np.roll(np.arange(len(placed)), -pinned)[first : first + len(batch)]
-        trips = cdist(batch, xy(placed.iloc[rows]))
-        destination[first : first + len(batch)] = rows[scipy.optimize.linear_sum_assignment(trips)[1]]
-    return closed.set_axis(placed.index[destination])
+    """Send the AEDs that move to the best-ranked sites, and to pins last."""
+    rows = np.roll(np.arange(len(placed)), -pinned)[: len(closed)]
+    return closed.set_axis(placed.index[rows[short_trips(xy(closed), xy(placed)[rows])]])

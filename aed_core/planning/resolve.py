@@ -10,6 +10,7 @@ from aed_core.planning.buildable import buildable_rules
 from aed_core.planning.candidates import candidates_in_play, host_kinds, lock_matches, locked_rows
 from aed_core.scenario import BUILDABLE_RULES, METHODS, Scenario
 from aed_core.study import Study
+from aed_core.support.cache import cached
 from aed_core.support.paths import public_server
 
 _NEEDS = {
@@ -47,8 +48,13 @@ def what_if_names(study: Study) -> dict[str, list[str]]:
     return {
         "group": [] if study.groups is None else list(study.groups.columns),
         "age": [] if study.ages is None else [str(age) for age in study.ages.columns],
-        "zone": sorted(set(study.zones["name"])),
+        "zone": sorted(_zone_names(study)),
     }
+
+
+@cached
+def _zone_names(study: Study) -> frozenset[str]:
+    return frozenset(() if study.zones is None else study.zones["name"].tolist())
 
 
 def _possible_moves(study: Study, scenario: Scenario) -> tuple[tuple[int, int], ...]:
@@ -185,8 +191,7 @@ def _check_sites(study: Study, scenario: Scenario) -> None:
     count = len(candidates_in_play(study, scenario))
     if any(not 0 <= site < count for site in (*scenario.pinned, *scenario.excluded)):
         raise InputError("A pinned or excluded site is not in this study. Clear the pins and exclusions.")
-    zones = set() if study.zones is None else set(study.zones["name"])
-    if unknown := [zone for zone in scenario.excluded_zones if zone not in zones]:
+    if unknown := [zone for zone in scenario.excluded_zones if zone not in _zone_names(study)]:
         raise InputError(f"There is no zone called '{unknown[0]}' to exclude. Check its spelling.")
 
 

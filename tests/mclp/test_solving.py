@@ -1,12 +1,15 @@
 """`solve_mclp` as its callers meet it: published cases, edge cases, limits and cancelling."""
 
 import queue
+import subprocess
+import sys
 
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.optimize import LinearConstraint, milp
 
-from aed_core import InputError, solve_mclp
+from aed_core import InputError, coverage_matrix, solve_mclp
 from aed_core.mclp import EFFORTS, engine, greedy_ranking, subproblem, worker_pool
 from aed_core.mclp.control import Control
 
@@ -136,3 +139,20 @@ def test_arrays_that_change_between_solves_are_read_afresh():
     weights[0] = 9
     assert solve_mclp(coverage, weights, 1).sites.tolist() == [0]
     assert solve_mclp(coverage, weights, 1, fixed=[0]).sites.tolist() == [0, 2]
+
+
+def test_a_search_that_covers_everything_keeps_no_more_sites_than_that_needs():
+    places = np.random.default_rng(0).uniform(0, 1_200, (300, 2))
+    coverage, ones = coverage_matrix(places, places, 100), np.ones(300)
+    fewest = milp(ones, integrality=ones, constraints=LinearConstraint(coverage.T, lb=1)).fun
+    budget = len(solve_mclp(coverage, ones, 300, effort="quick").sites) - 1
+    solution = solve_mclp(coverage, ones, budget)
+    assert (solution.objective, len(solution.sites)) == (300, round(fewest)) and fewest < budget
+
+
+def test_pyomos_workers_start_without_scipy():
+    """With it, Pyomo would load scipy.stats too."""
+    script = (
+        "import sys, aed_core.mclp.pyomo_model as model; model.load_pyomo(); print('scipy' in sys.modules)"
+    )
+    assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "False\n"
