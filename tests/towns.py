@@ -1,5 +1,7 @@
 """Small studies, and coverage worked out with nothing but arithmetic."""
 
+from functools import wraps
+
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -88,6 +90,20 @@ def grid_streets(columns=30, rows=10, step=100, river=None):
     return gpd.GeoDataFrame({"name": [name for name, _ in lines]}, geometry=shapes)
 
 
+def made_once(make):
+    """Studies never change, so tests that ask for the same one share it, and its digest."""
+    made = {}
+
+    @wraps(make)
+    def shared(*arguments, **options):
+        if (key := repr((arguments, options))) not in made:
+            made[key] = make(*arguments, **options)
+        return made[key]
+
+    return shared
+
+
+@made_once
 def street_town(name="town", simulated=(), seed=0, **size):
     """The town with streets, a river, floors, kinds of building and people by day."""
     tables, random = town_tables(seed, **size), np.random.default_rng(seed)
@@ -100,6 +116,7 @@ def street_town(name="town", simulated=(), seed=0, **size):
     return study_of(name, simulated, streets=grid_streets(river=14), daytime=daytime, **tables)
 
 
+@made_once
 def town(name="town", simulated=(), without=(), **size):
     tables = {part: table for part, table in town_tables(**size).items() if part not in without}
     return study_of(name, simulated, **tables)

@@ -20,6 +20,8 @@ _BATCH_POINTS = 8192
 
 def cover_chance(sites: pd.DataFrame, points: pd.DataFrame, reach: Reach) -> NDArray[np.float64]:
     """The chance that an arrest at each point gets an AED, from the nearest site open at its time."""
+    if not len(sites):
+        return np.zeros(len(points))
     if reach.heights is None:
         return chance_on_floor(sites, points, reach)
     floors = by_floor(points, reach.heights)

@@ -31,12 +31,14 @@ def build_instance(
 
     Demand that no site can serve may have no column: take shares of the demand's weight, not of these.
     """
-    floors = by_floor(demand, reach.heights)
-    weight = demand["weight"].to_numpy(float)[floors["point"]] * floors["portion"].to_numpy()
+    weight = demand["weight"].to_numpy(float)
     radii, drops = [radius for radius, _ in reach.drops], np.array([drop for _, drop in reach.drops])
-    if not reach.hours and len(drops) == 1:
-        if reach.is_flat_and_straight:
-            return coverage_matrix(xy(sites), xy(demand), reach.radius), weight * drops[0]
+    is_yes_or_no = not reach.hours and len(drops) == 1
+    if is_yes_or_no and reach.is_flat_and_straight:
+        return coverage_matrix(xy(sites), xy(demand), reach.radius), weight * drops[0]
+    floors = by_floor(demand, reach.heights)
+    weight = weight[floors["point"]] * floors["portion"].to_numpy()
+    if is_yes_or_no:
         return ring_matrix(sites, floors, reach, radii), weight * drops[0]
     table = timetable(sites, reach)
     row, shares = table.timing(floors)

@@ -13,6 +13,7 @@ from aed_core.support.runs import runs_of
 
 SAME_BUILDING_METRES = 30.0
 _TALLEST = 200
+_KEPT_COLUMNS = ("x", "y", "date", "minute", "by_day")
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +50,6 @@ def by_floor(points: pd.DataFrame, heights: Heights | None) -> pd.DataFrame:
     """A row for each floor of each point: its `level`, the position of its `point`, and its `portion` of that."""
     floors = np.ones(len(points), np.int64) if heights is None else heights.at(points)
     point, level = runs_of(floors)
-    kept = points[[name for name in ("x", "y", "date", "minute", "by_day") if name in points]]
-    rows = kept if heights is None else kept.iloc[point]
-    return rows.assign(level=level, point=point, portion=1 / floors[point])
+    kept = {name: points[name].to_numpy()[point] for name in _KEPT_COLUMNS if name in points}
+    columns = kept | {"level": level, "point": point, "portion": 1 / floors[point]}
+    return pd.DataFrame(columns, points.index[point], copy=False)

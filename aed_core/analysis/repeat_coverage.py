@@ -45,8 +45,7 @@ class RepeatCoverage:
 
 def repeat_coverage(study: Study, scenario: Scenario, network: pd.DataFrame) -> RepeatCoverage:
     places = unsettled_places(study, scenario)
-    there = place_at(places, held_out_arrests(study, scenario)) >= 0
-    chances = held_out_chances(study, scenario, network)
+    there, chances = _is_at_repeat_place(study, scenario), held_out_chances(study, scenario, network)
     return RepeatCoverage(
         places=len(places),
         arrests_there=int(there.sum()),
@@ -54,6 +53,12 @@ def repeat_coverage(study: Study, scenario: Scenario, network: pd.DataFrame) -> 
         covered_there=float(chances[there].sum()),
         covered_elsewhere=float(chances[~there].sum()),
     )
+
+
+@cached_through("arrests")
+def _is_at_repeat_place(study: Study, scenario: Scenario) -> NDArray[np.bool_]:
+    """For each held-out arrest."""
+    return place_at(unsettled_places(study, scenario), held_out_arrests(study, scenario)) >= 0
 
 
 @cached

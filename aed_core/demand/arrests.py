@@ -1,6 +1,7 @@
 """The only door to a study's arrests for planning: training on one side, the test on the other."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -30,23 +31,30 @@ class Base:
     period: str
 
 
+class _Records(NamedTuple):
+    training: pd.DataFrame
+    held_out: pd.DataFrame
+    training_at_points: pd.DataFrame
+    held_out_at_points: pd.DataFrame
+
+
 def training_records(study: Study, scenario: Scenario) -> pd.DataFrame:
     """All that a resolved scenario may learn from, however roughly they are located."""
-    return _records(study, scenario)[0].copy(deep=False)
+    return _records(study, scenario).training.copy(deep=False)
 
 
 def training_arrests(study: Study, scenario: Scenario) -> pd.DataFrame:
     """Those of the training records that are located at a point."""
-    return _at_points(training_records(study, scenario))
+    return _records(study, scenario).training_at_points.copy(deep=False)
 
 
 def held_out_records(study: Study, scenario: Scenario) -> pd.DataFrame:
-    return _records(study, scenario)[1].copy(deep=False)
+    return _records(study, scenario).held_out.copy(deep=False)
 
 
 def held_out_arrests(study: Study, scenario: Scenario) -> pd.DataFrame:
     """The arrests that a plan is scored on. One that is not located at a point has no distance to an AED."""
-    return _at_points(held_out_records(study, scenario))
+    return _records(study, scenario).held_out_at_points.copy(deep=False)
 
 
 @cached_through("arrests")
@@ -92,10 +100,11 @@ def substantial_years(study: Study) -> list[int]:
 
 
 @cached_through("arrests")
-def _records(study: Study, scenario: Scenario) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Training and held-out. One page asks about twenty times; each caller gets a copy that it may change."""
-    training, held_out = _training(study, scenario), _held_out(study, scenario)
-    return _counted(study, scenario, training), _counted(study, scenario, held_out)
+def _records(study: Study, scenario: Scenario) -> _Records:
+    """One page asks about twenty times; each caller gets a copy that it may change."""
+    training = _counted(study, scenario, _training(study, scenario))
+    held_out = _counted(study, scenario, _held_out(study, scenario))
+    return _Records(training, held_out, _at_points(training), _at_points(held_out))
 
 
 def _training(study: Study, scenario: Scenario) -> pd.DataFrame:

@@ -85,7 +85,8 @@ def sites_for_others(study: Study, plan: Plan) -> pd.DataFrame:
 
 def list_warning(study: Study, plan: Plan) -> str:
     """What the exact list of sites must say of itself; empty if others may see all of it."""
-    return SENSITIVE_LIST if sites_for_others(study, plan)["masked"].any() else ""
+    is_sensitive = needs_masking(study, plan) and sites_for_others(study, plan)["masked"].any()
+    return SENSITIVE_LIST if is_sensitive else ""
 
 
 def mask_sites(study: Study, scenario: Scenario, kept: pd.DataFrame, sites: pd.DataFrame) -> pd.DataFrame:

@@ -20,6 +20,8 @@ BUDGET_BYTES = 600_000_000
 _LARGEST_CHARGE = 0.6  # of the budget
 _SAMPLED_ITEMS = 30  # a longer list is measured by this many of its items
 _SHAPE_OVERHEAD_BYTES = 200
+_TEXT_CELL_BYTES, _OTHER_CELL_BYTES = 24, 8
+_HOLD_OBJECTS = ("object", "geometry")
 
 
 class _Entry(NamedTuple):
@@ -77,13 +79,15 @@ def size_in_bytes(value: Any, seen: dict[int, object] | None = None) -> int:
     """An estimate of the memory that a value holds. Tables and arrays are known by their attributes,
     so that the solver's workers need not import pandas."""
     seen = {} if seen is None else seen
-    if id(value) in seen or callable(value):
+    if value is None or id(value) in seen or callable(value):
         return 0
     seen[id(value)] = value  # kept alive, or a later temporary could be given the same id
+    if isinstance(value, str | bytes | int | float):
+        return sys.getsizeof(value)
     if hasattr(value, "columns") and hasattr(value, "dtypes"):
-        return sum(size_in_bytes(column, seen) for _, column in value.items())
+        return _size_of_table(value, seen)
     if hasattr(value, "nbytes") and hasattr(value, "dtype"):
-        if value.dtype.name not in ("object", "geometry"):
+        if value.dtype.name not in _HOLD_OBJECTS:
             return int(value.nbytes)
         return int(value.nbytes) + _size_of_items(getattr(value, "array", value), seen)
     if hasattr(value, "wkb"):
@@ -94,6 +98,17 @@ def size_in_bytes(value: Any, seen: dict[int, object] | None = None) -> int:
         return sys.getsizeof(value) + _size_of_items(list(value), seen)
     attributes = list(getattr(value, "__dict__", {}).values())
     return sys.getsizeof(value) + sum(size_in_bytes(attribute, seen) for attribute in attributes)
+
+
+def _size_of_table(table: Any, seen: dict[int, object]) -> int:
+    """From its columns' types where it can be: taking each column out would cost more than many a result."""
+    size = 0
+    for position, kind in enumerate(table.dtypes.tolist()):
+        if kind.name in _HOLD_OBJECTS:
+            size += size_in_bytes(table.iloc[:, position], seen)
+        else:
+            size += len(table) * (_TEXT_CELL_BYTES if kind.name == "str" else _OTHER_CELL_BYTES)
+    return size
 
 
 def _size_of_items(items: Any, seen: dict[int, object]) -> int:

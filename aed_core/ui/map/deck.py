@@ -2,7 +2,9 @@
 
 import json
 from collections.abc import Callable, Sequence
+from copy import copy
 from dataclasses import asdict
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -58,15 +60,14 @@ def map_data(
 ) -> dict[str, Any]:
     """Plain JSON, in which each packed table is replaced by its address."""
 
+    address_of = cache(address_of)  # several layers share a table
+
     def serialize(value: Any) -> Any:
         return address_of(value) if isinstance(value, bytes) else default_serialize(value)
 
-    middle = pdk.ViewState((whole[0] + whole[2]) / 2, (whole[1] + whole[3]) / 2, zoom=10)
-    view = pdk.View("MapView", controller={"dragRotate": False, "touchRotate": False, "keyboard": _KEYBOARD})
-    # With no provider, pydeck asks for no tiles.
-    deck = pdk.Deck(
-        drawing.layers, views=[view], initial_view_state=middle, map_provider=None, map_style=None
-    )
+    deck = copy(_empty_deck())
+    deck.layers = drawing.layers
+    deck.initial_view_state = pdk.ViewState((whole[0] + whole[2]) / 2, (whole[1] + whole[3]) / 2, zoom=10)
     return {
         "deck": json.loads(json.dumps(deck, default=serialize)),
         "legend": [asdict(entry) for entry in drawing.legend],
@@ -78,6 +79,12 @@ def map_data(
         "credits": [],
         "aeds": 0,
     }
+
+
+@cache  # each new deck searches the disk for Jupyter's packages
+def _empty_deck() -> pdk.Deck:
+    view = pdk.View("MapView", controller={"dragRotate": False, "touchRotate": False, "keyboard": _KEYBOARD})
+    return pdk.Deck(views=[view], map_provider=None, map_style=None)  # with no provider, it asks for no tiles
 
 
 def zone_bounds(study: Study, zone: str) -> Bounds:

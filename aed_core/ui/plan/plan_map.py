@@ -133,20 +133,22 @@ def _masked_sites(study: Study, shown: Steps, moving: Steps) -> Drawing:
 
 
 def _today(study: Study, plan: Plan) -> Points:
-    origins = plan.sites[["from_x", "from_y"]].dropna().to_numpy()
-    left = _rows_at(todays_network(study, plan.scenario), origins) if len(origins) else []
-    return todays_aeds(study, (*plan.scenario.out_of_service, *left))
+    return todays_aeds(study, (*plan.scenario.out_of_service, *_moved_rows(study, plan)))
 
 
-def _rows_at(today: pd.DataFrame, places: Any) -> list[int]:
-    """A row of today's AEDs for each place; no row twice, though a building may hold several."""
+def _moved_rows(study: Study, plan: Plan) -> list[int]:
+    """The row of today's AEDs that each move takes; no row twice, though a building may hold several."""
+    if not plan.moved:
+        return []
     rows: dict[tuple[float, float], list[int]] = {}
-    for row, x, y in today[["x", "y"]].itertuples(name=None):
+    for row, x, y in todays_network(study, plan.scenario)[["x", "y"]].itertuples(name=None):
         rows.setdefault((x, y), []).append(row)
-    return [rows[x, y].pop() for x, y in places]
+    return [rows[x, y].pop() for x, y in plan.sites[["from_x", "from_y"]].dropna().to_numpy()]
 
 
 def _out_of_service(study: Study, scenario: Scenario) -> Drawing:
+    if not scenario.out_of_service:
+        return Drawing()
     gone = todays_network(study).loc[list(scenario.out_of_service)]
     tips = site_tips("Out of service", gone, tip_words(study, gone, for_others=True))
     places = points(study, gone, tips, id=gone.index.to_numpy(int))
@@ -187,11 +189,13 @@ def _sites_to_pick(study: Study, scenario: Scenario) -> Drawing:
 
 
 def _moves(study: Study, plan: Plan) -> Drawing:
-    moved = plan.sites[plan.sites["from_x"].notna()]
-    if moved.empty:
+    if not plan.moved:
         return Drawing()
-    today, origins = todays_network(study, plan.scenario), moved[["from_x", "from_y"]].to_numpy()
-    left = today.loc[_rows_at(today, origins)]
+    moved = plan.sites[plan.sites["from_x"].notna()]
+    origins, left = (
+        moved[["from_x", "from_y"]].to_numpy(),
+        todays_network(study).loc[_moved_rows(study, plan)],
+    )
     tips = site_tips("Moved from", left, tip_words(study, left, for_others=True))
     places = points(study, left, tips, id=left.index.to_numpy(int))
     vacated = dots("left", places, "Moved from", colours.MOVED, pickable=True)

@@ -24,7 +24,6 @@ from aed_core.ui.solving.answers import Answer
 from aed_core.ui.tables import show_table
 from aed_core.ui.text import escape_markdown
 
-_PREVIEW_ROWS = 200  # a long table would hold up the map with every move of the slider
 _TABLE_HEIGHT = 300
 _site_table = cached(site_table)
 
@@ -36,14 +35,12 @@ def sites_tab(study: Study, answer: Answer) -> None:
     plan = answer.plan
     if plan.sites.empty:
         st.info("This plan places no AED. Raise the number above to get a list of sites.")
+    elif answer.is_preview:  # its list would be replaced before anyone had read it
+        st.caption("The sites are listed once the solver has finished.")
+        with st.container(height=_TABLE_HEIGHT, horizontal_alignment="center", vertical_alignment="center"):
+            st.caption("Until then, the map and the downloads hold the quick preview.", width="content")
     else:
-        total = added_per_year(study, plan)
-        adds_up = (
-            "" if total is None else f"{sites_total_sentence(study, plan, evaluate(study, plan), total)} "
-        )
-        order = "In roll-out order: each site adds the most to those before it."
-        st.caption(escape_markdown(f"{order} {adds_up}Tick a row to pin or exclude it."))
-        _sites_list(study, answer, has_yearly=total is not None)
+        _sites_list(study, plan)
     site_panel(study, plan, in_list=True)
     if not plan.sites.empty:
         _site_downloads(study, plan)
@@ -56,10 +53,11 @@ def sites_tab(study: Study, answer: Answer) -> None:
             todays_aed_rules(study, plan.scenario)
 
 
-def _sites_list(study: Study, answer: Answer, has_yearly: bool) -> None:
-    plan = answer.plan
-    table = _site_table(study, plan)
-    table = table.head(_PREVIEW_ROWS) if answer.is_preview else table
+def _sites_list(study: Study, plan: Plan) -> None:
+    table, total = _site_table(study, plan), added_per_year(study, plan)
+    adds_up = "" if total is None else f"{sites_total_sentence(study, plan, evaluate(study, plan), total)} "
+    order = "In roll-out order: each site adds the most to those before it."
+    st.caption(escape_markdown(f"{order} {adds_up}Tick a row to pin or exclude it."))
     titles = {"rank": "Rank", "address": "Address", "kind": "Kind", "zone": "Zone"}
     titles |= {"from_address": "Moved from", "from_reason": "Why it can be spared"}
     table = table.assign(zone=table["zone"].map(zone_titles(study)).astype("str").fillna(""))
@@ -68,7 +66,7 @@ def _sites_list(study: Study, answer: Answer, has_yearly: bool) -> None:
     titles["repeat_place"] = "For a repeat place"
     if plan.scenario.pinned:
         titles["pinned"] = "Pinned"
-    if has_yearly:
+    if total is not None:
         what = arrests_word(study).capitalize()
         titles["arrests_per_year"] = f"{what} covered a year{untested(evaluate(study, plan))}"
     else:
@@ -89,11 +87,6 @@ def _sites_list(study: Study, answer: Answer, has_yearly: bool) -> None:
         selection_mode="single-row",
         alt="Sites",
     )
-    if answer.is_preview:
-        note = "Until the solver has finished, this list and its downloads are the quick preview."
-        if len(table) < len(plan.sites):
-            note += f" The first {len(table):,} sites are listed; downloads hold all."
-        st.caption(note)
 
 
 def _ticked(study: Study, key: str) -> None:

@@ -6,9 +6,11 @@ from aed_core.analysis.rollout import RollOut, roll_out
 from aed_core.outputs.privacy import SMALLEST_GROUP, a_group_apart
 from aed_core.scenario import Scenario
 from aed_core.study import Study
+from aed_core.support.cache import cached
 from aed_core.ui.plan.figures import slider_frame
 from aed_core.ui.plan.scale import BEND, stops, target_stops, target_ticks, ticks
 
+Frame = dict[str, Any]
 _WORTH_SHOWING = 0.99  # of all that could be gained
 
 
@@ -19,12 +21,9 @@ def follows_slider(scenario: Scenario) -> bool:
 
 def slider_data(study: Study, scenario: Scenario, private: bool) -> dict[str, Any]:
     """For a scenario that `follows_slider`. See `aeds_by_stop` for `private`."""
-    whole, aeds = roll_out(study, scenario), aeds_by_stop(study, scenario, private)
-    frames = [
-        None if count is None else slider_frame(study, scenario, whole.at(count, scenario.aed_cost))
-        for count in aeds.values()
-    ]
-    subject = str(hash((study.digest, scenario.through("sites"))))  # changes whenever the roll-out does
+    aeds, rules = aeds_by_stop(study, scenario, private), scenario.through("sites")
+    frames = _frames(study, rules, scenario.aed_cost, list(aeds.values()))
+    subject = str(hash((study.digest, rules)))  # changes whenever the roll-out does
     if scenario.target is not None:
         scale = target_scale(scenario.target, list(aeds))
     else:
@@ -33,6 +32,22 @@ def slider_data(study: Study, scenario: Scenario, private: bool) -> dict[str, An
         )
         scale = count_scale(aeds_label(scenario), explain, scenario.aeds, list(aeds))
     return scale | {"frames": frames, "subject": subject}
+
+
+def _frames(
+    study: Study, rules: Scenario, aed_cost: float | None, counts: list[int | None]
+) -> list[Frame | None]:
+    whole, written = roll_out(study, rules), _frames_written(study, rules, aed_cost)
+    for count in counts:
+        if count is not None and count not in written:
+            written[count] = slider_frame(study, rules, whole.at(count, aed_cost))
+    return [None if count is None else written[count] for count in counts]
+
+
+@cached
+def _frames_written(study: Study, rules: Scenario, aed_cost: float | None) -> dict[int, Frame]:
+    """By number of AEDs. There are hundreds, and a move of the slider adds one at most."""
+    return {}
 
 
 def aeds_by_stop(study: Study, scenario: Scenario, private: bool) -> dict[float, int | None]:
