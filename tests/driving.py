@@ -122,6 +122,17 @@ def open_tab(browser, width=1366, height=768, scheme="light", **options):
     return tab
 
 
+def open_still_tab(browser, *size, **options):
+    """For tests. Without a graphics card, a spinner that turns while a page waits takes a third of a core."""
+    tab = open_tab(browser, *size, **options)
+    tab.context.add_init_script("""{
+        const sheet = new CSSStyleSheet();
+        sheet.replaceSync("*, ::before, ::after { animation-duration: 0s !important }");
+        document.adoptedStyleSheets.push(sheet);
+    }""")
+    return tab
+
+
 def settle(tab):
     """Wait until the page's script has run and nothing on it is out of date."""
     tab.wait_for_selector('[data-testid="stPageLink"]')

@@ -6,7 +6,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from aed_core.storage.stored_studies import load_study, save_study
 from tests.browser.showroom import showroom_studies
-from tests.driving import CHROMIUM, launch, open_tab, serving
+from tests.driving import CHROMIUM, launch, open_still_tab, serving
 
 expect.set_options(timeout=90_000)
 
@@ -18,7 +18,8 @@ def browser():
             pytest.fail("CI must run the browser tests, and Chromium is not on PATH")
         pytest.skip("Chromium is not on PATH")
     with sync_playwright() as playwright:
-        yield launch(playwright)
+        # A page here lives for seconds, too briefly for the optimising compilers to pay back their work.
+        yield launch(playwright, "--js-flags=--no-maglev --no-turbofan --min-semi-space-size=32")
 
 
 @pytest.fixture(scope="package")
@@ -52,7 +53,7 @@ def showroom(server):
 @pytest.fixture(scope="package")
 def shared_tab(browser):
     """A tab keeps the scripts that it has compiled, which halves the work of loading a page."""
-    return open_tab(browser)
+    return open_still_tab(browser)
 
 
 @pytest.fixture

@@ -20,7 +20,7 @@ from tests.driving import (
     drawn_map,
     map_picture,
     metric,
-    open_tab,
+    open_still_tab,
     serving,
     settle,
     still_running,
@@ -73,7 +73,7 @@ def test_the_wheel_works_behind_a_password_under_a_sub_path_and_killed_leaves_no
     save_study(town(simulated=["arrests"], buildings=600))
     installed = {"cwd": tmp_path, "PYTHONPATH": str(unpacked_wheel(tmp_path))}
     with serving(home, **installed) as server, behind_nginx(server, tmp_path) as url:
-        tab, fetched = open_tab(browser, http_credentials=VISITOR), set()
+        tab, fetched = open_still_tab(browser, http_credentials=VISITOR), set()
         tab.on(
             "response", lambda reply: reply.url.startswith("http") and fetched.add((reply.url, reply.status))
         )

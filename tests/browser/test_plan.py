@@ -10,7 +10,7 @@ from aed_core import Scenario, evaluate, make_plan
 from aed_core.outputs.sentences import percent
 from aed_core.storage.stored_studies import save_study
 from aed_core.ui.browser import source
-from tests.driving import at_rest, drawn_map, metric, open_tab, settle, wait_until
+from tests.driving import at_rest, drawn_map, metric, open_still_tab, settle, wait_until
 from tests.towns import hard_town, town
 
 
@@ -50,7 +50,7 @@ def test_a_point_on_a_curve_opens_its_plan(showroom, tab):
 def test_a_tab_closed_mid_solve_frees_the_cpu_for_the_next_visitor(browser, server, tab):
     study, question = hard_town()
     save_study(study)
-    leaver = open_tab(browser)
+    leaver = open_still_tab(browser)
     leaver.goto(f"{server.url}/plan?study=hard&question=fresh&{urlencode(question)}")
     searching = re.compile("Trying better places|Solving the close calls|Proving that no plan")
     expect(leaver.get_by_text(searching)).to_be_visible()

@@ -6,13 +6,13 @@ from playwright.sync_api import expect
 from aed_core import Scenario, evaluate, make_plan
 from aed_core.outputs.sentences import percent
 from aed_core.ui.plan.share.page import shared_file
-from tests.driving import drawn_map, open_tab
+from tests.driving import drawn_map, open_still_tab
 from tests.towns import HOSTILE, street_town
 
 
 @pytest.fixture
 def phone(browser):
-    tab = open_tab(browser, 390, 800, offline=True, has_touch=True)
+    tab = open_still_tab(browser, 390, 800, offline=True, has_touch=True)
     tab.on("console", lambda message: message.type == "error" and tab.faults.append(message.text))
     yield tab
     tab.context.close()

@@ -4,7 +4,7 @@ from playwright.sync_api import expect
 
 from aed_core.storage.saved_plans import saved_plans
 from aed_core.storage.stored_studies import save_study
-from tests.driving import drawn_map, metric, open_tab, settle
+from tests.driving import drawn_map, metric, open_still_tab, settle
 from tests.towns import HOSTILE, town
 
 # What HOSTILE would become if it were read as HTML or Markdown.
@@ -38,7 +38,7 @@ def test_two_plans_are_saved_compared_and_briefed(browser, server, tab, tmp_path
     download.value.save_as(tmp_path / "briefing.html")
     expect(tab.locator(MARKUP)).to_have_count(0)
 
-    reader = open_tab(browser)
+    reader = open_still_tab(browser)
     reader.goto((tmp_path / "briefing.html").as_uri())
     expect(reader.get_by_text("Add 2 AEDs to today's 12")).to_be_visible()
     expect(reader.get_by_text(f"{HOSTILE}West").first).to_be_visible()

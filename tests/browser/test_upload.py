@@ -5,7 +5,7 @@ import psutil
 from playwright.sync_api import expect
 
 from aed_core.storage.stored_studies import list_studies, load_study, save_study, study_path
-from tests.driving import choose, open_tab, serving, settle, wait_until
+from tests.driving import choose, open_still_tab, serving, settle, wait_until
 from tests.towns import HOSTILE, town
 
 REGISTRY = "Patient,Date of incident,Postal code,Race\n" + "".join(
@@ -53,7 +53,7 @@ def test_an_uploaded_registry_stays_private_until_saved_and_leads_to_a_plan(brow
         "arrests,2,a postcode that no building has"
     ]
 
-    other = open_tab(browser)
+    other = open_still_tab(browser)
     other.goto(tab.url)
     expect(other.get_by_text("Templates, with invented rows")).to_be_visible()
     expect(other.get_by_text("registry.csv")).to_have_count(0)

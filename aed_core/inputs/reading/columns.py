@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping
 
+import numpy as np
 import pandas as pd
 
 from aed_core.errors import InputError
@@ -22,8 +23,7 @@ from aed_core.support.wording import listed
 _SOME, _MOST, _NEARLY_ALL = 0.2, 0.6, 0.8  # shares of a column's cells
 # Headings such as "location" or "AED" can mean several things, so the cells must agree.
 _CELLS_FIT: dict[str, Callable[[pd.Series], bool]] = {
-    # Every column is tried as a point, and a census has hundreds of counts: digits are the quicker test.
-    "point": lambda cells: not mostly(cells.str.isdigit()) and mostly(cells.str.match(LOCATION_IN_A_CELL)),
+    "point": lambda cells: _are_points(cells),
     "place": lambda cells: cells.map(place_of).ne("").mean() > _SOME and not _are_addresses(cells),
     "aed_used": lambda cells: cells.map(yes_or_no).notna().mean() > _SOME,
     "x": lambda cells: mostly(cells.str.contains(r"\d")),
@@ -100,6 +100,12 @@ def _may_be_times(cells: pd.Series) -> bool:
     return are_times_of_day(cells) or (
         cells.str.len().median() >= len("20240131") and looks_like_dates(cells)
     )
+
+
+def _are_points(cells: pd.Series) -> bool:
+    # Every column is tried as a point, and a census has hundreds of counts: digits are the quicker test.
+    are_counts = mostly(np.array([text.replace(".", "", 1).isdigit() for text in cells.tolist()]))
+    return not are_counts and mostly(cells.str.match(LOCATION_IN_A_CELL))
 
 
 def _are_addresses(cells: pd.Series) -> bool:

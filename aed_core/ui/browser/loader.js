@@ -2,6 +2,8 @@
 export default async function (component) {
   // At once, or all that is below a map would show first and then jump.
   component.parentElement.style.minHeight = component.data.height ?? "";
-  const part = await import(new URL(component.data.script, document.baseURI));
+  component.parentElement.classList.add("aed-loading");
+  const loading = import(new URL(component.data.script, document.baseURI));
+  const part = await loading.finally(() => component.parentElement.classList.remove("aed-loading"));
   return part.default(component);
 }

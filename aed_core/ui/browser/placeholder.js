@@ -5,7 +5,11 @@ class Placeholder {
   constructor(parent) {
     this.root = parent.appendChild(element("div", { class: "aed-placeholder" }));
     this.observer = new IntersectionObserver((changes) => {
-      if (changes.some(({ isIntersecting }) => isIntersecting)) this.send({});
+      if (!changes.some(({ isIntersecting }) => isIntersecting)) return;
+      if (!document.querySelector(".aed-loading")) return void this.send({});
+      // A part above has yet to take its room, and may push this out of sight. Observing anew asks again.
+      this.observer.disconnect();
+      this.observer.observe(this.root);
     });
     this.observer.observe(this.root);
   }
