@@ -37,6 +37,7 @@ benchmark: .venv/installed-dev
 	@echo "Installing. The first time takes a few minutes."
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check -r requirements.txt
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps -e .
+	$(BIN)/python -m aed_core.planning.precompile
 	@touch $@
 
 .venv/installed-dev: .venv/installed requirements-dev.txt

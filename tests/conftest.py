@@ -33,6 +33,8 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if SLOW_FIXTURES.intersection(item.fixturenames) or item.nodeid.startswith(SLOW_FOLDERS):
             item.add_marker("slow")
+    # They share a browser and a server, so one worker should run them all, and that takes it the whole run.
+    items.sort(key=lambda item: "browser" not in item.fixturenames)
 
 
 def pytest_collection_finish():
