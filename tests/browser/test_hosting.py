@@ -73,7 +73,11 @@ def test_the_wheel_works_behind_a_password_under_a_sub_path_and_killed_leaves_no
     save_study(town(simulated=["arrests"], buildings=600))
     installed = {"cwd": tmp_path, "PYTHONPATH": str(unpacked_wheel(tmp_path))}
     with serving(home, **installed) as server, behind_nginx(server, tmp_path) as url:
-        tab, fetched = open_still_tab(browser, http_credentials=VISITOR), set()
+        tab, fetched, kept = open_still_tab(browser, http_credentials=VISITOR), set(), set()
+        tab.on(
+            "response",
+            lambda reply: "private" in reply.headers.get("cache-control", "") and kept.add(reply.url),
+        )
         tab.on(
             "response", lambda reply: reply.url.startswith("http") and fetched.add((reply.url, reply.status))
         )
@@ -108,6 +112,7 @@ def test_the_wheel_works_behind_a_password_under_a_sub_path_and_killed_leaves_no
         ours = {address for address, _ in fetched if re.search("/media/|/component/", address)}
         assert all(path.startswith("/aed/") for path in paths) and any("/media/" in path for path in paths)
         assert {status for address, status in fetched if address in ours} == {200}
+        assert kept and kept == {address for address in ours if "/component/" in address}  # and no map's data
         stranger = browser.new_context()
         assert {
             stranger.request.get(address).status for address in (*ours, f"{url}/", f"{url}/_stcore/stream")

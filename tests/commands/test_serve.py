@@ -24,6 +24,7 @@ def test_it_listens_on_loopback_and_answers_only_to_its_own_names(session_home):
         assert {link.laddr.ip for link in sockets if link.status == psutil.CONN_LISTEN} == {"127.0.0.1"}
         names = ("localhost", "aed.example", "other.example")
         assert [joins(server, name) for name in names] == [True, True, False]
+    assert server.process.returncode == 0  # it was asked to terminate, as a service manager would
 
 
 def test_a_read_only_server_refuses_to_show_exact_arrests(capsys):

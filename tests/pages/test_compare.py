@@ -27,8 +27,9 @@ def test_with_nothing_saved_it_shows_the_present_plan_and_each_method_on_request
 
 
 @pytest.mark.parametrize("credit", [OSM_CREDIT, "The city's registry"])
-def test_it_says_when_todays_aeds_are_only_the_mapped_ones(visit, credit):
+@pytest.mark.parametrize("page", ["pages/compare.py", "pages/curves.py"])
+def test_it_says_when_todays_aeds_are_only_the_mapped_ones(visit, credit, page):
     study = town()
     save_study(replace(study, sources={**study.sources, "existing": Source("AEDs", credit=credit)}))
-    captions = " ".join(caption.value for caption in visit("pages/compare.py", effort="quick").caption)
+    captions = " ".join(caption.value for caption in visit(page, effort="quick").caption)
     assert ("somebody has mapped" in captions) == (credit == OSM_CREDIT)

@@ -77,8 +77,10 @@ def test_the_slider_previews_and_the_solver_replaces_it(visit, monkeypatch):
     app = visit("pages/plan.py", question="fresh", method="risk")
     send_message(app, "aeds_slider", value=30)
     assert app.main.number_input[0].value == 30 and app.get("progress")
+    assert not app.main.dataframe and "the downloads hold the quick preview" in words(app)
     previewed.set()
     wait_until(lambda: "Solved" in words(app.run()), "the solver", 120)
+    assert len(app.main.dataframe[0].value) == 30
     scores = evaluate(study, make_plan(study, Scenario(method="risk", aeds=30)))
     assert figures(app)["Modelled demand covered"] == percent(scores.train)
     assert figures(app)["2020 arrests covered"] == percent(scores.test.value)

@@ -169,6 +169,8 @@ def _explain(
         caveat = "Modelled, not tested: each curve is scored on its own demand, so they cannot be compared."
     if study.residents_estimated:
         caveat += " Residents are estimated from the buildings."
+    if study.aeds_only_mapped:
+        caveat += " Today's AEDs are only those that somebody has mapped in OpenStreetMap."
     st.caption(
         f"AEDs {placed}{hosts}, drawn at {effort}. {caveat} Click a point to open that plan on the map."
     )
