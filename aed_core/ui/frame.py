@@ -14,6 +14,7 @@ from aed_core.support.paths import public_server
 from aed_core.ui import choices
 from aed_core.ui.browser import frame_script, source
 from aed_core.ui.controls import bound, enter_view
+from aed_core.ui.solving.turns import drawing_a_page
 from aed_core.ui.solving.warming import warm_up
 from aed_core.ui.streamlit_internals import reset_container_stack
 from aed_core.ui.text import escape_markdown
@@ -39,6 +40,11 @@ _ICON = (
 @contextmanager
 def page(name: str) -> Iterator[Study]:
     """Draw the frame and yield the open study. An InputError in the page becomes its one message."""
+    with drawing_a_page():
+        yield from _framed(name)
+
+
+def _framed(name: str) -> Iterator[Study]:
     reset_container_stack()
     st.set_page_config(f"{name} · AED Planner", _ICON, layout="wide", initial_sidebar_state=290)
     st.html(f"<style>{source('page.css')}{source('parts.css')}</style>")

@@ -67,4 +67,7 @@ def _prepare_first_map() -> None:
             people_bounds(study)
     finally:
         gc.freeze()  # otherwise each full collection walks all that is loaded, which takes 0.08 s
+        gc.set_threshold(
+            10_000
+        )  # a full collection stops every page, and at the usual 700 comes every few seconds
         gc.enable()

@@ -14,10 +14,11 @@ from aed_core.scenario import Scenario
 from aed_core.study import Study
 from aed_core.support.cache import cached
 from aed_core.ui.solving.jobs import Job, SolveQueue
+from aed_core.ui.solving.turns import others_are_drawing
 from aed_core.ui.text import escape_markdown
 
-POLL_SECONDS = 1.0
-QUICK_POLL_SECONDS = 0.4  # for a solve that starts at once
+# A page asks after its solve at about the time that those ahead of it take, since each asking costs the server.
+_POLL_SECONDS_PER_SOLVE, _LONGEST_POLL_SECONDS = 0.4, 2.0
 _WAIT_STEP_SECONDS = 0.02
 _starting = threading.Lock()
 
@@ -64,9 +65,8 @@ _preview = cached(make_plan)
 def show_progress(study: Study, job: Job, lead: str, lane: str = "plan") -> None:
     """A bar that keeps the job's place in the queue, and redraws the page when it is done."""
     if job.error is None:
-        is_soon_done = job.scenario.effort == "standard" and queue().ahead_of(job) == 0
-        poll = st.fragment(_poll, run_every=QUICK_POLL_SECONDS if is_soon_done else POLL_SECONDS)
-        poll(study, job.scenario, lead, lane)
+        seconds = min(_POLL_SECONDS_PER_SOLVE * (1 + queue().ahead_of(job)), _LONGEST_POLL_SECONDS)
+        st.fragment(_poll, run_every=seconds)(study, job.scenario, lead, lane)
         return
     with st.container(horizontal=True, vertical_alignment="center"):
         st.warning(escape_markdown(f"{job.error} The quick preview is shown."))
@@ -75,7 +75,7 @@ def show_progress(study: Study, job: Job, lead: str, lane: str = "plan") -> None
 
 def _poll(study: Study, scenario: Scenario, lead: str, lane: str) -> None:
     job = ask(study, scenario, lane)
-    if job.done:
+    if job.done and not others_are_drawing():
         st.rerun()
     ahead = queue().ahead_of(job)
     doing = job.doing or (f"Waiting for the solver, {ahead} ahead" if ahead else "Starting the solver")
