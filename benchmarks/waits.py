@@ -1,6 +1,6 @@
 """The waits for a solved plan, each beside the last release in the same run.
 
-`python -m benchmarks.waits --short` takes about 13 minutes. Name parts to run only those.
+`python -m benchmarks.waits --short` takes 13 to 18 minutes. Name parts to run only those.
 """
 
 import argparse
