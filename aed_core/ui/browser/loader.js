@@ -2,8 +2,6 @@
 export default async function (component) {
   // At once, or all that is below a map would show first and then jump.
   component.parentElement.style.minHeight = component.data.height ?? "";
-  component.parentElement.classList.add("aed-loading");
-  const loading = import(new URL(component.data.script, document.baseURI));
-  const part = await loading.finally(() => component.parentElement.classList.remove("aed-loading"));
+  const part = await import(new URL(component.data.script, document.baseURI));
   return part.default(component);
 }

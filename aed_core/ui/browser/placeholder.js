@@ -6,8 +6,11 @@ class Placeholder {
     this.root = parent.appendChild(element("div", { class: "aed-placeholder" }));
     this.observer = new IntersectionObserver((changes) => {
       if (!changes.some(({ isIntersecting }) => isIntersecting)) return;
-      if (!document.querySelector(".aed-loading")) return void this.send({});
-      // A part above has yet to take its room, and may push this out of sight. Observing anew asks again.
+      // The observer reports an earlier frame, and a part above that has yet to be drawn may push this out of sight.
+      const containers = [...document.querySelectorAll('[data-testid^="stBidiComponent"]')];
+      const isLaidOut = containers.every((container) => container.querySelector('[class^="aed-"]'));
+      if (isLaidOut && this.root.getBoundingClientRect().top < innerHeight) return void this.send({});
+      // Observing anew asks again.
       this.observer.disconnect();
       this.observer.observe(this.root);
     });
