@@ -134,12 +134,13 @@ def open_still_tab(browser, *size, **options):
 
 
 def settle(tab):
-    """Wait until the page's script has run and nothing on it is out of date."""
+    """Wait until the page's script has run and nothing on it is out of date or still unfolding."""
     tab.wait_for_selector('[data-testid="stPageLink"]')
     tab.wait_for_timeout(300)
     tab.wait_for_function(
         """() => document.querySelector('[data-test-script-state="notRunning"]')
-            && !document.querySelector('[data-stale="true"], [data-testid="stSkeleton"]')""",
+            && !document.querySelector('[data-stale="true"], [data-testid="stSkeleton"]')
+            && [...document.querySelectorAll("details")].every((fold) => !fold.getAnimations().length)""",
         polling=50,
     )
 

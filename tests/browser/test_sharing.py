@@ -33,6 +33,7 @@ def test_two_plans_are_saved_compared_and_briefed(browser, server, tab, tmp_path
     expect(verdict).to_contain_text("against Small")
     expect(tab.locator(".aed-legend")).to_contain_text(f"Only in {HOSTILE}")
     tab.get_by_text("Briefings and deleting").click()
+    settle(tab)  # or the button moves between the mouse's press and its release
     with tab.expect_download() as download:
         tab.get_by_role("button", name="Download the briefing").click()
     download.value.save_as(tmp_path / "briefing.html")

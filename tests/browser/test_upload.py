@@ -122,6 +122,7 @@ def test_a_fold_stays_open_when_a_message_above_it_comes_and_goes(server, tab):
     save_study(town())
     upload(tab, server, REGISTRY)
     tab.get_by_text("Change how the file is read").click()
+    settle(tab)
     for encoding, usable in (("UTF-16", 0), ("Work it out", 1)):
         choose(tab, "Text encoding", encoding)
         expect(tab.get_by_text("120 rows usable")).to_have_count(usable)
