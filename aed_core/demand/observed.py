@@ -144,10 +144,10 @@ def _month_numbers(arrests: pd.DataFrame, first_year: int) -> Floats:
     if step == 1:
         is_new_years_day = dates.astype("datetime64[D]") == dates.astype("datetime64[Y]")
         for date, count in zip(*np.unique(dates[is_new_years_day], return_counts=True), strict=True):
-            if count >= _MANY_ARRESTS:
-                on_date = dates == date
-                if count >= _NEW_YEARS_DAY_SHARE * (years == years[on_date][0]).sum():
-                    month[on_date] = np.nan
+            on_date = dates == date
+            in_year = (years == years[on_date][0]).sum()
+            if count >= max(_MANY_ARRESTS, _NEW_YEARS_DAY_SHARE * in_year):
+                month[on_date] = np.nan
     return (years - first_year) * 12.0 + month - 1
 
 

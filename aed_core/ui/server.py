@@ -25,9 +25,8 @@ def run_server(app: Path, host: str, port: int, public_name: str | None) -> None
     allowed = [name for name in (*names, public_name) if name]
     gc.disable()  # until the first map is ready: loading makes many objects and next to no garbage
     threading.Thread(target=_prepare_first_map, daemon=True).start()
-    sys.argv = [
-        str(app)
-    ]  # Streamlit reads the .streamlit/config.toml beside this file, so the theme comes along
+    # Streamlit reads the .streamlit/config.toml beside this file, so the theme comes along.
+    sys.argv = [str(app)]
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with suppress(KeyboardInterrupt):  # raised once the server has shut down
         st.App(app, middleware=[Middleware(_let_browsers_keep_scripts)]).run(
@@ -67,7 +66,6 @@ def _prepare_first_map() -> None:
             people_bounds(study)
     finally:
         gc.freeze()  # otherwise each full collection walks all that is loaded, which takes 0.08 s
-        gc.set_threshold(
-            10_000
-        )  # a full collection stops every page, and at the usual 700 comes every few seconds
+        # A full collection stops every page, and at the usual 700 it comes every few seconds.
+        gc.set_threshold(10_000)
         gc.enable()

@@ -192,10 +192,8 @@ def _moves(study: Study, plan: Plan) -> Drawing:
     if not plan.moved:
         return Drawing()
     moved = plan.sites[plan.sites["from_x"].notna()]
-    origins, left = (
-        moved[["from_x", "from_y"]].to_numpy(),
-        todays_network(study).loc[_moved_rows(study, plan)],
-    )
+    origins = moved[["from_x", "from_y"]].to_numpy()
+    left = todays_network(study).loc[_moved_rows(study, plan)]
     tips = site_tips("Moved from", left, tip_words(study, left, for_others=True))
     places = points(study, left, tips, id=left.index.to_numpy(int))
     vacated = dots("left", places, "Moved from", colours.MOVED, pickable=True)
