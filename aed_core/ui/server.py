@@ -4,7 +4,7 @@ import gc
 import signal
 import sys
 import threading
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable
 from contextlib import suppress
 from http import HTTPStatus
 from pathlib import Path
@@ -24,7 +24,7 @@ def run_server(app: Path, host: str, port: int, public_name: str | None) -> None
     names = ["*"] if answers_to_any_name else ["localhost", "127.0.0.1", "::1", host]
     allowed = [name for name in (*names, public_name) if name]
     gc.disable()  # until the first map is ready: loading makes many objects and next to no garbage
-    threading.Thread(target=_prepare_first_map, daemon=True).start()
+    _in_background(_prepare_first_map)
     # Streamlit reads the .streamlit/config.toml beside this file, so the theme comes along.
     sys.argv = [str(app)]
     signal.signal(signal.SIGTERM, signal.default_int_handler)
@@ -49,21 +49,34 @@ def _let_browsers_keep_scripts(app: ASGIApp) -> ASGIApp:
     return serve
 
 
+def _in_background(work: Callable[[], object]) -> threading.Thread:
+    """Not in a pool, whose threads a server that is told to stop would have to wait for."""
+
+    def run() -> None:
+        with suppress(InputError):  # the page will say so
+            work()
+
+    thread = threading.Thread(target=run, daemon=True)
+    thread.start()
+    return thread
+
+
 def _prepare_first_map() -> None:
     """Work that would otherwise start only once the browser has loaded the page's program.
 
     Opening a study mostly happens outside the interpreter, so the second core imports the pages meanwhile.
     """
     try:
-        with ThreadPoolExecutor(1) as pool, suppress(InputError):  # the page will say so
-            opening = pool.submit(load_study, list_studies()[0])
-            from aed_core.outputs.ground import people_bounds
-            from aed_core.ui import frame, overview  # noqa: F401
-            from aed_core.ui.map import basemap
+        name = list_studies()[0]
+        _in_background(lambda: load_study(name))
+        from aed_core.outputs.ground import people_bounds
+        from aed_core.ui import frame, overview  # noqa: F401
+        from aed_core.ui.map import basemap
 
-            study = opening.result()
-            pool.submit(basemap.detail, study, over_shading=True)
-            people_bounds(study)
+        study = load_study(name)  # from the cache, once the other thread has it
+        packing = _in_background(lambda: basemap.detail(study, over_shading=True))
+        people_bounds(study)
+        packing.join()
     finally:
         gc.freeze()  # otherwise each full collection walks all that is loaded, which takes 0.08 s
         # A full collection stops every page, and at the usual 700 it comes every few seconds.
