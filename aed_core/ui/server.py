@@ -1,6 +1,8 @@
 """Start Streamlit on the dashboard, whatever the current folder."""
 
+import atexit
 import gc
+import os
 import signal
 import sys
 import threading
@@ -32,6 +34,21 @@ def run_server(app: Path, host: str, port: int, public_name: str | None) -> None
         st.App(app, middleware=[Middleware(_let_browsers_keep_scripts)]).run(
             config={"server.address": host, "server.port": port, "server.allowedHosts": allowed}
         )
+    atexit.register(_exit_without_teardown)
+
+
+def _exit_without_teardown() -> None:
+    """Clean up as usual, then end the process before Python takes itself apart.
+
+    That would kill background threads wherever they are. If one is reading a study, Arrow crashes or waits for
+    it for ever.
+    """
+    atexit.unregister(_exit_without_teardown)
+    atexit._run_exitfuncs()  # ends the solver's workers and removes temporary folders
+    for stream in (sys.stdout, sys.stderr):
+        with suppress(OSError):
+            stream.flush()
+    os._exit(0)
 
 
 def _let_browsers_keep_scripts(app: ASGIApp) -> ASGIApp:
