@@ -58,6 +58,11 @@ def test_the_keyboard_does_what_a_click_does(showroom, tab):
     search.press("Enter")
     expect(tab.get_by_text("West is in this plan")).to_be_visible()
     expect(tab.locator(".aed-scale")).not_to_have_text(before)
+    tab.get_by_role("slider", name="AEDs").hover()
+    tab.mouse.down()
+    track = tab.locator(".aed-track").bounding_box()
+    tab.mouse.move(track["x"], track["y"] + 10)
+    expect(tab.get_by_text("West is in this plan")).to_be_hidden()  # the preview shows another plan
 
 
 def test_the_map_fills_a_projector_and_its_legend_switches_layers(showroom, tab):
