@@ -8,7 +8,6 @@ from itertools import zip_longest
 from numbers import Number
 from typing import Any
 
-import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -63,10 +62,14 @@ class Table:
     def sample(self, name: str) -> pd.Series:
         """Up to a few hundred filled cells from all over a column. They are kept, since every role looks at them."""
         if name not in self._samples:
-            column = self.cells[name]
-            rows = np.arange(0, len(column), max(1, len(column) // _ROWS_TO_SAMPLE))
-            filled = rows[column.array.take(rows) != ""]
-            self._samples[name] = column.take(filled[:: max(1, len(filled) // _SAMPLE_SIZE)])
+            cells = self.cells[name]
+            if len(cells) > _ROWS_TO_SAMPLE:
+                cells = cells.iloc[:: len(cells) // _ROWS_TO_SAMPLE]
+            if "" in cells.tolist():
+                cells = cells[cells != ""]
+            if len(cells) > _SAMPLE_SIZE:
+                cells = cells.iloc[:: len(cells) // _SAMPLE_SIZE]
+            self._samples[name] = cells
         return self._samples[name]
 
 

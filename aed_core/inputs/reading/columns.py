@@ -104,8 +104,9 @@ def _may_be_times(cells: pd.Series) -> bool:
 
 def _are_points(cells: pd.Series) -> bool:
     # Every column is tried as a point, and a census has hundreds of counts: digits are the quicker test.
-    are_counts = mostly(np.array([text.replace(".", "", 1).isdigit() for text in cells.tolist()]))
-    return not are_counts and mostly(cells.str.match(LOCATION_IN_A_CELL))
+    texts = cells.tolist()
+    are_counts = mostly(np.array([text.replace(".", "", 1).isdigit() for text in texts]))
+    return not are_counts and mostly(np.array([bool(re.match(LOCATION_IN_A_CELL, text)) for text in texts]))
 
 
 def _are_addresses(cells: pd.Series) -> bool:

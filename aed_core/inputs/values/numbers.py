@@ -55,6 +55,9 @@ def parse_degrees(cells: pd.Series) -> pd.Series:
 
 def _parse(cells: pd.Series, decimal: str, whole: bool) -> tuple[pd.Series, str]:
     """The numbers, and an example if points were taken for thousands marks on no evidence."""
+    if matches(cells, r"\d+").all():  # the usual column of counts, with no marks to interpret
+        numbers = _cast(cells)
+        return numbers.where(np.isfinite(numbers)), ""
     text = _tidy(cells)
     as_point, as_comma = matches(text, _POINT_STYLE), matches(text, _COMMA_STYLE)
     points, commas = (as_point & ~as_comma).sum(), (as_comma & ~as_point).sum()
