@@ -4,7 +4,8 @@ import shutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from aed_core.storage.stored_studies import load_study, save_study
+from aed_core.storage.stored_studies import load_study
+from aed_core.storage.study_file import SUFFIX, write_archive
 from tests.browser.showroom import showroom_studies
 from tests.driving import CHROMIUM, launch, open_still_tab, serving
 
@@ -42,11 +43,18 @@ def server(shared_server, monkeypatch):
     return shared_server
 
 
+@pytest.fixture(scope="package")
+def showroom_files(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("showroom")
+    for name, study in showroom_studies().items():
+        write_archive(study, folder / f"{name}{SUFFIX}")
+    return folder
+
+
 @pytest.fixture
-def showroom(server):
-    """The shared server, with the studies of `showroom_studies`."""
-    for study in showroom_studies().values():
-        save_study(study)
+def showroom(server, showroom_files):
+    """The shared server, with the studies of `showroom_studies`. They are links, so it reads each only once."""
+    shutil.copytree(showroom_files, server.home / "studies", copy_function=os.link)
     return server
 
 

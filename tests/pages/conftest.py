@@ -1,6 +1,6 @@
 import pytest
 from streamlit.components.v2 import manifest_scanner
-from streamlit.testing.v1 import AppTest
+from streamlit.testing.v1 import AppTest, local_script_runner
 
 from aed_core.ui import frame
 from aed_core.ui.solving import answers as solving
@@ -13,6 +13,14 @@ def visit(home, monkeypatch):
     monkeypatch.setattr(frame, "warm_up", lambda study: None)  # it would work on during later tests
     # For each app, AppTest would search every installed package for components. None is used here.
     monkeypatch.setattr(manifest_scanner, "scan_component_manifests", list)
+    # AppTest would look a thousand times a second whether the script has ended, and interrupt it each time.
+    check_ended = local_script_runner.require_widgets_deltas
+
+    def wait_for_the_end(runner, timeout):
+        runner._script_thread.join(timeout)
+        check_ended(runner, 1)
+
+    monkeypatch.setattr(local_script_runner, "require_widgets_deltas", wait_for_the_end)
 
     def open_page(script, **parameters):
         app = AppTest.from_file(ROOT / "app.py", default_timeout=180)

@@ -1,16 +1,13 @@
 """The first page's button that downloads Singapore, against the loopback mirror."""
 
-from streamlit.testing.v1 import AppTest
-
 from aed_core.storage.stored_studies import list_studies
-from tests.driving import ROOT
 
 
-def test_a_changed_file_gives_a_message_and_a_whole_one_opens_the_study(mirror):
+def test_a_changed_file_gives_a_message_and_a_whole_one_opens_the_study(mirror, visit):
     def press():
         next(button for button in app.button if button.label == "Get Singapore 2015").click().run()
 
-    app = AppTest.from_file(ROOT / "app.py", default_timeout=180).run()
+    app = visit("app.py")
     assert mirror.requests == []
     whole = dict(mirror.files)
     mirror.files.update(dict.fromkeys(whole, b"changed"))
