@@ -26,7 +26,7 @@ def table():
     return _table
 
 
-@pytest.fixture
+@pytest.fixture(scope="session")
 def draft():
     """Draft a study from contents by part, and raise its first problem. Other keywords are ReadOptions."""
 
@@ -47,16 +47,21 @@ def facts(draft):
     return lambda part, content, **options: draft({part: content}, **options).checks[part].summary()
 
 
-@pytest.fixture
-def templates():
-    """Two square zones side by side at 103.80 to 103.82 E, 1.30 to 1.31 N, with six buildings."""
+def _templates():
     parts = ("buildings", "zones", "population", "arrests", "existing")
     return {path.stem: path.read_bytes() for path in (DATA_DIR / "templates").iterdir() if path.stem in parts}
 
 
 @pytest.fixture
-def town(draft, templates):
-    return draft(templates).study
+def templates():
+    """Two square zones side by side at 103.80 to 103.82 E, 1.30 to 1.31 N, with six buildings."""
+    return _templates()
+
+
+@pytest.fixture(scope="session")
+def town(draft):
+    """The study of the templates. Studies never change, so the tests share it."""
+    return draft(_templates()).study
 
 
 @pytest.fixture
