@@ -1,7 +1,9 @@
 import streamlit as st
 
 from aed_core.analysis.comparison import compare
+from aed_core.outputs.data_cautions import cautions_for_all_plans
 from aed_core.storage.saved_plans import saved_plans
+from aed_core.ui.cautions import show_cautions
 from aed_core.ui.compare import figures, head_to_head, manage, pick_plans, unsaved_plans
 from aed_core.ui.frame import heading, page
 from aed_core.ui.settings.sidebar import settings
@@ -16,6 +18,7 @@ with page("Compare") as study:
     picked = {plan.name: plan.plan for plan in pick_plans(study, saved)} if saved else {}
     entries = compare(study, yardstick, picked | unsaved_plans(study, yardstick, taken=picked))
     figures(study, yardstick, entries)
+    show_cautions(cautions_for_all_plans(study, yardstick))
     if len(entries) > 1:
         head_to_head(study, entries)
     if saved:

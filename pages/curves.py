@@ -5,7 +5,9 @@ import streamlit as st
 
 from aed_core.analysis.backtest import testable_years
 from aed_core.analysis.curves import method_family, plain_placing, sample_family, window_family
+from aed_core.outputs.data_cautions import cautions_for_all_plans
 from aed_core.outputs.findings import FLATTERED
+from aed_core.ui.cautions import show_cautions
 from aed_core.ui.choices import questions_for
 from aed_core.ui.curves.backtest import backtest_view
 from aed_core.ui.curves.families import curve_family, paper_tables
@@ -32,6 +34,7 @@ with page("Curves") as study:
         views["Which method to trust"] = partial(backtest_view, study, scenario)
     if study.years:
         views["Arrest records"] = partial(paper_tables, study, scenario)
+    show_cautions(cautions_for_all_plans(study, scenario))
     for tab, draw in zip(st.tabs(list(views), key="figure", on_change="rerun"), views.values(), strict=True):
         if tab.open:
             with tab:

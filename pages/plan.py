@@ -1,8 +1,9 @@
 import streamlit as st
 
+from aed_core.outputs.cautions import ranked_cautions
 from aed_core.planning.evaluation import evaluate
+from aed_core.ui.cautions import show_cautions
 from aed_core.ui.frame import page
-from aed_core.ui.plan.cautions import show_cautions
 from aed_core.ui.plan.details import detail_tabs
 from aed_core.ui.plan.headline import headline, show_rules, show_vehicles, status
 from aed_core.ui.plan.plan_map import plan_map
@@ -19,7 +20,7 @@ with page("Plan") as study:
         headline(study, found.plan, scores)
         status(study, found, scores)
         show_rules(study, found.plan)
-        show_cautions(study, found.plan)
+        show_cautions(ranked_cautions(study, found.plan))
         plan_map(study, found.plan)
     show_vehicles(study, found.plan, scenario)
     detail_tabs(study, scenario, found)

@@ -14,9 +14,11 @@ from aed_core.demand.arrests import (
     held_out_arrests,
     held_out_records,
     substantial_years,
+    training_arrests,
     training_records,
     unsettled_places,
 )
+from aed_core.demand.known_places import place_at
 from aed_core.demand.observed import observed
 from aed_core.demand.periods import held_out_period
 from aed_core.inputs.assembly.fit import too_many_arrests
@@ -44,13 +46,38 @@ _SKIP = Offer("Leave them out", {"skip_repeat_places": True}, "--skip-repeat-pla
 
 
 def data_cautions(study: Study, plan: Plan) -> Iterator[Caution]:
-    for doubt in (*study.doubts, *too_many_arrests(study)):
-        if doubt.share >= _SMALL_DOUBT and _bears_on(doubt, plan.scenario):
-            yield Caution(_with_its_part(doubt), doubt.share)
+    yield from _doubts(study, plan.scenario)
     yield from _repeat_places(study, plan)
     yield from _rough_locations(study, plan.tested.scenario)
     yield from _thin_test(study, plan)
     yield from _flattering_pins(study, plan)
+
+
+def cautions_for_all_plans(study: Study, scenario: Scenario) -> list[Caution]:
+    """Worst first, for a page that shows many plans or methods at once."""
+    found = [
+        *_doubts(study, replace(scenario, method=None)),
+        *_arrests_at_repeat_places(study, scenario),
+        *_rough_locations(study, scenario.tested),
+    ]
+    return sorted(found, key=lambda caution: -caution.weight)
+
+
+def _doubts(study: Study, scenario: Scenario) -> Iterator[Caution]:
+    for doubt in (*study.doubts, *too_many_arrests(study)):
+        if doubt.share >= _SMALL_DOUBT and _bears_on(doubt, scenario):
+            yield Caution(_with_its_part(doubt), doubt.share)
+
+
+def _arrests_at_repeat_places(study: Study, scenario: Scenario) -> Iterator[Caution]:
+    places = unsettled_places(study, scenario)
+    if places.empty or scenario.skip_repeat_places:
+        return
+    share = float(np.mean(place_at(places, training_arrests(study, scenario)) >= 0))
+    if share >= _SMALL_DOUBT:
+        where = counted(len(places), "repeat place")
+        text = f"{share:.0%} of past {arrests_word(study)} lie at {where}, which can flatter small plans."
+        yield _with_repeat_remedy(study, text, share)
 
 
 def _repeat_places(study: Study, plan: Plan) -> Iterator[Caution]:
@@ -75,11 +102,15 @@ def _repeat_places(study: Study, plan: Plan) -> Iterator[Caution]:
         text = f"{modelled_share:.0%} of the modelled demand that these sites cover lies at {where}."
     if chosen := int(chosen_for_repeat_places(study, plan).sum()):
         text += f" They drew {chosen:,} of the {counted(len(plan.sites), 'site')}."
+    yield _with_repeat_remedy(study, text, weight)
+
+
+def _with_repeat_remedy(study: Study, text: str, weight: float) -> Caution:
     remedy = (
         f"Such places have far more {arrests_word(study)} than their residents explain, and may be care homes or "
         "stand-ins for unknown addresses: mark them, or leave them out."
     )
-    yield Caution(f"{text} {remedy}", weight, _SKIP, is_about_repeat_places=True)
+    return Caution(f"{text} {remedy}", weight, _SKIP, is_about_repeat_places=True)
 
 
 def _elsewhere(study: Study, tested: Plan) -> str:

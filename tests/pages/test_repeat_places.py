@@ -1,6 +1,9 @@
+from dataclasses import replace
+
 import pytest
 
 from aed_core.storage.stored_studies import load_study, save_study
+from aed_core.study import Doubt
 from tests.repeat_town import PILE, arrests_at, repeat_town
 from tests.towns import HOSTILE, at
 
@@ -37,6 +40,18 @@ def test_the_plan_page_offers_to_leave_them_out(visit):
     assert "lies at 1 repeat place" in said(app)
     assert "lies at" not in said(button(app, "Leave them out").click().run())
     assert "skip_repeat_places" in app.query_params
+
+
+@pytest.mark.parametrize("page", ["pages/compare.py", "pages/curves.py"])
+def test_pages_with_many_plans_give_the_cautions_that_hold_for_all(visit, page):
+    doubts = (Doubt("arrests", "Half the arrests are repeats", 0.5), Doubt("arrests", "One is odd", 0.01))
+    save_study(replace(load_study("town"), doubts=doubts))
+    app = visit(page, aeds=3, effort="quick")
+    # Of the 440 arrests of 2018 and 2019, 42 are at the pile.
+    text = said(app).replace("\\", "")
+    assert text.index("Half the arrests") < text.index("10% of past arrests lie at 1 repeat place")
+    assert "One is odd" not in text
+    assert "repeat place" not in said(button(app, "Leave them out").click().run())
 
 
 def test_a_read_only_server_shows_no_list(visit, monkeypatch):

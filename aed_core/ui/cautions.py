@@ -1,11 +1,8 @@
-"""The worst few cautions beside a plan's figures, each with a button for its remedy where there is one."""
+"""The worst few cautions beside a page's figures, each with a button for its remedy where there is one."""
 
 import streamlit as st
 
 from aed_core.outputs.caution import Caution
-from aed_core.outputs.cautions import ranked_cautions
-from aed_core.planning.plan import Plan
-from aed_core.study import Study
 from aed_core.support.paths import read_only
 from aed_core.ui.choices import as_url, choose
 from aed_core.ui.data.repeat_places import REPEAT_PLACES_TAB
@@ -15,9 +12,9 @@ from aed_core.ui.text import escape_markdown
 _ABOVE_THE_MAP = 2
 
 
-def show_cautions(study: Study, plan: Plan) -> None:
+def show_cautions(found: list[Caution]) -> None:
     """Always one element, so that a caution that comes or goes does not reset the map below it."""
-    slot, found = st.empty(), ranked_cautions(study, plan)
+    slot = st.empty()
     if not found:
         return
     *first, last = found[:_ABOVE_THE_MAP]
