@@ -18,6 +18,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from aed_core.errors import InputError
 from aed_core.storage.stored_studies import list_studies, load_study
+from aed_core.ui.streamlit_internals import skip_check_for_a_prompt
 
 
 def run_server(app: Path, host: str, port: int, public_name: str | None) -> None:
@@ -29,6 +30,7 @@ def run_server(app: Path, host: str, port: int, public_name: str | None) -> None
     _in_background(_prepare_first_map)
     # Streamlit reads the .streamlit/config.toml beside this file, so the theme comes along.
     sys.argv = [str(app)]
+    skip_check_for_a_prompt()
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with suppress(KeyboardInterrupt):  # raised once the server has shut down
         st.App(app, middleware=[Middleware(_let_browsers_keep_scripts)]).run(
@@ -88,11 +90,12 @@ def _prepare_first_map() -> None:
         _in_background(lambda: load_study(name))
         from aed_core.outputs.ground import people_bounds
         from aed_core.ui import frame, overview  # noqa: F401
-        from aed_core.ui.map import basemap
+        from aed_core.ui.map import basemap, layers
 
         study = load_study(name)  # from the cache, once the other thread has it
         packing = _in_background(lambda: basemap.detail(study, over_shading=True))
         people_bounds(study)
+        layers.zone_rings(study)
         packing.join()
     finally:
         gc.freeze()  # otherwise each full collection walks all that is loaded, which takes 0.08 s

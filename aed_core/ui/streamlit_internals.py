@@ -49,6 +49,15 @@ def reset_container_stack() -> None:
     context_dg_stack.set(get_default_dg_stack_value())
 
 
+@_optional("the first page takes longer")
+def skip_check_for_a_prompt() -> None:
+    """To learn whether it runs at a Python prompt, Streamlit's first element looks at every loaded module's file."""
+    from streamlit import delta_generator
+
+    if not delta_generator._use_warning_has_been_displayed:  # reading it shows whether the name still holds
+        delta_generator._use_warning_has_been_displayed = True
+
+
 @_optional("the browser's Back and Forward buttons do not bring back earlier choices")
 def is_history_navigation() -> bool:
     """Whether the browser's Back or Forward button started this run."""

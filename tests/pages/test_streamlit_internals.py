@@ -3,6 +3,9 @@
 import re
 import sys
 
+import pytest
+from streamlit import delta_generator, env_util
+
 from aed_core.storage.stored_studies import save_study
 from aed_core.ui import streamlit_internals
 from tests.driving import ROOT
@@ -23,6 +26,13 @@ def test_pages_still_open_without_the_internals_and_the_log_says_what_is_lost(vi
     assert len(unpacked(map_layers(app)["buildings"]["data"][0])["x"]) == 1_000
     for loss in ("progress bar", "Back and Forward", "map layers"):
         assert caplog.text.count(loss) == 1
+
+
+def test_the_check_for_a_prompt_is_skipped(monkeypatch):
+    monkeypatch.setattr(delta_generator, "_use_warning_has_been_displayed", False)
+    monkeypatch.setattr(env_util, "is_repl", lambda: pytest.fail("it was checked"))
+    streamlit_internals.skip_check_for_a_prompt()
+    delta_generator._maybe_print_use_warning()
 
 
 def test_no_other_module_imports_them():
