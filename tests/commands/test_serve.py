@@ -46,6 +46,7 @@ def test_it_listens_on_loopback_and_answers_only_to_its_own_names(session_home):
         assert {link.laddr.ip for link in sockets if link.status == psutil.CONN_LISTEN} == {"127.0.0.1"}
         names = ("localhost", "aed.example", "other.example")
         assert [joins(server, name) for name in names] == [True, True, False]
+    assert server.process.returncode == 0  # it was asked to terminate, as a service manager would
 
 
 def test_it_stops_cleanly_when_told_to_in_the_middle_of_reading_a_study(session_home, tmp_path):
@@ -53,7 +54,7 @@ def test_it_stops_cleanly_when_told_to_in_the_middle_of_reading_a_study(session_
         session_home, command=(sys.executable, "-c", STUCK_IN_A_READ), SCRATCH=str(tmp_path)
     ) as server:
         assert len(list(tmp_path.iterdir())) == 1
-    assert server.process.returncode == 0  # it was asked to terminate, as a service manager would
+    assert server.process.returncode == 0
     assert list(tmp_path.iterdir()) == []
 
 
