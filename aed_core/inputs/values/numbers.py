@@ -24,8 +24,7 @@ def parse_numbers(cells: pd.Series, decimal: str = "") -> pd.Series:
     """Measurements; NaN where unreadable. 1,234 and 1.234 have decimals unless the column shows otherwise."""
     if decimal != "comma":
         with suppress(pa.ArrowInvalid):
-            numbers = _cast(cells.where(cells != ""))
-            return numbers.where(np.isfinite(numbers))
+            return _cast(cells.where(cells != ""))
     return _parse(cells, decimal, whole=False)[0]
 
 
@@ -56,8 +55,7 @@ def parse_degrees(cells: pd.Series) -> pd.Series:
 def _parse(cells: pd.Series, decimal: str, whole: bool) -> tuple[pd.Series, str]:
     """The numbers, and an example if points were taken for thousands marks on no evidence."""
     if matches(cells, r"\d+").all():  # the usual column of counts, with no marks to interpret
-        numbers = _cast(cells)
-        return numbers.where(np.isfinite(numbers)), ""
+        return _cast(cells), ""
     text = _tidy(cells)
     as_point, as_comma = matches(text, _POINT_STYLE), matches(text, _COMMA_STYLE)
     points, commas = (as_point & ~as_comma).sum(), (as_comma & ~as_point).sum()
@@ -72,8 +70,7 @@ def _parse(cells: pd.Series, decimal: str, whole: bool) -> tuple[pd.Series, str]
     comma = as_comma & (~as_point | either_is_comma)
     swapped = text.str.replace(".", "", regex=False).str.replace(",", ".", regex=False)
     text = text.str.replace(",", "", regex=False).where(~comma, swapped)
-    numbers = _cast(text.where((as_point | as_comma) & matches(text, _PLAIN)))
-    return numbers.where(np.isfinite(numbers)), guessed
+    return _cast(text.where((as_point | as_comma) & matches(text, _PLAIN))), guessed
 
 
 def _tidy(cells: pd.Series) -> pd.Series:
@@ -93,5 +90,7 @@ def _tidy(cells: pd.Series) -> pd.Series:
 
 
 def _cast(text: pd.Series) -> pd.Series:
-    numbers = pa.array(text, pa.large_string()).cast(pa.float64())
-    return pd.Series(numbers.to_numpy(zero_copy_only=False), text.index, dtype=float)
+    """Plainly written numbers, with NaN for those that are infinite."""
+    floats = pa.array(text, pa.large_string()).cast(pa.float64())
+    numbers = pd.Series(floats.to_numpy(zero_copy_only=False), text.index, dtype=float)
+    return numbers.where(np.isfinite(numbers))
