@@ -255,11 +255,19 @@ class Scenario:
 
     @property
     def tested(self) -> Scenario:
-        """The resolved scenario whose plan is scored in this one's place. That is this one itself, unless its
-        plan is ready to build and so learns from every year: then the same rules, less the latest months."""
+        """The scenario whose plan is scored on held-out arrests. Usually that is this scenario itself.
+
+        A plan that is ready to build learns from every year, which leaves nothing to score it on. Its twin is
+        scored instead: a plan under the same rules that does not see the latest months.
+        """
         if not (self.buildable and self.hold_out) or self.test_year or self.test_months:
             return self
         return replace(self, test_months=BUILDABLE_TEST_MONTHS)
+
+    @property
+    def measure(self) -> str:
+        """How a resolved scenario measures distance, in the words that stand beside its figures."""
+        return "on foot" if self.walk else "in straight lines"
 
     @property
     def looks_ahead(self) -> bool:

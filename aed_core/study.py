@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -100,6 +101,9 @@ LATER_COLUMNS = (
     "address",
 )
 
+# A quoted name, such as 'St. Mary', ends no sentence.
+_FIRST_SENTENCE = re.compile(r"(?>(?<!\w)'.*?'(?!\w)|.)*?\.(?= [A-Z])", re.DOTALL)
+
 # Cities have 15 to 50 residents for each building or street junction, and two to five in a dwelling.
 _TOO_THIN, _THIN, _MOST_RESIDENTS_PER_DWELLING = 200, 80, 20
 _A_FEW_TOWERS = 2_000  # residents, whom a handful of buildings can really hold
@@ -121,9 +125,14 @@ class Doubt:
     """Something that an import was unsure of, and that could move a plan's figures."""
 
     part: str  # the doubt goes when this part is replaced
-    text: str  # what is wrong and then its remedy, in words that make sense far from the file
+    text: str  # a sentence on what is wrong and then its remedy, in words that make sense far from the file
     share: float  # roughly how much of the part it touches, from 0 to 1; the largest is shown first
     only_with: str = ""  # a scenario's switch without which it moves nothing, such as "hours"
+
+    @property
+    def finding_and_remedy(self) -> tuple[str, str]:
+        first = _FIRST_SENTENCE.match(self.text)
+        return (first[0], self.text[first.end() :].strip()) if first else (self.text, "")
 
 
 @dataclass(frozen=True, eq=False)

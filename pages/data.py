@@ -22,7 +22,7 @@ with page("Data") as study:
         with studies:
             if studies.open:
                 stored_studies(study)
-                download_panel()
+                download_panel(study)
         with repeats:
             if repeats.open:
                 repeat_places_tab(study)

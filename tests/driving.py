@@ -167,6 +167,27 @@ def metric(tab, label):
     return tiles.first.locator('.aed-value, [data-testid="stMetricValue"]')
 
 
+def words_in_view(tab):
+    """The words and numbers that can be seen without scrolling, but for those painted on a map."""
+    return tab.evaluate(r"""() => {
+        const words = [], texts = document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT), range = new Range();
+        while (texts.nextNode()) {
+            const text = texts.currentNode, parent = text.parentElement;
+            const isShown = parent.checkVisibility({visibilityProperty: true, opacityProperty: true});
+            if (!isShown || parent.offsetWidth <= 1 || parent.closest('[translate="no"]')) continue;
+            for (const word of text.data.matchAll(/\S*[\p{L}\p{N}]\S*/gu)) {
+                range.setStart(text, word.index);
+                range.setEnd(text, word.index + word[0].length);
+                const {top, bottom, right} = range.getBoundingClientRect();
+                if (top < innerHeight && bottom > 0 && right > 0) words.push(word[0]);
+            }
+        }
+        return words.concat([...document.querySelectorAll("input:not([type=radio], [type=checkbox], [type=range])")]
+            .filter((box) => box.checkVisibility() && box.getBoundingClientRect().top < innerHeight)
+            .flatMap((box) => (box.value || box.placeholder).split(" ").filter(Boolean)));
+    }""")
+
+
 def drawn_map(tab):
     """The first map's surface, once nothing is left to draw on it."""
     tab.locator('[data-map][aria-busy="false"]').first.wait_for()

@@ -4,6 +4,8 @@ import re
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
+from scipy.spatial import KDTree
 
 from aed_core.access.coverage_columns import build_instance
 from aed_core.addresses.search import rows_at_address
@@ -38,6 +40,24 @@ def find_buildings(study: Study, text: str) -> list[int]:
             f"or latitude,longitude within {_SNAP_METRES} m of a building."
         )
     return found
+
+
+def find_site(study: Study, text: str, preferred: ArrayLike = ()) -> int:
+    """The one site that the text means.
+
+    One place can be both a building and a street corner, and two corners can share a name. Among such rows, a
+    `preferred` one is taken: a site of the plan, or a kind of host that is allowed.
+    """
+    found, preferred = find_buildings(study, text), np.asarray(preferred, np.int64)
+    if named := np.intersect1d(found, preferred).tolist():
+        return int(named[0])
+    if not len(preferred):
+        return found[0]
+    places = xy(
+        candidates_for(study) if max(*found, preferred.max()) >= len(study.candidates) else study.candidates
+    )
+    metres, _ = KDTree(places[found]).query(places[preferred])
+    return int(preferred[metres.argmin()]) if metres.min() <= _SAME_SPOT_METRES else found[0]
 
 
 def find_aeds(study: Study, text: str) -> list[int]:

@@ -9,13 +9,12 @@ import pandas as pd
 from aed_core.demand.arrests import held_out_arrests, training_arrests, training_records
 from aed_core.demand.known_places import known_arrests
 from aed_core.demand.periods import periods
-from aed_core.planning.evaluation import held_out_chances, share_estimate
+from aed_core.planning.figures import plan_figures
 from aed_core.planning.plan import Plan
 from aed_core.planning.planner import make_plan, ranking_for
 from aed_core.planning.resolve import resolve
 from aed_core.scenario import MAX_AEDS, METHODS, PAPER, Scenario
 from aed_core.study import Study
-from aed_core.support.cache import cached
 from aed_core.support.workers import Progress
 
 Point = dict[str, float | int | str | None]
@@ -24,6 +23,8 @@ SAMPLE_PRESETS = (5_000, 10_000, 100_000)
 _WINDOWS = 6
 _STEPS = (1, 2, 4, 6, 8, 12, 16, 20, 26, 32, 40, 48)  # a curve's numbers of AEDs, in units
 _UNITS = (1, 2, 5, 10, 25, 50, 100, 250)
+_ROUND_NUMBERS = (5, 10, 20, 50, 100, 200, 500, 1_000, 2_000)
+_RESIDENTS_FOR_AN_AED, _ARRESTS_FOR_AN_AED = 5_000, 4  # the second is a year's, where there is no census
 _OVERSHOOT = 1.2  # a curve may run this far beyond the number asked for, to end on a round one
 _BEYOND_FLAT = 1.5  # a family runs to this many times the number at which it goes flat
 
@@ -36,17 +37,12 @@ def curve(
     for done, budget in enumerate(budgets):
         if progress:
             progress(done / len(budgets), f"Planning {budget:,} AEDs")
-        points.append(solved_point(study, replace(scenario, aeds=budget)))
+        points.append(_point(study, make_plan(study, replace(scenario, aeds=budget))))
     return points
 
 
-@cached
-def solved_point(study: Study, scenario: Scenario) -> Point:
-    return curve_point(study, make_plan(study, scenario))
-
-
-def curve_point(study: Study, plan: Plan) -> Point:
-    test = share_estimate(held_out_chances(study, plan.tested.scenario, plan.tested.network))
+def _point(study: Study, plan: Plan) -> Point:
+    test = plan_figures(study, plan).planned_interval
     return {
         "aeds": plan.scenario.aeds,
         "placed": len(plan.sites),
@@ -72,6 +68,19 @@ def usual_budgets(study: Study, most: float = MAX_AEDS) -> list[int]:
     most = min(len(study.candidates) / 2, most, MAX_AEDS)
     unit = max((size for size in _UNITS if size * _STEPS[-1] <= most * _OVERSHOOT), default=1)
     return [0, *(unit * step for step in _STEPS)]
+
+
+def suggested_aeds(study: Study) -> int:
+    """A round number of AEDs for a first look, in keeping with the size of the place."""
+    if study.residents.any():
+        wanted = study.residents.sum() / _RESIDENTS_FOR_AN_AED
+    else:
+        wanted = (
+            (0 if study.arrests is None else len(study.arrests))
+            / max(len(study.years), 1)
+            / _ARRESTS_FOR_AN_AED
+        )
+    return min(_ROUND_NUMBERS, key=lambda number: abs(np.log(number / max(wanted, 1))))
 
 
 def family_budgets(study: Study, family: Iterable[Scenario]) -> list[int]:
@@ -108,11 +117,17 @@ def sample_family(study: Study, scenario: Scenario) -> dict[str, Scenario]:
     if "risk" not in study.methods:
         return {}
     return {
-        f"{size:,} artificial arrests" if size else "No sampling": replace(
+        f"Risk, sample of {size:,}" if size else "Risk, no sampling": replace(
             scenario, method="risk", samples=size
         )
         for size in (*SAMPLE_PRESETS, 0)
     }
+
+
+def years_and_samples_family(study: Study, scenario: Scenario) -> dict[str, Scenario]:
+    """Both of those on one pair of axes: how much history is worth, against how large a sample."""
+    windows = {f"Arrests of {years}": member for years, member in window_family(study, scenario).items()}
+    return windows | sample_family(study, scenario)
 
 
 def crossover(budgets: Sequence[int], leader: Sequence[float], chaser: Sequence[float]) -> float | None:

@@ -8,8 +8,9 @@ import numpy as np
 from aed_core.access.chance import cover_chance
 from aed_core.demand.known_places import is_point, known_arrests
 from aed_core.errors import InputError
-from aed_core.planning.evaluation import Evaluation, share_estimate, street_rule
+from aed_core.planning.figures import Figures, walking_rules
 from aed_core.planning.formulation import reach_for, todays_network
+from aed_core.planning.intervals import share_estimate
 from aed_core.planning.plan import Plan
 from aed_core.scenario import Scenario
 from aed_core.study import Study
@@ -85,18 +86,20 @@ class Lives:
 
 
 def lives(
-    study: Study, plan: Plan, scores: Evaluation, entered: LivesAssumptions | None = None
+    study: Study, plan: Plan, on_foot: Figures, entered: LivesAssumptions | None = None
 ) -> Lives | None:
-    """All low ends together and all high ends together. None unless the plan covers more arrests than today,
-    which is counted on foot wherever the study has streets."""
-    extra, gain = scores.street.extra_per_year, scores.street.gain
+    """All low ends together and all high ends together. None unless the plan covers more arrests than today.
+
+    Whatever the plan's own measure, lives rest on its `figures_on_foot`: a bystander has to walk.
+    """
+    extra, gain = on_foot.arrests_per_year, on_foot.gain_interval
     if extra is None or extra <= 0:
         return None
-    assumed = lives_assumptions(study, street_rule(study, plan.scenario), entered or LivesAssumptions())
+    assumed = lives_assumptions(study, walking_rules(study, plan.scenario), entered or LivesAssumptions())
     use, shockable, survival, life, upkeep = (np.array(assumed[field.name][0]) for field in fields(_DEFAULTS))
     covered = np.full(2, extra)
-    if gain and scores.base:
-        covered += (np.array([gain.low, gain.high]) - gain.value) * scores.base.per_year
+    if gain and on_foot.basis.yearly:
+        covered += (np.array([gain.low, gain.high]) - gain.value) * on_foot.basis.yearly.per_year
     survivors = covered.clip(min=0) * use * shockable * survival / 100**3
     cost_each = None
     if plan.cost and survivors[1] > 0:

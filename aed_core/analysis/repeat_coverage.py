@@ -10,9 +10,9 @@ from aed_core.access.coverage_columns import gains_in_turn
 from aed_core.demand.arrests import held_out_arrests, unsettled_places
 from aed_core.demand.known_places import place_at
 from aed_core.demand.model import demand_for
-from aed_core.planning.evaluation import held_out_chances
 from aed_core.planning.formulation import reach_for
 from aed_core.planning.plan import Plan
+from aed_core.planning.shares import held_out_chances
 from aed_core.scenario import Scenario, cached_through
 from aed_core.study import Study
 from aed_core.support.cache import cached

@@ -17,7 +17,6 @@ from aed_core.demand.homes import homes
 from aed_core.demand.mixing import share_within
 from aed_core.demand.model import demand_for
 from aed_core.demand.people import Array
-from aed_core.planning.evaluation import street_rule
 from aed_core.planning.formulation import reach_for
 from aed_core.planning.plan import Plan
 from aed_core.scenario import Scenario
@@ -49,7 +48,7 @@ def vehicles_beside(study: Study, plan: Plan, scenario: Scenario) -> Vehicles | 
         tested, arrests = plan, demand_for(study, plan.scenario).points
     in_range = chance_in_range(study, xy(arrests), scenario.vehicles, scenario.vehicle_range)
     reached = in_range * scenario.vehicle_arrival
-    covered = cover_chance(tested.network, arrests, reach_for(study, street_rule(study, tested.scenario)))
+    covered = cover_chance(tested.network, arrests, reach_for(study, tested.scenario))
 
     def share(chances: Array) -> float:
         return float(np.average(chances, weights=arrests["weight"]))
@@ -92,7 +91,7 @@ def _squares(points: Array, side: float) -> tuple[Array, np.ndarray]:
 
 def _further_aeds(study: Study, plan: Plan, share: float) -> int | None:
     """Read from the quick roll-out, beyond the plan's own number of AEDs."""
-    covered = roll_out(study, plan.scenario).street
+    covered = roll_out(study, plan.scenario).planned
     beyond = covered[min(plan.bought, len(covered) - 1) :]
     needed = int(np.searchsorted(beyond - beyond[0], share))
     return needed if needed < len(beyond) else None

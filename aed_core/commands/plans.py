@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from aed_core.commands import Commands, add_json_flag, print_json, print_progress, print_step
-from aed_core.commands.scenario_flags import SIZES, add_scenario_flags, scenario_from, year_range
+from aed_core.commands.scenario_flags import add_scenario_flags, scenario_from, year_range
 from aed_core.errors import InputError
 from aed_core.support.paths import replacing
 
@@ -53,9 +53,10 @@ def register(commands: Commands) -> None:
         "--lives",
         type=_lives_range,
         action="append",
-        default=[],
+        nargs="?",
         metavar="NAME=LOW-HIGH",
-        help="an assumption behind survivors: use, shockable, survival or upkeep in percent, or life in years",
+        help="add the estimate of survivors. A range sets an assumption: use, shockable, survival or upkeep in "
+        "percent, or life in years",
     )
     report.set_defaults(run=_report)
 
@@ -66,21 +67,21 @@ def register(commands: Commands) -> None:
 
 
 def _plan(options: argparse.Namespace) -> None:
-    from aed_core.outputs import sentences
+    from aed_core.outputs import quotes, sentences
     from aed_core.outputs.assumptions import hosts_sentence
-    from aed_core.outputs.buildable import buildable_sentence, scoring_sentence
+    from aed_core.outputs.buildable import buildable_sentence
     from aed_core.outputs.cautions import caution_lines
     from aed_core.outputs.exports import FORMATS
     from aed_core.outputs.findings import decisions_account
+    from aed_core.outputs.plan_json import plan_json
     from aed_core.outputs.privacy import list_warning
-    from aed_core.outputs.tables import export_plan, plan_figures
+    from aed_core.outputs.tables import export_plan
     from aed_core.outputs.vehicles import vehicles_sentence
-    from aed_core.planning.evaluation import evaluate
+    from aed_core.planning.figures import plan_figures
     from aed_core.storage.saved_plans import save_plan
 
     _check_ending(options.out, list(FORMATS))
     study, plan, visits = _solve(options)
-    scores = evaluate(study, plan)
     if options.out:
         _write(options.out, export_plan(study, plan, options.out.suffix.lower()[1:]))
         if warning := list_warning(study, plan):
@@ -88,23 +89,19 @@ def _plan(options: argparse.Namespace) -> None:
     if options.save is not None:
         save_plan(study, options.save, plan)
     if options.json:
-        print_json(plan_figures(study, plan, scores) | _visit_figures(visits, plan))
+        print_json(plan_json(study, plan) | _visit_figures(visits, plan))
         return
-    print(sentences.recommendation(study, plan, scores))
-    if scores.test:
-        print(
-            f"95% interval: {sentences.interval(scores.test)}, from {scores.test_arrests:,} held-out arrests."
-        )
-        print(f"It covers {sentences.percent(scores.train)} of the modelled demand.")
+    figures = plan_figures(study, plan)
     lines = [
-        scoring_sentence(study, plan.scenario) if plan.twin else "",
+        f"{sentences.action(plan)}: {quotes.headline(figures)}",
+        quotes.coverage_sentence(figures),
+        quotes.how_sure(figures),
+        sentences.modelled_sentence(plan) if figures.basis.tested else "",
         buildable_sentence(study, plan),
-        f"Covered means {sentences.reach_phrase(study, plan.scenario)}.",
-        sentences.walk_sentence(study, plan, scores),
         sentences.proof_sentence(study, plan),
         hosts_sentence(study, plan.scenario),
-        "" if plan.cost is None else sentences.cost_sentence(study, plan, scores),
-        "" if plan.cost is None or scores.base is None else sentences.yearly_basis(study, plan, scores),
+        quotes.cost_sentence(figures, plan.scenario.money),
+        quotes.yearly_basis(figures.basis) if figures.basis.yearly else "",
         vehicles_sentence(study, plan, plan.scenario),
         *(decisions_account(decisions, plan) for decisions in visits[-1:]),
         *caution_lines(study, plan),
@@ -150,7 +147,8 @@ def _curve(options: argparse.Namespace) -> None:
         print_json({"study": study.name, "simulated": study.simulated, **facts, "points": points})
         return
     print(
-        f"{'AEDs':>7} {'placed':>7} {'modelled':>9} {'held out':>9} {'gap':>7}   ({scenario.effort} effort)"
+        f"{'AEDs':>7} {'placed':>7} {'modelled':>9} {'held out':>9} {'gap':>7}   ({scenario.effort} effort, "
+        f"{scenario.measure})"
     )
     for point in points:
         gap = "-" if point["gap"] is None else f"{point['gap']:.2%}"
@@ -167,6 +165,7 @@ def _backtest(options: argparse.Namespace) -> None:
     from aed_core.analysis.backtest import backtest, usual_backtest_budgets
     from aed_core.outputs.findings import FLATTERED, backtest_basis, backtest_verdict
     from aed_core.outputs.sentences import interval, percent
+    from aed_core.planning.resolve import resolve
     from aed_core.storage.stored_studies import load_study
 
     study = load_study(options.study)
@@ -199,7 +198,8 @@ def _backtest(options: argparse.Namespace) -> None:
             }
         )
         return
-    print(f"{'AEDs':>7}  {''.join(f'{method:<25}' for method in scores)}best ({scenario.effort} effort)")
+    rules = f"{scenario.effort} effort, {resolve(study, scenario).measure}"
+    print(f"{'AEDs':>7}  {''.join(f'{method:<25}' for method in scores)}best ({rules})")
     for at, aeds in enumerate(result.budgets):
         cells = (f"{percent(row[at].value)} ({interval(row[at])})" for row in scores.values())
         print(f"{aeds:>7,}  {''.join(f'{cell:<25}' for cell in cells)}{backtest_verdict(result, at)}")
@@ -214,7 +214,7 @@ def _report(options: argparse.Namespace) -> None:
     from aed_core.outputs.briefing import briefing
 
     _check_ending(options.out, ["html", "htm"])
-    assumed = LivesAssumptions(**dict(options.lives))
+    assumed = options.lives and LivesAssumptions(**dict(filter(None, options.lives)))
     study, plan, visits = _solve(options)
     _write(
         options.out, briefing(study, plan, assumed, visits[-1] if visits else None).encode(), for_others=True
@@ -233,12 +233,8 @@ def _solve(options: argparse.Namespace) -> tuple[Study, Plan, list[Decisions]]:
     from aed_core.planning.planner import make_plan
     from aed_core.storage.stored_studies import load_study
 
-    if not any(hasattr(options, size) for size in (*SIZES, "move")):
-        raise InputError(
-            "Say how large the plan is, with --aeds, --move, --target, --match-today or --money."
-        )
     study = load_study(options.study)
-    scenario, visits = scenario_from(options, study)
+    scenario, visits = scenario_from(options, study, needs_size=True)
     return study, make_plan(study, scenario, _print_each_step_once()), visits
 
 

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import argparse
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, get_args
 
@@ -82,25 +83,54 @@ def _how_to_read(option: Option) -> dict[str, Any]:
 
 
 def scenario_from(
-    options: argparse.Namespace, study: Study, **defaults: Any
+    options: argparse.Namespace, study: Study, needs_size: bool = False, **defaults: Any
 ) -> tuple[Scenario, list[Decisions]]:
-    """The scenario, and the site visits that went into it."""
+    """The scenario, and the site visits that went into it.
+
+    With `needs_size` and no flag that gives one, the question is that of the last workbook of decisions.
+    """
     from aed_core.analysis.alternatives import find_aeds, find_buildings
+    from aed_core.planning.resolve import fewest_choices, resolve
+    from aed_core.planning.site_visits import question_of
 
     flags = vars(options)
+    visits = [_read_decisions(study, path) for path in flags.get("decisions", ())]
+    recorded = next((visit.question for visit in reversed(visits) if visit.question), None)
+    has_size = any(name in flags for name in (*SIZES, "move"))
+    if needs_size and not has_size:
+        if recorded is None:
+            raise InputError(
+                "Say how large the plan is, with --aeds, --move, --target, --match-today or --money."
+            )
+        defaults |= fewest_choices(study, recorded)
     given = {name: flags[name] for name in OPTIONS if name in flags}
     # These flags name places, where the scenario holds rows.
-    given["pinned"] = [find_buildings(study, site)[0] for site in given.get("pinned", ())]
-    given["excluded"] = [row for site in given.get("excluded", ()) for row in find_buildings(study, site)]
-    given["out_of_service"] = [
-        row for aed in given.get("out_of_service", ()) for row in find_aeds(study, aed)
-    ]
+    pins = given.pop("pinned", ())
+    for name, find in (("excluded", find_buildings), ("out_of_service", find_aeds)):
+        if name in given:
+            given[name] = [row for place in given[name] for row in find(study, place)]
     paper = {"method": "risk", **PAPER} if "paper" in flags else {}
-    scenario = Scenario(**{**defaults, **paper, **given})
-    visits = [_read_decisions(study, path) for path in flags.get("decisions", ())]
+    scenario = _with_pins(study, Scenario(**{**defaults, **paper, **given}), pins)
+    if has_size and recorded and question_of(resolve(study, scenario)) != recorded:
+        print_progress(
+            "The workbook answered another question than these flags ask. The flags are followed; leave out the "
+            "plan's size to follow the workbook."
+        )
     for decisions in visits:
         scenario = decisions.applied_to(scenario)
     return scenario, visits
+
+
+def _with_pins(study: Study, scenario: Scenario, places: Sequence[str]) -> Scenario:
+    """Where a place is both a building and a street corner, the pin goes to the one that may host an AED."""
+    from aed_core.analysis.alternatives import find_site
+    from aed_core.planning.candidates import allowed_sites
+    from aed_core.planning.resolve import resolve
+
+    if not places:
+        return scenario
+    allowed = allowed_sites(study, resolve(study, scenario)).nonzero()[0]
+    return replace(scenario, pinned=tuple(find_site(study, place, allowed) for place in places))
 
 
 def _read_decisions(study: Study, path: Path) -> Decisions:

@@ -7,6 +7,7 @@ from aed_core.demand.arrests import unsettled_places
 from aed_core.demand.homes import blank_dwellings, homes_basis
 from aed_core.demand.model import demand_for
 from aed_core.demand.risk import PUBLISHED_DAYTIME_SHARE, daytime_share
+from aed_core.demand.yearly import counted_what_ifs
 from aed_core.outputs.buildable import scoring_sentence
 from aed_core.outputs.sentences import (
     ENTERED,
@@ -54,6 +55,12 @@ def assumptions(study: Study, scenario: Scenario) -> dict[str, str]:
     by_heading["What if"] = "; ".join(
         f"{kind} {name}: risk × {factor:g}" for kind, name, factor in scenario.what_if
     )
+    if scenario.looks_ahead and study.years:
+        by_heading["Arrests ahead"] = (
+            "In yearly figures, each zone's arrests are scaled by the change in its risk."
+        )
+        if counted_what_ifs(scenario) != scenario.what_if:
+            by_heading["Arrests ahead"] += " A rise in an excluded zone is not counted as a gain."
     by_heading["Coverage"] = _coverage_sentence(study, scenario)
     if scenario.fade:
         steps = ", ".join(
@@ -92,7 +99,7 @@ def assumptions(study: Study, scenario: Scenario) -> dict[str, str]:
 def homes_sentence(study: Study) -> str:
     """Where people are taken to be, and where AEDs may go."""
     listed = "buildings" if study.sites is None else "listed sites"
-    sites = f"Unless other hosts are chosen, AEDs may go to the {len(study.candidates):,} {listed}."
+    sites = f"Apart from any street corners, the possible sites are the {len(study.candidates):,} {listed}."
     if "risk" not in study.methods:
         return sites
     people = f"Residents are placed {_HOMES[homes_basis(study)]}"
@@ -167,11 +174,7 @@ def fade_origin(study: Study, scenario: Scenario) -> str:
 
 
 def _coverage_sentence(study: Study, scenario: Scenario) -> str:
-    way = (
-        "along the mapped streets (short cuts that are not mapped do not count)"
-        if scenario.walk
-        else "in a straight line"
-    )
+    way = ", along the mapped streets (short cuts that are not mapped do not count)" if scenario.walk else ""
     floors = (
         f". Each floor counts as {scenario.floor_metres:g} m, an assumption; people are spread evenly over a "
         "building's floors, and an AED is on the ground unless its level is known"
@@ -179,7 +182,7 @@ def _coverage_sentence(study: Study, scenario: Scenario) -> str:
         else " and ignoring floors"
     )
     time = there_and_back(reach_for(study, scenario).radius)
-    return f"Covered means {reach_phrase(study, scenario)}, {way}{floors}. {time}"
+    return f"Covered means {reach_phrase(study, scenario)}{way}{floors}. {time}"
 
 
 def _repeat_places_sentence(study: Study, scenario: Scenario) -> str:

@@ -7,21 +7,20 @@ import pandas as pd
 
 from aed_core.addresses.place_names import GEONAMES, towns
 from aed_core.analysis.accessibility import coverage_by_floor
-from aed_core.analysis.contributions import added_per_year
 from aed_core.analysis.equity import Equity, plan_equity
 from aed_core.analysis.lives import FACTORS, LivesAssumptions, lives
 from aed_core.analysis.move_reasons import move_reasons
 from aed_core.demand.arrests import training_arrests
 from aed_core.demand.model import demand_for
-from aed_core.outputs import assumptions, colours, findings
-from aed_core.outputs.buildable import buildable_sentence, scoring_sentence
-from aed_core.outputs.cautions import MOST_SHOWN, cautions
-from aed_core.outputs.figures import curve_figure, map_figure
+from aed_core.outputs import assumptions, colours, findings, quotes
+from aed_core.outputs.buildable import buildable_sentence
+from aed_core.outputs.cautions import MOST_SHOWN, cautions_for_others
+from aed_core.outputs.pictures import curve_picture, map_picture
 from aed_core.outputs.privacy import MASKING_NOTICE, SMALLEST_GROUP
 from aed_core.outputs.tables import site_table_for_others
 from aed_core.outputs.templates import render
 from aed_core.outputs.vehicles import vehicles_sentence
-from aed_core.planning.evaluation import evaluate
+from aed_core.planning.figures import figures_on_foot, plan_figures
 from aed_core.planning.formulation import reach_for
 from aed_core.planning.plan import Plan
 from aed_core.planning.site_visits import Decisions
@@ -35,32 +34,33 @@ _NOBODY = 1e-6  # left out, after rounding
 def briefing(
     study: Study, plan: Plan, assumed: LivesAssumptions | None = None, visits: Decisions | None = None
 ) -> str:
-    scores, equity = evaluate(study, plan), plan_equity(study, plan)
+    """It estimates lives only if it is given the assumptions for that, which may be the defaults."""
+    figures, equity = plan_figures(study, plan), plan_equity(study, plan)
     worst, sites = _worst_zones(study, plan, equity), site_table_for_others(study, plan)
-    share = scores.train if scores.test is None else scores.test.value
+    on_foot = assumed and figures_on_foot(study, plan)
     return render(
         _TEMPLATE,
         study=study,
         plan=plan,
-        scores=scores,
+        figures=figures,
+        quotes=quotes,
         osm_credit=OSM_CREDIT,
         assumptions=assumptions,
         findings=findings,
-        cautions=cautions(study, plan),
+        cautions=cautions_for_others(study, plan),
         rules=buildable_sentence(study, plan),
-        scoring=scoring_sentence(study, plan.scenario),
         most_cautions=MOST_SHOWN,
         vehicles=vehicles_sentence(study, plan, plan.scenario),
         visits=visits,
-        lives=lives(study, plan, scores, assumed),
+        on_foot=on_foot,
+        lives=on_foot and lives(study, plan, on_foot, assumed),
         factors=FACTORS,
         floors=_floors(study, plan),
-        sites_total=added_per_year(study, plan),
         kinds=sites["kind"].value_counts().to_dict(),
         reasons=move_reasons(study, plan).value_counts().drop("", errors="ignore").to_dict(),
         colours=colours,
-        map=map_figure(study, plan, worst.index.tolist()),
-        curve=curve_figure(study, plan, share, tested=scores.test is not None),
+        map=map_picture(study, plan, worst.index.tolist()),
+        curve=curve_picture(study, plan, figures),
         equity=equity,
         worst=worst.to_dict("records"),
         sites=sites.head(_TOP_SITES).to_dict("records"),

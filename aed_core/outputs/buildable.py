@@ -16,7 +16,7 @@ def buildable_sentence(study: Study, plan: Plan) -> str:
     scenario = plan.scenario
     if not scenario.buildable:
         return ""
-    chosen = ["on foot" if scenario.walk else "in straight lines", _where(study, scenario)]
+    chosen = [scenario.measure, _where(study, scenario)]
     if scenario.hours:
         chosen.append("counting known opening hours")
     text = f"Ready to build: {', '.join(chosen)}."
@@ -45,7 +45,7 @@ def scoring_sentence(study: Study, scenario: Scenario) -> str:
         f"rules, planned without the {arrests} of {period} and scored on them."
     )
     if scenario.pinned:
-        text += " Pinned sites are in both plans, so pins taken from an earlier list may flatter the figure."
+        text += " Pinned sites may have been chosen with those arrests, so they can lower the figure but not raise it."
     return text
 
 

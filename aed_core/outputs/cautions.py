@@ -1,18 +1,20 @@
 """What a reader must know before acting on a plan. All plain text."""
 
 import shlex
+from collections.abc import Iterator
 
 from aed_core.access.hours import count_hours
 from aed_core.access.reach import UNKNOWN_HOURS
 from aed_core.analysis.move_reasons import NOBODY, move_reasons, uncounted_residents
 from aed_core.kinds import HOUSE, NOT_KNOWN
 from aed_core.outputs.assumptions import homes_sentence
-from aed_core.outputs.caution import Caution, Offer
+from aed_core.outputs.caution import Caution, Offer, straight_lines_caution
 from aed_core.outputs.data_cautions import data_cautions
+from aed_core.outputs.quotes import on_foot_sentence
 from aed_core.outputs.sentences import ignores_todays_aeds, residents_word
 from aed_core.planning.buildable import has_own_sites
 from aed_core.planning.candidates import host_kinds
-from aed_core.planning.evaluation import evaluate
+from aed_core.planning.figures import figures_on_foot
 from aed_core.planning.plan import Plan
 from aed_core.study import Study
 from aed_core.support.wording import counted
@@ -30,20 +32,25 @@ def cautions(study: Study, plan: Plan) -> list[str]:
     return [caution.text for caution in ranked_cautions(study, plan)]
 
 
+def cautions_for_others(study: Study, plan: Plan) -> list[str]:
+    """The same without their remedies, which only the planners can apply."""
+    return [caution.for_others for caution in ranked_cautions(study, plan)]
+
+
 def ranked_cautions(study: Study, plan: Plan) -> list[Caution]:
     found = [
-        Caution(_worse_on_foot(study, plan), _CHANGES_THE_DECISION),
+        *_straight_lines(study, plan),
         *data_cautions(study, plan),
-        Caution(_private_homes(study, plan), _MAY_MOVE_FIGURES),
-        Caution(_blind_spots(study, plan), _MAY_MOVE_FIGURES),
-        Caution(_residents_left_without(study, plan), _MAY_MOVE_FIGURES),
-        Caution(_money_from_scratch(study, plan), _CHANGES_THE_DECISION, _KEEP),
-        Caution(_thin_buildings(study), _GOOD_TO_KNOW if study.buildings_too_thin else _MAY_MOVE_FIGURES),
-        Caution(_estimated_residents(study, plan), _MAY_MOVE_FIGURES),
-        *(Caution(text, _GOOD_TO_KNOW) for text in _unreadable_hours(study, plan)),
-        Caution(_absent_hosts(study, plan), _GOOD_TO_KNOW),
+        *_private_homes(study, plan),
+        *_blind_spots(study, plan),
+        *_residents_left_without(study, plan),
+        *_money_from_scratch(study, plan),
+        *_thin_buildings(study),
+        *_estimated_residents(study, plan),
+        *_unreadable_hours(study, plan),
+        *_absent_hosts(study, plan),
     ]
-    return sorted((caution for caution in found if caution.text), key=lambda caution: -caution.weight)
+    return sorted(found, key=lambda caution: -caution.weight)
 
 
 def caution_lines(study: Study, plan: Plan) -> list[str]:
@@ -63,95 +70,95 @@ def caution_lines(study: Study, plan: Plan) -> list[str]:
     return lines
 
 
-def _thin_buildings(study: Study) -> str:
+def _straight_lines(study: Study, plan: Plan) -> Iterator[Caution]:
+    if study.streets is not None and not plan.scenario.walk and not plan.sites.empty:
+        yield straight_lines_caution(plan.scenario, on_foot_sentence(figures_on_foot(study, plan)))
+
+
+def _thin_buildings(study: Study) -> Iterator[Caution]:
     if study.buildings_too_thin:
-        return homes_sentence(study)
-    if not study.buildings_thin:
-        return ""
-    return (
-        f"The {len(study.buildings):,} buildings are few for {study.residents.sum():,.0f} residents. If they are "
-        "only a list of places, every modelled figure and count of residents covered is too high: "
-        "import them as sites."
-    )
+        yield Caution(homes_sentence(study), _GOOD_TO_KNOW)
+    elif study.buildings_thin:
+        yield Caution(
+            f"The {len(study.buildings):,} buildings are few for {study.residents.sum():,.0f} residents. If they are "
+            "only a list of places, every modelled figure and count of residents covered is too high.",
+            _MAY_MOVE_FIGURES,
+            "If so, import them as sites.",
+        )
 
 
-def _estimated_residents(study: Study, plan: Plan) -> str:
-    if not study.residents_estimated or plan.scenario.method == "historical":
-        return ""
-    return "The plan rests on homes estimated from the buildings, not on a census. Add one if you can."
+def _estimated_residents(study: Study, plan: Plan) -> Iterator[Caution]:
+    if study.residents_estimated and plan.scenario.method != "historical":
+        finding = "The plan rests on homes estimated from the buildings, not on a census."
+        yield Caution(finding, _MAY_MOVE_FIGURES, "Add one if you can.")
 
 
-def _private_homes(study: Study, plan: Plan) -> str:
+def _private_homes(study: Study, plan: Plan) -> Iterator[Caution]:
     kind = plan.sites["kind"]
     houses, doubtful = int((kind == HOUSE).sum()), 0
     if not has_own_sites(study):
         dwellings = study.buildings["dwellings"].reindex(plan.sites["site"][kind == NOT_KNOWN])
         doubtful = int((dwellings.isna() | ((dwellings > 0) & (dwellings < _FEW_DWELLINGS))).sum())
     if houses + doubtful <= _MANY_HOMES * len(kind):
-        return ""
+        return
     if doubtful == len(kind):
-        return (
-            "The data does not say what kind of place these sites are, so many may be private homes. "
-            "Check each, or plan for outdoor cabinets."
-        )
+        finding = "The data does not say what kind of place these sites are, so many may be private homes."
+        yield Caution(finding, _MAY_MOVE_FIGURES, "Check each, or plan for outdoor cabinets.")
+        return
     if houses and doubtful:
         which = f"{counted(houses, 'house')}, {doubtful:,} of a kind not known"
     else:
         which = "they are houses" if houses else "their kind is not known"
-    return (
+    yield Caution(
         f"{houses + doubtful:,} of the {counted(len(kind), 'site')} may be private homes ({which}), "
-        "which the public cannot enter. Choose where AEDs may go, or plan for outdoor cabinets."
+        "which the public cannot enter.",
+        _MAY_MOVE_FIGURES,
+        "Choose where AEDs may go, or plan for outdoor cabinets.",
     )
 
 
-def _worse_on_foot(study: Study, plan: Plan) -> str:
-    """An AED that looks spare in a straight line may be the only one on its side of a wall."""
-    if study.streets is None or plan.scenario.walk or not plan.moved:
-        return ""
-    street = evaluate(study, plan).street
-    if street.share >= street.today_share - 1e-9:
-        return ""
-    return "On foot, these moves cover less than today's AEDs do. Plan on foot before moving any."
+def _absent_hosts(study: Study, plan: Plan) -> Iterator[Caution]:
+    if absent := [kind for kind in plan.scenario.hosts if kind not in host_kinds(study)]:
+        finding = f"The study lists no site of these kinds, so none was used: {', '.join(absent)}."
+        yield Caution(finding, _GOOD_TO_KNOW)
 
 
-def _absent_hosts(study: Study, plan: Plan) -> str:
-    absent = [kind for kind in plan.scenario.hosts if kind not in host_kinds(study)]
-    return f"The study lists no site of these kinds, so none was used: {', '.join(absent)}." if absent else ""
+def _blind_spots(study: Study, plan: Plan) -> Iterator[Caution]:
+    if count := int((move_reasons(study, plan) == NOBODY).sum()):
+        yield Caution(
+            f"{count:,} of the {counted(plan.moved, 'move')} take an AED from where the data shows nobody.",
+            _MAY_MOVE_FIGURES,
+            "Check each, and lock those that must stay.",
+            "That may be the data's blind spot, as at a school, station or airport.",
+        )
 
 
-def _blind_spots(study: Study, plan: Plan) -> str:
-    if not (count := int((move_reasons(study, plan) == NOBODY).sum())):
-        return ""
-    return (
-        f"{count:,} of the {counted(plan.moved, 'move')} take an AED from where the data shows nobody. That may be "
-        "the data's blind spot, as at a school, station or airport: check each, and lock those that must stay."
-    )
+def _residents_left_without(study: Study, plan: Plan) -> Iterator[Caution]:
+    if plan.moved and (residents := round(uncounted_residents(study, plan))):
+        yield Caution(
+            f"{residents:,} {residents_word(study)} lose their only AED, because this method sees no demand where "
+            "they live.",
+            _MAY_MOVE_FIGURES,
+            "Use a method that counts residents, or lock the AEDs that must stay.",
+        )
 
 
-def _residents_left_without(study: Study, plan: Plan) -> str:
-    if not plan.moved or (residents := round(uncounted_residents(study, plan))) == 0:
-        return ""
-    return (
-        f"{residents:,} {residents_word(study)} lose their only AED, because this method sees no demand where they "
-        "live. Use a method that counts residents, or lock the AEDs that must stay."
-    )
+def _money_from_scratch(study: Study, plan: Plan) -> Iterator[Caution]:
+    if plan.scenario.question == "spend" and ignores_todays_aeds(study, plan.scenario):
+        finding = "Today's AEDs are ignored, so this money may buy AEDs where there is one already."
+        yield Caution(finding, _CHANGES_THE_DECISION, "Keep them to add to them.", offer=_KEEP)
 
 
-def _money_from_scratch(study: Study, plan: Plan) -> str:
-    if plan.scenario.question != "spend" or not ignores_todays_aeds(study, plan.scenario):
-        return ""
-    return "Today's AEDs are ignored, so this money may buy AEDs where there is one already. Keep them to add to them."
-
-
-def _unreadable_hours(study: Study, plan: Plan) -> list[str]:
+def _unreadable_hours(study: Study, plan: Plan) -> Iterator[Caution]:
     """Only where hours are counted: otherwise every AED is taken to be open, and the assumptions say so."""
     if not plan.scenario.hours:
-        return []
-    texts, assumed = [], UNKNOWN_HOURS[plan.scenario.unknown_hours].lower()
+        return
+    assumed = UNKNOWN_HOURS[plan.scenario.unknown_hours].lower()
     for whose, table in (("today's AEDs", study.existing), ("the plan's sites", plan.sites)):
         if table is not None and (hours := count_hours(table["hours"].tolist())).unreadable:
-            texts.append(
+            yield Caution(
                 f"The opening hours of {hours.unreadable:,} of {len(table):,} of {whose} are unreadable, and are "
-                f"taken as: {assumed}. Write them like 'Mo-Fr 09:00-17:00' and import them again."
+                f"taken as: {assumed}.",
+                _GOOD_TO_KNOW,
+                "Write them like 'Mo-Fr 09:00-17:00' and import them again.",
             )
-    return texts

@@ -8,8 +8,11 @@ MOVED = "#c45fa5"
 AMBER = "#e69f00"
 SKY = "#56b4e9"
 SERIES = (NEW, AMBER, COVERED, MOVED, SKY, MISSED)
+BLUES = ("#b3d7f2", "#8cc0ea", "#62a5df", "#3b89d2", "#1c6cbd", "#1450a3")
+ORANGES = ("#f7c877", "#f2a33c", "#e67414", "#c2490a")
 WARM = ("#fff3c9", "#fdd27f", "#f9a04c", "#e8652a", "#b03a1e")
 COOL = ("#f4f9cf", "#b4e0b9", "#5cbfc2", "#2a86b9", "#27449b")
+FAINT = ("#f8f6f8", "#efeaf3", "#e3dbec", "#d5c9e3", "#c4b4d8")  # for a ground that other layers lie on
 
 # Maps. A pair is for the light theme and the dark.
 Colour = str | tuple[str, str]
@@ -31,11 +34,12 @@ ARREST = ("#6b2d90", "#d9a8f5")
 _ON_DARK = {
     **dict(zip(WARM, ("#3b352f", "#66472b", "#9c5c28", "#d6782c", "#fbab55"), strict=True)),
     **dict(zip(COOL, ("#293743", "#255166", "#267588", "#3a9fa9", "#86d2c8"), strict=True)),
+    **dict(zip(FAINT, ("#242c39", "#2c3044", "#363552", "#423c62", "#514575"), strict=True)),
 }
 
 
 def shade(colour: str) -> Colour:
-    """A step of WARM or COOL, for both themes."""
+    """A step of WARM, COOL or FAINT, for both themes."""
     return colour, _ON_DARK[colour]
 
 

@@ -4,8 +4,9 @@ import math
 
 from aed_core.analysis.backtest import Backtest
 from aed_core.analysis.lives import Lives
-from aed_core.outputs.sentences import arrests_word, untested, way_of_measuring, year_span
-from aed_core.planning.evaluation import Evaluation
+from aed_core.outputs.quotes import untested
+from aed_core.outputs.sentences import arrests_word, year_span
+from aed_core.planning.figures import Figures
 from aed_core.planning.plan import Plan
 from aed_core.planning.site_visits import Decisions
 from aed_core.scenario import METHODS
@@ -18,24 +19,22 @@ FLATTERED = (
 )
 
 
-def lives_sentence(study: Study, plan: Plan, scores: Evaluation, lives: Lives | None) -> str:
-    way = way_of_measuring(scores.street)
-    if scores.extra_per_year is None:
+def lives_sentence(on_foot: Figures, lives: Lives | None) -> str:
+    way = on_foot.basis.measure
+    if on_foot.arrests_per_year is None:
         return "Survivors cannot be estimated without arrest records."
     if lives is None:
         return f"This plan covers no more arrests {way} than are covered today, so no further survivors can be claimed."
     low, high = (_roughly(end) for end in lives.survivors)
-    basis = "On these assumptions and simulated data" if study.simulated else "On these assumptions"
+    basis = "On these assumptions and simulated data" if on_foot.basis.simulated else "On these assumptions"
     basis += f", measuring {way}"
-    text = f"{basis}, the plan might mean {low} to {high} further survivors a year{untested(scores)}."
+    text = f"{basis}, the plan might mean {low} to {high} further survivors a year{untested(on_foot.basis)}."
     if lives.cost_each:
         least, most = lives.cost_each
         cost = (
             f"{_roughly(least)} to {_roughly(most)}" if math.isfinite(most) else f"{_roughly(least)} or more"
         )
         text += f" Over a device's life, with upkeep, each would cost {cost}."
-    elif plan.cost is None:
-        text += " Give the cost of an AED, and of any move, to see the cost of each."
     return f"{text} This is a rough range, not a measurement: it sets all low ends against all high ends."
 
 

@@ -4,6 +4,7 @@ import io
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 import shapely
 from numpy.typing import NDArray
 from PIL import Image
@@ -21,6 +22,7 @@ _OUTSIDE_THE_CORE, _STRAGGLERS = 0.03, 0.002
 # Shares of the frame, by which it may grow to take in the rest of the people, and then the coast.
 _GROWTH_FOR_PEOPLE, _GROWTH_FOR_COAST = 0.25, 0.08
 _MARGIN, _LEAST_MARGIN_DEGREES = 0.02, 0.002
+_CLEAR_OF_THE_EDGE = 0.06  # of the frame
 _MOST_STREET_DOTS = 3_000_000
 _DOT_METRES = 14
 _FINEST_METRES, _COARSEST_METRES = 4.0, 500  # by which a simplified outline may be off
@@ -87,6 +89,16 @@ def people_bounds(study: Study) -> Bounds:
     core_low, core_high = _corners(study, _OUTSIDE_THE_CORE)
     slack = (core_high - core_low) * _GROWTH_FOR_PEOPLE
     return _with_coast(study, np.clip(_corners(study, _STRAGGLERS), core_low - slack, core_high + slack))
+
+
+def plan_bounds(study: Study, sites: pd.DataFrame) -> Bounds:
+    """The frame round the people, grown to hold every site clear of the map's edge and its controls."""
+    frame = np.reshape(people_bounds(study), (2, 2))
+    if sites.empty:
+        return bounding_box(frame)
+    degrees = lonlat(study, xy(sites))
+    margin = np.ptp(np.vstack([frame, degrees]), axis=0) * _CLEAR_OF_THE_EDGE
+    return bounding_box(np.vstack([frame, degrees.min(axis=0) - margin, degrees.max(axis=0) + margin]))
 
 
 def _corners(study: Study, left_out: float) -> Array:

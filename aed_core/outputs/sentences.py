@@ -6,12 +6,10 @@ from collections.abc import Callable
 import numpy as np
 
 from aed_core.access.reach import FETCHING_SPEED
-from aed_core.demand.periods import held_out_period
 from aed_core.demand.rates import FEW_ARRESTS
 from aed_core.demand.risk import zone_risk
-from aed_core.demand.yearly import counted_what_ifs
-from aed_core.planning.evaluation import Estimate, Evaluation, Score
 from aed_core.planning.formulation import reach_for, todays_network
+from aed_core.planning.intervals import Estimate
 from aed_core.planning.plan import Plan
 from aed_core.scenario import Scenario
 from aed_core.study import Study
@@ -21,7 +19,6 @@ from aed_core.support.wording import counted, joined
 _WIDE_GAP = 0.05  # beyond it, "x% more" is easily misread as points of coverage
 UNTESTED = "modelled, not tested"
 ENTERED = "as entered, so an assumption"
-_SHOWS_IN_ONE_DECIMAL = 0.05
 
 
 def percent(share: float) -> str:
@@ -73,86 +70,6 @@ def yearly(arrests: float) -> str:
     return f"{arrests:,.{0 if abs(arrests) >= 10 else 1}f}"
 
 
-def way_of_measuring(score: Score) -> str:
-    return "on foot" if score.on_foot else "in straight lines"
-
-
-def untested(scores: Evaluation) -> str:
-    """What follows every figure that has no held-out year behind it."""
-    return "" if scores.test else f" ({UNTESTED})"
-
-
-def yearly_basis(study: Study, plan: Plan, scores: Evaluation) -> str:
-    """What a figure "a year" rests on."""
-    if scores.base is None:
-        return "Yearly figures need arrest records."
-    share = (
-        f"the share of the held-out arrests of {held_out_period(study, plan.scenario)} that is covered"
-        if scores.test
-        else f"the share that is covered in the model ({UNTESTED}: it usually runs high, most of all on past arrests)"
-    )
-    ahead = " Each zone's arrests are scaled by the change in its risk." if plan.scenario.looks_ahead else ""
-    if counted_what_ifs(plan.scenario) != plan.scenario.what_if:
-        ahead += " A rise in an excluded zone is not counted as a gain."
-    return (
-        f"Yearly figures take {yearly(scores.base.per_year)} {arrests_word(study)} a year, the rate of "
-        f"{scores.base.period}, times {share}.{ahead}"
-    )
-
-
-def sites_total_sentence(study: Study, plan: Plan, scores: Evaluation, total: float) -> str:
-    """What the sites' yearly figures add up to."""
-    beyond = " beyond the AEDs that stay" if len(plan.kept) else ""
-    covered = f"{yearly(total)} {arrests_word(study)} covered a year {way_of_measuring(scores)}"
-    text = f"The sites' figures add up to {covered}{beyond}{untested(scores)}."
-    if scores.extra_per_year is not None and (lost := total - scores.extra_per_year) >= _SHOWS_IN_ONE_DECIMAL:
-        if plan.scenario.keep_existing:
-            text += f" The AEDs that move cover {yearly(lost)} more now."
-        else:
-            text += f" Today's AEDs, which this plan does without, cover {yearly(lost)} now."
-    return f"{text} The total is shared out as the model expects, so no one site's figure is tested."
-
-
-def cost_sentence(study: Study, plan: Plan, scores: Evaluation) -> str:
-    assert plan.cost is not None
-    text = f"It costs {money(plan.cost)} before upkeep"
-    street = scores.street
-    if (each := street.cost_per_extra_arrest(plan.cost)) is not None:
-        noise = ", a gain that is within noise" if street.gain and street.gain.within_noise else ""
-        arrest, way = arrests_word(study).removesuffix("s"), way_of_measuring(street)
-        text += (
-            f": {money(each)} for each additional {arrest} covered every year {way}{noise}{untested(scores)}"
-        )
-    elif street.extra_per_year is not None and plan.cost:
-        text += f", and covers no more {arrests_word(study)} than today {way_of_measuring(street)}"
-    if plan.money_left and plan.scenario.money:
-        text += f". That leaves {money(plan.money_left)} of the {money(plan.scenario.money)} unspent"
-    return f"{text}."
-
-
-def walk_sentence(study: Study, plan: Plan, scores: Evaluation) -> str:
-    """What a plan made in straight lines covers on foot; empty if that is not known, or is its own measure."""
-    street = scores.street
-    if plan.scenario.walk or not street.on_foot:
-        return ""
-    today = "" if study.existing is None else f", against {percent(street.today_share)} with today's"
-    covers = f"{percent(street.share)} of the {scored_on(study, plan.scenario, street)}{untested(scores)}"
-    return (
-        f"Those are straight lines. On foot, along the mapped streets, the same AEDs cover {covers}{today}."
-    )
-
-
-def scored_on(study: Study, scenario: Scenario, score: Score) -> str:
-    """What a score is a share of, such as "arrests of 2016"."""
-    if score.test is None:
-        return "simulated demand" if study.simulated else "demand"
-    return f"{arrests_word(study)} of {held_out_period(study, scenario)}{_away_from_repeats(scenario)}"
-
-
-def _away_from_repeats(scenario: Scenario) -> str:
-    return " away from repeat places" if scenario.skip_repeat_places else ""
-
-
 def there_and_back(metres: float) -> str:
     minutes, seconds = divmod(5 * round(2 * metres / FETCHING_SPEED / 5), 60)
     time = " ".join(f"{count} {unit}" for count, unit in ((minutes, "min"), (seconds, "s")) if count)
@@ -173,27 +90,18 @@ def action(plan: Plan) -> str:
     return f"Add {counted(plan.bought, 'AED')} to today's {len(plan.kept):,}"
 
 
-def recommendation(study: Study, plan: Plan, scores: Evaluation) -> str:
-    if scores.test is None:
-        demand = scored_on(study, plan.scenario, scores)
-        result = f"that covers {percent(scores.share)} of the {demand}{untested(scores)}"
-    else:
-        subject = "these rules" if plan.twin else "that"
-        period = held_out_period(study, plan.scenario) + _away_from_repeats(plan.scenario)
-        result = (
-            f"{subject} would have covered {percent(scores.share)} of the {arrests_word(study)} in {period}"
-        )
-    against = "" if study.existing is None else f", against {percent(scores.today_share)} with today's AEDs"
-    return f"{action(plan)}: {result}{against}."
+def modelled_sentence(plan: Plan) -> str:
+    share = percent(plan.modelled_share)
+    return (
+        f"It covers {share} of the modelled demand {plan.scenario.measure}, which is what the solver aims at."
+    )
 
 
 def proof_sentence(study: Study, plan: Plan) -> str:
     """How good the plan is proven to be, and under which conditions. No figure is rounded in its favour."""
     proof, scenario = plan.proof, plan.scenario
     if plan.recount is not None:
-        return (
-            "Its demand is modelled otherwise since it was saved, so its proof no longer holds. Plan again."
-        )
+        return "Its demand is modelled otherwise since it was saved, so its proof no longer holds."
     stopped = "The time limit ended the search. " if proof.status == "time_limit" else ""
     given, demand = _conditions(study, scenario), "of the modelled demand"
     ceiling = _rounded(proof.ceiling / proof.total, math.ceil)
@@ -223,15 +131,39 @@ def proof_sentence(study: Study, plan: Plan) -> str:
             f"{stopped}It covers at least {covered} {demand}, and {rivals} can cover more than {most}{given}."
         )
     if proof.status != "optimal":
-        decimals = 1 if proof.gap >= 0.001 else 2
-        gap = max(math.ceil(proof.gap * 10 ** (decimals + 2)), 1) / 10**decimals
-        return f"{stopped}Proven{given}: {rivals} covers more than {gap:.{decimals}f}% more {demand}."
+        return (
+            f"{stopped}Proven{given}: {rivals} covers more than {_gap_rounded_up(proof.gap)} more {demand}."
+        )
     if scenario.question == "place" and len(plan.sites) < scenario.aeds:
         return (
             f"Only {len(plan.sites):,} of the {scenario.aeds:,} AEDs are placed: they cover all {demand} that can be "
             f"reached{given} ({percent(proof.ceiling / proof.total)}), so more would add nothing to it."
         )
     return f"Proven optimal{given}: {rivals} covers more {demand}."
+
+
+def short_proof(plan: Plan) -> str:
+    """The gist of `proof_sentence`, for the first screen."""
+    proof, scenario = plan.proof, plan.scenario
+    stopped = "Time ran out. " if proof.status == "time_limit" else ""
+    if proof.reached is False:
+        return f"The target is out of reach: {_rounded(proof.ceiling / proof.total, math.ceil)} at most."
+    if proof.reached and scenario.keep_existing and plan.sites.empty:
+        return "No new AED is needed."
+    if proof.reached and proof.at_least != len(plan.sites):
+        return f"{stopped}Proven to need at least {proof.at_least:,}."
+    if proof.status == "optimal" and scenario.question == "place" and len(plan.sites) < scenario.aeds:
+        return f"Only {len(plan.sites):,} are placed: more would add nothing."
+    if proof.reached or proof.status == "optimal":
+        return "Proven optimal."
+    if proof.gap is None or proof.gap > _WIDE_GAP:
+        return f"{stopped}Not proven close to the best."
+    return f"{stopped}Proven within {_gap_rounded_up(proof.gap)} of the best."
+
+
+def _gap_rounded_up(gap: float) -> str:
+    decimals = 1 if gap >= 0.001 else 2
+    return f"{max(math.ceil(gap * 10 ** (decimals + 2)), 1) / 10**decimals:.{decimals}f}%"
 
 
 def ignores_todays_aeds(study: Study, scenario: Scenario) -> bool:
@@ -273,13 +205,13 @@ def _as_entered(number: float) -> str:
     return np.format_float_positional(number, min_digits=1)
 
 
-def difference_sentence(first: str, second: str, difference: Estimate) -> str:
+def difference_sentence(first: str, second: str, difference: Estimate, measure: str) -> str:
     verdict = (
         "That is within noise." if difference.within_noise else "That is more than chance would explain."
     )
     return (
-        f"{first} against {second}: {percentage_points(difference.value)} (95% interval {difference.low * 100:+.1f} to "
-        f"{difference.high * 100:+.1f}). {verdict}"
+        f"{first} against {second}: {percentage_points(difference.value)} {measure} (95% interval "
+        f"{difference.low * 100:+.1f} to {difference.high * 100:+.1f}). {verdict}"
     )
 
 
@@ -287,8 +219,7 @@ def reach_phrase(study: Study, scenario: Scenario) -> str:
     reach = reach_for(study, scenario)
     aed = "an open AED" if scenario.hours else "an AED"
     phrase = f"{aed} {'fetched from up to' if scenario.fade else 'within'} {reach.radius:g} m"
-    if scenario.walk:
-        phrase += " on foot"
+    phrase += " on foot" if scenario.walk else " in a straight line"
     return f"{phrase}, floors included" if scenario.floors else phrase
 
 

@@ -1,8 +1,9 @@
 """AEDs in vehicles, in words. All plain text."""
 
 from aed_core.analysis.vehicles import vehicles_beside
-from aed_core.outputs.sentences import ENTERED, percent, scored_on, untested
-from aed_core.planning.evaluation import evaluate
+from aed_core.outputs.quotes import scored_on, untested
+from aed_core.outputs.sentences import ENTERED, percent
+from aed_core.planning.figures import basis_of
 from aed_core.planning.plan import Plan
 from aed_core.scenario import OPTIONS, Scenario
 from aed_core.study import Study
@@ -19,7 +20,7 @@ def vehicles_sentence(study: Study, plan: Plan, scenario: Scenario) -> str:
     """`scenario` gives the vehicles. Empty if it has none."""
     if (found := vehicles_beside(study, plan, scenario)) is None:
         return ""
-    scores = evaluate(study, plan)
+    basis = basis_of(study, plan.scenario)
     if found.fixed_aeds is None:
         worth = "more than any further fixed AEDs would"
     else:
@@ -31,8 +32,9 @@ def vehicles_sentence(study: Study, plan: Plan, scenario: Scenario) -> str:
     spread = "like the homes" if study.streets is None else "evenly along the streets"
     return (
         f"What if AEDs rode in vehicles? With {scenario.vehicles:,} free on the road at one time, "
-        f"{percent(found.in_range)} of the {scored_on(study, plan.scenario, scores)}{untested(scores)} would have one "
+        f"{percent(found.in_range)} of the {scored_on(basis)}{untested(basis)} would have one "
         f"in range, and {percent(found.reached)} would be reached. That adds {found.added * 100:.1f} points to this "
-        f"plan, {worth}. Vehicles are spread {spread}. The range is {scenario.vehicle_range:,.0f} m, {reach}; the "
-        f"chance of arrival is {percent(scenario.vehicle_arrival)}, {arrival}."
+        f"plan {basis.measure}, {worth}. Vehicles are spread {spread}. "
+        f"The range is {scenario.vehicle_range:,.0f} m, {reach}; the chance of arrival is "
+        f"{percent(scenario.vehicle_arrival)}, {arrival}."
     )

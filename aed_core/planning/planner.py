@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from aed_core import mclp
-from aed_core.access.chance import cover_chance
 from aed_core.demand.model import demand_for
 from aed_core.errors import InputError
-from aed_core.planning.formulation import Sites, instance_for, reach_for, sites_for, todays_network
+from aed_core.planning.formulation import Sites, instance_for, sites_for, todays_network
 from aed_core.planning.plan import SITE_COLUMNS, Plan, Proof
 from aed_core.planning.resolve import resolve
+from aed_core.planning.shares import held_out_chances, todays_share
 from aed_core.planning.trips import short_trips
 from aed_core.scenario import MAX_AEDS, Scenario, cached_through, limits_of
 from aed_core.study import Study, xy
@@ -48,20 +48,41 @@ def make_plan(study: Study, scenario: Scenario, progress: Progress | None = None
     scenario = resolve(study, scenario)
     if scenario.tested is scenario:
         return plan_without_twin(study, scenario, progress)
-    # The plan and its twin share the time limit and the progress bar.
-    limit = scenario.time_limit and max(scenario.time_limit / 2, limits_of("time_limit")[0])
-    plan = plan_without_twin(study, replace(scenario, time_limit=limit), _half_of(progress, 0.0, ""))
+    # The plan and its twins share the time limit and the progress bar.
+    solves = 3 if scenario.pinned else 2
+    limit = scenario.time_limit and max(scenario.time_limit / solves, limits_of("time_limit")[0])
+    plan = plan_without_twin(study, replace(scenario, time_limit=limit), _part_of(progress, 0, solves))
     asked = replace(scenario.tested, time_limit=limit)
     if scenario.question not in ("move", "spend"):  # it is as large as the plan, whatever set that size
         asked = replace(asked, aeds=len(plan.sites), target=None, match_today=False)
-    twin = plan_without_twin(study, asked, _half_of(progress, 0.5, "Testing the rules: "))
-    return replace(plan, scenario=scenario, twin=twin, seconds=plan.seconds + twin.seconds)
+    twins = [
+        plan_without_twin(study, rules, _part_of(progress, number, solves))
+        for number, rules in enumerate(twin_rules(asked), start=1)
+    ]
+    seconds = plan.seconds + sum(twin.seconds for twin in twins)
+    return replace(plan, scenario=scenario, twin=lowest_scoring(study, twins), seconds=seconds)
 
 
-def _half_of(progress: Progress | None, start: float, lead: str) -> Progress | None:
+def twin_rules(tested: Scenario) -> list[Scenario]:
+    """The twins to make, of which the one that scores lowest is quoted.
+
+    Pins may come from an earlier list, which was chosen with the very arrests that score the twin. So pins may
+    lower a plan's figure, but never raise it above that of the same rules without them.
+    """
+    return [tested, replace(tested, pinned=(), agreed_moves=())] if tested.pinned else [tested]
+
+
+def lowest_scoring(study: Study, twins: list[Plan]) -> Plan:
+    if len(twins) == 1:
+        return twins[0]
+    return min(twins, key=lambda twin: held_out_chances(study, twin.scenario, twin.network).sum())
+
+
+def _part_of(progress: Progress | None, number: int, solves: int) -> Progress | None:
     if progress is None:
         return None
-    return lambda share, doing: progress(start + share / 2, lead + doing)
+    lead = "Testing the rules: " if number else ""
+    return lambda share, doing: progress((number + share) / solves, lead + doing)
 
 
 def plan_without_twin(study: Study, scenario: Scenario, progress: Progress | None = None) -> Plan:
@@ -107,20 +128,6 @@ def ranking_for(study: Study, scenario: Scenario) -> mclp.Ranking:
 
 def target_share(study: Study, scenario: Scenario) -> float:
     return todays_share(study, scenario) if scenario.target is None else scenario.target / 100
-
-
-@cached_through("reach")
-def todays_share(study: Study, scenario: Scenario) -> float:
-    """The share of a resolved scenario's demand that today's AEDs cover."""
-    return demand_share(study, scenario, todays_network(study, scenario))
-
-
-def demand_share(study: Study, scenario: Scenario, network: pd.DataFrame) -> float:
-    """The share of a resolved scenario's demand that any network covers."""
-    points = demand_for(study, scenario).points
-    return float(
-        np.average(cover_chance(network, points, reach_for(study, scenario)), weights=points["weight"])
-    )
 
 
 def _solve_within_budget(

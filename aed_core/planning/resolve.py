@@ -1,5 +1,6 @@
 """Fit a scenario to a study: fill in what it left open and refuse what the data cannot answer."""
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -8,7 +9,7 @@ from aed_core.demand.periods import observed_months
 from aed_core.errors import InputError
 from aed_core.planning.buildable import buildable_rules
 from aed_core.planning.candidates import candidates_in_play, host_kinds, lock_matches, locked_rows
-from aed_core.scenario import BUILDABLE_RULES, METHODS, Scenario
+from aed_core.scenario import BUILDABLE_RULES, METHODS, OPTIONS, Scenario
 from aed_core.study import Study
 from aed_core.support.cache import cached
 from aed_core.support.paths import public_server
@@ -39,6 +40,21 @@ def resolve(study: Study, scenario: Scenario) -> Scenario:
     _check_sites(study, resolved)
     _check_people(study, resolved)
     return replace(resolved, agreed_moves=_possible_moves(study, resolved))
+
+
+def fewest_choices(study: Study, resolved: Scenario) -> dict[str, Any]:
+    """The options that `resolve` needs to arrive at this scenario, without those that it would fill in itself."""
+    choices = {name: value for name, value in resolved.to_dict().items() if value != OPTIONS[name].default}
+    if resolved.buildable:
+        usual = [name for name, value in buildable_rules(study).items() if value == getattr(resolved, name)]
+        choices["as_given"] = tuple(name for name in BUILDABLE_RULES if name not in usual)
+        choices = {name: value for name, value in choices.items() if name not in usual and value != ()}
+    for name in ("years", "test_year", "hold_out"):
+        fewer = {other: value for other, value in choices.items() if other != name}
+        with suppress(InputError):
+            if resolve(study, Scenario(**fewer)) == resolved:
+                choices = fewer
+    return choices
 
 
 def what_if_names(study: Study) -> dict[str, list[str]]:

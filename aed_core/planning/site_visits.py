@@ -5,7 +5,13 @@ from dataclasses import dataclass, replace
 from aed_core.scenario import Scenario
 
 AGREED, REFUSED = "agreed", "refused"
-SITES_SHEET, REFUSED_SHEET = "Sites", "Refused before"
+SITES_SHEET, REFUSED_SHEET, QUESTION_SHEET = "Sites", "Refused before", "Question"
+QUESTION_VERSION = 1
+
+
+def question_of(scenario: Scenario) -> Scenario:
+    """What a workbook records of its plan's scenario. Its rows hold the decisions, and effort is no part of it."""
+    return replace(scenario.through("question"), pinned=(), excluded=(), agreed_moves=())
 
 
 @dataclass(frozen=True)
@@ -18,6 +24,7 @@ class Decisions:
     same_address: tuple[int, ...]  # further records of the refused sites
     problems: tuple[str, ...]
     moves: tuple[tuple[int, int], ...] = ()  # the row of today's AED that each of some agreed sites gets
+    question: Scenario | None = None  # the one that the list answered, if the file records it
 
     def applied_to(self, scenario: Scenario) -> Scenario:
         """A decision overrules an earlier pin or exclusion of its site."""

@@ -19,13 +19,14 @@ from aed_core.errors import InputError
 from aed_core.kinds import NOT_KNOWN
 from aed_core.planning.formulation import reach_for
 from aed_core.planning.plan import Plan, Proof
+from aed_core.planning.planner import lowest_scoring, plan_without_twin, twin_rules
 from aed_core.scenario import Scenario
 from aed_core.study import Study, xy, zone_of
 from aed_core.support.cache import cached
 from aed_core.support.paths import NameTaken, home, public_server, replacing
 
 FORMAT = "aed-plan"
-VERSION = 3
+VERSION = 4
 MAX_NAME = 80
 _KEPT = {
     "x": "float64",
@@ -158,8 +159,10 @@ def _opened(study: Study, path: Path, content: bytes) -> SavedPlan:
         if record["version"] == 1:
             _upgrade_from_1(record)
         plan = _plan_from(study, record)
-        if record["version"] < VERSION and plan.study_digest == study.digest:
+        if record["version"] < 3 and plan.study_digest == study.digest:
             plan = _recounted(study, plan)
+        if record["version"] == 3 and plan.study_digest == study.digest:
+            plan = _unflattered(study, plan)
         return SavedPlan(str(record["name"]), str(record["saved_at"]), bool(record["simulated"]), plan)
     except (ValueError, KeyError, TypeError, AttributeError, ProjError) as error:
         remedy = (
@@ -187,6 +190,15 @@ def _recounted(study: Study, plan: Plan) -> Plan:
     if math.isclose(gains.sum() / demand.total, proof.objective / proof.total, abs_tol=1e-9):
         return plan
     return replace(plan, recount=gains / demand.total)
+
+
+def _unflattered(study: Study, plan: Plan) -> Plan:
+    """Version 3 always gave a twin the plan's pins, which could raise its score. See `twin_rules`."""
+    if plan.twin is None:
+        return plan
+    _, *without_pins = twin_rules(replace(plan.twin.scenario, effort="quick", time_limit=None))
+    twins = [plan.twin, *(plan_without_twin(study, rules) for rules in without_pins)]
+    return replace(plan, twin=lowest_scoring(study, twins))
 
 
 def _table(study: Study, record: dict[str, Any], part: str, kinds: dict[str, str]) -> pd.DataFrame:

@@ -2,14 +2,14 @@
 
 import streamlit as st
 
-from aed_core.outputs.caution import Caution
+from aed_core.outputs.caution import Caution, Offer
 from aed_core.support.paths import read_only
-from aed_core.ui.choices import as_url, choose
+from aed_core.ui.choices import choose, choose_rules
 from aed_core.ui.data.repeat_places import REPEAT_PLACES_TAB
-from aed_core.ui.frame import PAGES
+from aed_core.ui.frame import go_to
 from aed_core.ui.text import escape_markdown
 
-_ABOVE_THE_MAP = 2
+ABOVE_THE_MAP = 2
 
 
 def show_cautions(found: list[Caution]) -> None:
@@ -17,12 +17,12 @@ def show_cautions(found: list[Caution]) -> None:
     slot = st.empty()
     if not found:
         return
-    *first, last = found[:_ABOVE_THE_MAP]
+    *first, last = found[:ABOVE_THE_MAP]
     with slot.container(key="cautions", gap="xxsmall"):
         for caution in first:
             _show(caution)
         row = _show(last)
-        if rest := found[_ABOVE_THE_MAP:]:
+        if rest := found[ABOVE_THE_MAP:]:
             with row.popover(f"{len(rest)} more", type="tertiary"):
                 for caution in rest:
                     _show(caution)
@@ -30,12 +30,21 @@ def show_cautions(found: list[Caution]) -> None:
 
 def _show(caution: Caution) -> "st.delta_generator.DeltaGenerator":
     with (row := st.container(horizontal=True, vertical_alignment="center", gap="small")):
-        st.caption(f":orange[:material/warning:] {escape_markdown(caution.text)}")
+        # A button says its remedy itself, so the words can wait behind the question mark.
+        shown = caution.finding if caution.offer else f"{caution.finding} {caution.remedy}"
+        more = f"{caution.background} {caution.remedy}" if caution.offer else caution.background
+        st.caption(
+            f":orange[:material/warning:] {escape_markdown(shown)}", help=escape_markdown(more) or None
+        )
         if caution.is_about_repeat_places and not read_only() and st.button("Mark them", type="tertiary"):
-            st.session_state["data_tab"] = REPEAT_PLACES_TAB
-            st.switch_page(PAGES["Data"][0], query_params=as_url())
+            go_to("Data", lambda: st.session_state.update(data_tab=REPEAT_PLACES_TAB))
         if caution.offer:
-            st.button(
-                caution.offer.label, type="tertiary", on_click=choose, kwargs=dict(caution.offer.choices)
-            )
+            st.button(caution.offer.label, type="tertiary", on_click=_take, args=(caution.offer,))
     return row
+
+
+def _take(offer: Offer) -> None:
+    if "buildable" in offer.choices:
+        choose_rules(offer.choices["buildable"])
+    else:
+        choose(**offer.choices)

@@ -1,13 +1,13 @@
 """Charts. They take figures that are already summed up, never arrest records."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import altair as alt
 import pandas as pd
 import streamlit as st
 
-from aed_core.outputs.colours import COOL, EXISTING, NEW, SERIES
+from aed_core.outputs.colours import BLUES, COOL, EXISTING, NEW, ORANGES, SERIES
 
 _SHARE = alt.Axis(format="%")
 _LEGEND = alt.Legend(orient="top", title=None, labelLimit=0, symbolOpacity=1, columns=6)
@@ -19,27 +19,35 @@ def show(chart: alt.TopLevelMixin, description: str, height: int = 320) -> None:
 
 
 def coverage_curves(
-    points: pd.DataFrame, y_title: str, marks: pd.DataFrame, added: bool = False
+    points: pd.DataFrame,
+    title: str,
+    marks: pd.DataFrame,
+    added: bool = False,
+    methods: Mapping[str, str] | None = None,
 ) -> alt.LayerChart:
-    """`points`: series, aeds, coverage, solver. `marks`: aeds, coverage, label. Points can be picked."""
+    """`points`: series, aeds, coverage, solver. `marks`: aeds, coverage, label. Points can be picked.
+
+    With `methods`, the method of each series, past arrests are shades of blue and demographic risk of orange.
+    """
     names = list(dict.fromkeys(points["series"]))
     x = alt.X(
         "aeds:Q", title="AEDs added to today's" if added else "Number of AEDs", axis=alt.Axis(format=",d")
     )
     y = alt.Y(
         "coverage:Q",
-        title=y_title,
+        title=None,
         axis=_SHARE,
         scale=alt.Scale(zero=False) if added else alt.Scale(domain=[0, 1]),
     )
-    base = alt.Chart(points).encode(x, y, color=_colour("series", names, SERIES))
+    colours, shapes = (SERIES, _SHAPES) if methods is None else _by_method(list(methods.values()))
+    base = alt.Chart(points).encode(x, y, color=_colour("series", names, colours))
     tooltip = [
         alt.Tooltip("series:N", title="Curve"),
         alt.Tooltip("aeds:Q", title="AEDs", format=",d"),
         alt.Tooltip("coverage:Q", title="Covered", format=".1%"),
         alt.Tooltip("solver:N", title="Solver effort"),
     ]
-    shape = alt.Shape("series:N", scale=alt.Scale(domain=names, range=list(_SHAPES)), legend=_LEGEND)
+    shape = alt.Shape("series:N", scale=alt.Scale(domain=names, range=list(shapes)), legend=_LEGEND)
     easy_to_hit: dict[str, Any] = {"cursor": "pointer", "stroke": "transparent", "strokeWidth": 12}
     dots = base.mark_point(filled=True, size=70, opacity=1, **easy_to_hit).encode(
         shape=shape, tooltip=tooltip
@@ -53,8 +61,19 @@ def coverage_curves(
                 text="label:N"
             ),
             dots.add_params(alt.selection_point("picked", fields=["series", "aeds"])),
-        ]
+        ],
+        title=alt.Title(title, fontSize=14, offset=4),  # it is too long to stand along the axis
     )
+
+
+def _by_method(methods: list[str]) -> tuple[Sequence[str], Sequence[str]]:
+    """A colour and a shape for each series. A method's series come in order, and the last has the strongest shade."""
+    colours, shapes = [], []
+    for position, method in enumerate(methods):
+        shades, shape = (BLUES, "circle") if method == "historical" else (ORANGES, "diamond")
+        colours.append(shades[-methods[position:].count(method)])
+        shapes.append(shape)
+    return colours, shapes
 
 
 def intervals(points: pd.DataFrame, y_title: str) -> alt.LayerChart:

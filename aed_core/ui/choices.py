@@ -7,16 +7,16 @@ from typing import Any
 
 import streamlit as st
 
-from aed_core.analysis.curves import usual_budgets
+from aed_core.analysis.curves import suggested_aeds, usual_budgets
 from aed_core.demand.risk import zone_risk
 from aed_core.errors import InputError
 from aed_core.options import MAX_LIST, link_text
-from aed_core.planning.resolve import resolve
+from aed_core.planning.resolve import fewest_choices, resolve
 from aed_core.scenario import BUILDABLE_RULES, OPTIONS, Scenario
 from aed_core.study import Study
 from aed_core.ui.streamlit_internals import is_history_navigation
 
-_RESIDENTS_FOR_AN_AED, _FEWEST_SUGGESTED_AEDS = 1_000, 5  # for the number that a visitor is first shown
+_RESIDENTS_FOR_AN_AED, _FEWEST_SUGGESTED_AEDS = 1_000, 5  # for a link that gives no number
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ QUESTIONS = {
 }
 _QUESTION_FIELDS = ("aeds", "move", "money", "target", "keep_existing", "match_today")
 # What a link can hold: a scenario's options, and these choices of what to look at.
-_VIEW_DEFAULTS = {"study": None, "question": None, "zone": None, "streets": False}
+_VIEW_DEFAULTS = {"study": None, "question": None, "zone": None, "streets": False, "chart": None}
 _DEFAULTS = {**Scenario().to_dict(), **_VIEW_DEFAULTS}
 # Starting points for the budget question, in no currency; the page asks for the real ones.
 EXAMPLE_COSTS = {"aed_cost": 2_000.0, "move_cost": 300.0}
@@ -45,16 +45,22 @@ MAX_SECONDS = 600.0
 
 
 def chosen() -> dict[str, Any]:
-    """Whatever the visitor has set. A new visit starts from its URL."""
-    if "choices" not in st.session_state:
-        st.session_state["choices"] = _from_url(st.query_params.to_dict())
-    return st.session_state["choices"]
+    """Whatever the visitor has set."""
+    return st.session_state.setdefault("choices", {})
 
 
-def follow_history() -> None:
-    """The browser's Back and Forward buttons bring back the choices of that address."""
-    if is_history_navigation():
-        st.session_state["choices"] = _from_url(st.query_params.to_dict())
+def follow_address(shows_a_plan: bool) -> None:
+    """A new visit takes its choices from the page's address, and so do the browser's Back and Forward buttons.
+
+    An address that chooses nothing is a fresh visit, which starts at Ready to build. A page that shows a plan
+    is different once its address names a study: such a link has always meant the paper's rules.
+    """
+    if not is_history_navigation() and "choices" in st.session_state:
+        return
+    choices = st.session_state["choices"] = _from_url(st.query_params.to_dict())
+    st.session_state.pop("suggested_aeds", None)
+    if not choices or (choices.keys() == {"study"} and not shows_a_plan):
+        _start_at_ready_to_build()
 
 
 def follow_link(page: str) -> None:
@@ -62,18 +68,38 @@ def follow_link(page: str) -> None:
     has_arrived = st.session_state.get("page", page) != page
     st.session_state["page"] = page
     if has_arrived and st.query_params.get("buildable") == "true" and not chosen().get("buildable"):
-        choose(buildable=True)
+        _start_at_ready_to_build()
+
+
+def _start_at_ready_to_build() -> None:
+    choose(buildable=True)
+    if "aeds" not in chosen():
+        chosen()["aeds"] = st.session_state["suggested_aeds"] = 0  # until the study is open
 
 
 def choose(**changes: Any) -> None:
     """Set choices; None gives one back to its default."""
     choices = chosen()
+    if "aeds" in changes:
+        st.session_state.pop("suggested_aeds", None)
     for name, value in changes.items():
         choices.pop(name, None)  # the latest goes last, so it is the one dropped if it does not fit
         # These start from what the study or the rules suggest, so even the scenario's default is a choice.
         is_suggested = name in _QUESTION_FIELDS or (name in BUILDABLE_RULES and choices.get("buildable"))
         if value is not None and (is_suggested or value != _DEFAULTS[name]):
             choices[name] = value
+
+
+def choices_for(study: Study, scenario: Scenario) -> dict[str, Any]:
+    """What `choose` must be given so that the page asks for this resolved scenario: a value or None for each option."""
+    question = {"place": "add" if scenario.keep_existing else "fresh"}.get(
+        scenario.question, scenario.question
+    )
+    choices = dict.fromkeys(OPTIONS) | fewest_choices(study, scenario) | dict.fromkeys(_QUESTION_FIELDS)
+    return choices | {
+        "question": question,
+        **{name: getattr(scenario, name) for name in QUESTIONS[question].uses},
+    }
 
 
 def choose_rules(buildable: bool) -> None:
@@ -105,9 +131,16 @@ def current_scenario(study: Study) -> Scenario:
     return _scenario(study, chosen())
 
 
-def first_scenario(study: Study, buildable: bool = False) -> Scenario:
-    """What a visitor who has chosen nothing else is shown."""
-    return _scenario(study, {"buildable": buildable})
+def first_scenario(study: Study) -> Scenario:
+    """What a fresh visit is shown."""
+    return _scenario(study, {"buildable": True, "aeds": suggested_aeds(study)})
+
+
+def scenario_after(study: Study, changes: Mapping[str, Any]) -> Scenario:
+    """The resolved scenario that the page would show after `choose(**changes)`."""
+    return _scenario(
+        study, {name: value for name, value in {**chosen(), **changes}.items() if value is not None}
+    )
 
 
 def fit_to(study: Study) -> None:
@@ -118,6 +151,7 @@ def fit_to(study: Study) -> None:
         notify("This study's data has changed, so its pins, exclusions and years were reset.")
     st.session_state["fitted_to"] = (study.name, study.digest)
     choices = chosen()
+    _suggest_aeds(study)
     if "zone" in choices and (study.zones is None or choices["zone"] not in set(study.zones["name"])):
         choose(zone=None)
     if not study.methods or _problem(study, choices) is None:
@@ -129,6 +163,15 @@ def fit_to(study: Study) -> None:
         else:
             fitting[choice] = value
     st.session_state["choices"] = fitting
+
+
+def _suggest_aeds(study: Study) -> None:
+    """While the number of AEDs is still the one that was suggested, it follows the study and the question."""
+    choices = chosen()
+    suggested = 0 if current_question(study) == "move" else suggested_aeds(study)
+    if "aeds" in choices and choices["aeds"] == st.session_state.get("suggested_aeds"):
+        choices["aeds"] = suggested
+    st.session_state["suggested_aeds"] = suggested
 
 
 def as_url() -> dict[str, str]:

@@ -1,24 +1,26 @@
 """Plans side by side."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from typing import Any
 
 import pandas as pd
 import streamlit as st
 
-from aed_core.analysis.comparison import FIRST_COMPARED, Entry, differences
+from aed_core.analysis.comparison import FIRST_COMPARED, Entry, differences, lead_of, lead_on_foot
 from aed_core.analysis.curves import method_family
-from aed_core.demand.periods import held_out_period
 from aed_core.errors import InputError
+from aed_core.outputs.caution import straight_lines_caution
 from aed_core.outputs.colours import AMBER, NEW_AED, TODAYS_AED
+from aed_core.outputs.data_cautions import cautions_for_all_plans
+from aed_core.outputs.quotes import headline, in_reach, scored_on, untested
 from aed_core.outputs.sentences import (
     action,
-    arrests_word,
     difference_sentence,
     interval,
     percentage_points,
-    reach_phrase,
+    yearly,
 )
-from aed_core.planning.evaluation import paired_estimate, share_estimate
+from aed_core.planning.figures import Basis, basis_of, plan_figures
 from aed_core.planning.plan import Plan
 from aed_core.planning.resolve import resolve
 from aed_core.scenario import METHODS, Scenario
@@ -26,6 +28,7 @@ from aed_core.storage.saved_plans import SavedPlan, delete_plan
 from aed_core.study import Study
 from aed_core.support.paths import read_only
 from aed_core.support.wording import counted
+from aed_core.ui.cautions import show_cautions
 from aed_core.ui.choices import notify
 from aed_core.ui.map import layers
 from aed_core.ui.map.layers import STREET_ZOOM
@@ -82,67 +85,72 @@ def unsaved_plans(study: Study, scenario: Scenario, taken: Collection[str]) -> d
     return {f"{name} (not saved)" if name in taken else name: plan for name, plan in plans.items()}
 
 
-def figures(study: Study, yardstick: Scenario, entries: list[Entry]) -> None:
-    today = entries[0] if entries[0].plan is None else None
-    rows = []
-    for entry in entries:
-        test, plan = share_estimate(entry.chances), entry.plan
-        gain = paired_estimate(entry.chances, today.chances) if today and plan and test else None
-        rows.append(
-            {
-                "name": entry.name,
-                "method": plan and METHODS[str(plan.scenario.method)],
-                "aeds": len(entry.network),
-                "test": test and test.value,
-                "interval": test and interval(test),
-                "gain": gain
-                and percentage_points(gain.value) + (" (within noise)" if gain.within_noise else ""),
-                "on_foot": entry.on_foot and 100 * entry.on_foot,
-                "modelled": 100 * entry.modelled,
-                "cost": plan and plan.cost,
-            }
-        )
+def figures_table(study: Study, yardstick: Scenario, entries: list[Entry]) -> None:
+    basis = basis_of(study, yardstick)
     table = (
-        pd.DataFrame(rows)
-        .astype(dict.fromkeys(("test", "on_foot", "cost"), float))
+        pd.DataFrame([_row(entry) for entry in entries])
+        .astype(dict.fromkeys(("test", "per_year", "cost"), float))
         .dropna(axis="columns", how="all")
     )
-    period = held_out_period(study, yardstick)
+    yearly_title = "More a year" if basis.knows_todays_aeds else "Arrests a year"
     titles = {
         "name": "Plan",
         "method": "Method",
         "aeds": "AEDs",
-        "test": f"{yardstick.test_year} arrests covered" if yardstick.test_year else "Arrests covered",
+        "test": f"Covered {basis.measure}",
         "interval": "95% interval",
         "gain": "Against today",
-        "on_foot": "On foot" if "test" in table else "Modelled, on foot",
-        "modelled": "Modelled demand",
+        "per_year": f"{yearly_title}, {basis.measure}{untested(basis)}",
+        "modelled": f"Modelled, {basis.measure}",
         "cost": "Cost",
     }
+    if "test" in table and table["test"].notna().all():  # the tested figure is the one to go by
+        del titles["modelled"]
+    if "per_year" in table:
+        table["per_year"] = table["per_year"].map(yearly, na_action="ignore")
     show_table(
         table,
         {name: title for name, title in titles.items() if name in table},
         shares=["test"] if "test" in table else [],
-        formats=dict.fromkeys(("on_foot", "modelled"), "%.1f%%"),
+        formats={"modelled": "%.1f%%"},
         counts=[name for name in ("aeds", "cost") if name in table],
         alt="The plans' figures",
     )
-    arrests = f"the {arrests_word(study)} of {period}"
-    notes = [f"All are scored by the sidebar's rule: {reach_phrase(study, yardstick)}."]
-    if period:
-        notes.append(f"The test is on {arrests}.")
-    if period and any(entry.plan and entry.plan.twin for entry in entries):
-        notes.append(
-            "A plan that is ready to build has the score of its rules, planned without the latest 12 months."
-        )
-    if period and any(not len(entry.chances) for entry in entries):
-        notes.append(f"A plan that learnt from {arrests} gets no score on them.")
-    if today and study.aeds_only_mapped:
-        notes.append("Today's network is only the AEDs that somebody has mapped in OpenStreetMap.")
-    st.caption(" ".join(notes))
+    st.caption(escape_markdown(" ".join(_notes(study, basis, entries))))
 
 
-def head_to_head(study: Study, entries: list[Entry]) -> None:
+def _row(entry: Entry) -> dict[str, Any]:
+    plan, figures = entry.plan, entry.figures
+    test = figures and figures.planned_interval
+    gain = figures.gain_interval if figures and figures.basis.knows_todays_aeds else None
+    return {
+        "name": entry.name,
+        "method": plan and METHODS[str(plan.scenario.method)],
+        "aeds": len(entry.network),
+        "test": test and test.value,
+        "interval": test and interval(test),
+        "gain": gain and percentage_points(gain.value) + (" (within noise)" if gain.within_noise else ""),
+        "per_year": plan and figures and figures.arrests_per_year,
+        "modelled": 100 * entry.modelled,
+        "cost": plan and plan.cost,
+    }
+
+
+def _notes(study: Study, basis: Basis, entries: list[Entry]) -> Iterator[str]:
+    yield f"All are scored by the sidebar's rules: {scored_on(basis)} {in_reach(basis)}."
+    plans = [(entry, entry.plan) for entry in entries if entry.plan]
+    if basis.tested and any(plan.twin for _, plan in plans):
+        yield "A plan that is ready to build has the score of its rules, planned without the latest 12 months."
+    if any(entry.figures is None for entry in entries):
+        yield "A plan that learnt from those arrests gets no score on them."
+    for entry, plan in plans:
+        if plan.study_digest == study.digest and basis_of(study, plan.scenario) != basis:
+            yield f"By its own rules, “{entry.name}” gives {headline(plan_figures(study, plan))}"
+    if study.aeds_only_mapped:
+        yield "Today's network is only the AEDs that somebody has mapped in OpenStreetMap."
+
+
+def head_to_head(study: Study, yardstick: Scenario, entries: list[Entry]) -> None:
     rows = list(range(len(entries)))
     with st.container(horizontal=True, vertical_alignment="center"):
         pair: list[Entry] = []
@@ -154,8 +162,25 @@ def head_to_head(study: Study, entries: list[Entry]) -> None:
             )
             pair.append(entries[row])
     first, second = pair
-    if len(first.chances) and len(second.chances) and (gap := paired_estimate(first.chances, second.chances)):
-        st.markdown(escape_markdown(difference_sentence(first.name, second.name, gap)))
+    cautions = cautions_for_all_plans(study, yardstick)
+    with st.container():  # always there, so that the map below keeps its place
+        if lead := lead_of(first, second):
+            st.markdown(
+                escape_markdown(difference_sentence(first.name, second.name, lead, yardstick.measure))
+            )
+    if (
+        lead
+        and study.streets is not None
+        and not yardstick.walk
+        and (walked := lead_on_foot(study, yardstick, *pair))
+    ):
+        cautions.insert(
+            0,
+            straight_lines_caution(
+                yardstick, difference_sentence(first.name, second.name, walked, "on foot")
+            ),
+        )
+    show_cautions(cautions)
     only_first, only_second, shared = differences(first.network, second.network)
     drawings = [layers.dots("both", layers.points(study, shared), "In both", TODAYS_AED, on=STREET_ZOOM - 1)]
     for name, sites, entry, colour in (
@@ -166,7 +191,9 @@ def head_to_head(study: Study, entries: list[Entry]) -> None:
             study, sites, layers.site_tips(entry.name[:40], sites, layers.tip_words(study, sites))
         )
         drawings.append(
-            layers.dots(name, places, f"Only in {entry.name} ({len(sites):,})", colour, metres=22)
+            layers.dots(
+                name, places, f"Only in {entry.name} ({len(sites):,})", colour, metres=22, over_names=True
+            )
         )
     show_map(study, drawings, "compare_map", "Map of what differs between the two plans", reserved_rem=22)
 

@@ -10,8 +10,10 @@ import streamlit as st
 
 from aed_core.errors import InputError
 from aed_core.support.workers import Progress
-from aed_core.ui.choices import choose
+from aed_core.ui.choices import choose, chosen
 from aed_core.ui.text import escape_markdown
+
+LEAVING_FOR = "leaving_for"  # in the session while frame.go_to changes page
 
 
 @dataclass
@@ -28,6 +30,10 @@ def enter_view(view: object) -> None:
     """On another page or study the widgets are new ones."""
     st.session_state["view"] = view
     st.session_state.setdefault("first_view", view)
+
+
+def is_leaving() -> bool:
+    return LEAVING_FOR in st.session_state
 
 
 def bound(
@@ -83,6 +89,16 @@ def pick(label: str, name: str, value: Any, options: Mapping[Any, str], explain:
 
 def switch(label: str, name: str, value: bool, explain: str, disabled: bool = False, **extra: Any) -> None:
     st.toggle(label, help=explain, disabled=disabled, **bound(name, value, **extra))
+
+
+def remembered_tabs(name: str, views: Mapping[str, Callable[[], object]]) -> None:
+    """Tabs of which only the open one is drawn. It is the choice `name`, so a link and Back return to it."""
+    titles = list(views)
+    shown = chosen()[name] if chosen().get(name) in views else titles[0]
+    tied = bound(name, shown, store=lambda title: choose(**{name: None if title == titles[0] else title}))
+    tabs = st.tabs(titles, default=tied.pop("value"), **tied)
+    with tabs[titles.index(shown)]:
+        views[shown]()
 
 
 def progress_in(slot: "st.delta_generator.DeltaGenerator") -> Progress:

@@ -1,8 +1,9 @@
 """What surrounds every page, so that each one stands alone when it is opened by a link."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from urllib.parse import quote
 
 import streamlit as st
 
@@ -12,8 +13,9 @@ from aed_core.storage.stored_studies import DEMO, list_studies, load_study
 from aed_core.study import Study
 from aed_core.support.paths import public_server
 from aed_core.ui import choices
-from aed_core.ui.browser import frame_script, source
-from aed_core.ui.controls import bound, enter_view
+from aed_core.ui.browser import frame_script, mount, source
+from aed_core.ui.controls import LEAVING_FOR, bound, enter_view, is_leaving
+from aed_core.ui.opened_point import restore_own_choices
 from aed_core.ui.solving.turns import drawing_a_page
 from aed_core.ui.solving.warming import warm_up
 from aed_core.ui.streamlit_internals import reset_container_stack
@@ -29,12 +31,14 @@ PAGES = {
     "Method": ("pages/method.py", "menu_book"),
 }
 _PAGES_WITH_A_MAP = ("Overview", "Plan", "Risk map")
+_PAGES_WITH_SETTINGS = ("Plan", "Risk map", "Curves", "Compare")
 # Drawn here because a Material icon in the browser's tab would be fetched from an outside host.
 _ICON = (
     '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32"><rect width="32" height="32" rx="7" '
     'fill="#0b66b2"/><path d="M16 27 6.500 17A6.200 6.200 0 0 1 16 9a6.200 6.200 0 0 1 9.500 8z" fill="#fff"/>'
     '<path d="m17.500 10.500-5 7h3l-1 5.500 5-7.500h-3z" fill="#0b66b2"/></svg>'
 )
+_BRAND = f'<span class="aed-brand"><img alt="" src="data:image/svg+xml,{quote(_ICON)}">AED Planner</span>'
 
 
 @contextmanager
@@ -48,11 +52,13 @@ def _framed(name: str) -> Iterator[Study]:
     reset_container_stack()
     st.set_page_config(f"{name} · AED Planner", _ICON, layout="wide", initial_sidebar_state=290)
     st.html(f"<style>{source('page.css')}{source('parts.css')}</style>")
-    st.logo(_ICON)
     navigation = st.container(key="navigation", horizontal=True, gap="xxsmall")
     navigation.html(frame_script(has_map=name in _PAGES_WITH_A_MAP), unsafe_allow_javascript=True)
-    choices.follow_history()
+    navigation.html(_BRAND, width="content")
+    choices.follow_address(shows_a_plan=name in _PAGES_WITH_SETTINGS)
     choices.follow_link(name)
+    if name == "Curves":
+        restore_own_choices()
     study = _open_study()
     choices.fit_to(study)
     enter_view((name, study.digest))
@@ -67,10 +73,12 @@ def _framed(name: str) -> Iterator[Study]:
     with st.container() if st.session_state.get("notices") else st.empty(), st.container():
         for notice in st.session_state.pop("notices", []):
             st.warning(escape_markdown(notice), icon=":material/info:")
+    if st.session_state.pop("may_leave", False) and is_leaving():
+        _leave()
     try:
         yield study
     except InputError as error:
-        st.error(escape_markdown(error), icon=":material/error:")
+        show_problem(error)
         if not study.methods and not public_server():
             link("Data", "Add files on the Data page")
     except MemoryError:
@@ -83,13 +91,37 @@ def _framed(name: str) -> Iterator[Study]:
             "AED Planner met a fault of its own on this page. Nothing saved is lost. Reload the page; "
             "if it happens again, pass on the details from the server's log."
         )
+    if is_leaving():
+        mount("echo", "echo", {}, lambda _: st.session_state.update(may_leave=True))
     if name != "Plan":
         warm_up(study)
+
+
+def show_problem(error: InputError) -> None:
+    st.error(escape_markdown(error), icon=":material/error:")
 
 
 def link(page_name: str, label: str, **parameters: str) -> None:
     script, icon = PAGES[page_name]
     st.page_link(script, label=label, icon=f":material/{icon}:", query_params=choices.as_url() | parameters)
+
+
+def go_to(page_name: str, prepare: Callable[[], None]) -> None:
+    """Change page from the server's side. `prepare` is called just before, to set what that page should show.
+
+    A progress poll that is still on its way would write into the page that has gone, which blanks the whole app.
+    So this page is first drawn to its end with no poll, which makes Streamlit forget the earlier ones. It is left
+    once the browser has answered, since every poll that the browser sent has arrived by then.
+    """
+    if not is_leaving():
+        st.session_state[LEAVING_FOR] = (page_name, prepare)
+        st.rerun()
+
+
+def _leave() -> None:
+    page_name, prepare = st.session_state.pop(LEAVING_FOR)
+    prepare()
+    st.switch_page(PAGES[page_name][0], query_params=choices.as_url())
 
 
 def heading(study: Study, title: str) -> None:
@@ -130,8 +162,6 @@ def _study_picker(study: Study) -> None:
             help="One place's buildings, residents, arrests and AEDs. Add your own on the Data page.",
             **bound("study", study.name, store=choices.switch_study, among=names),
         )
-        if study.simulated:
-            st.caption(escape_markdown(simulated_notice(study)))
         if public_server() and study.arrests is None:
             st.caption(
                 "This public server loads no real arrests, so plans rest on demographic risk and are untested."

@@ -4,11 +4,10 @@ import pandas as pd
 import streamlit as st
 
 from aed_core.analysis.equity import aeds_per_thousand, equity
-from aed_core.demand.periods import held_out_period
 from aed_core.outputs.assumptions import homes_sentence
 from aed_core.outputs.colours import COOL, NEW_AED, WARM
+from aed_core.outputs.quotes import in_reach, scored_on, untested
 from aed_core.outputs.sentences import (
-    arrests_word,
     interval,
     percent,
     reach_phrase,
@@ -16,7 +15,7 @@ from aed_core.outputs.sentences import (
     source_lines,
     year_span,
 )
-from aed_core.planning.evaluation import held_out_chances, share_estimate
+from aed_core.planning.figures import todays_figures
 from aed_core.planning.formulation import todays_network
 from aed_core.study import Study
 from aed_core.ui.choices import current_scenario
@@ -28,8 +27,25 @@ from aed_core.ui.text import escape_markdown
 _NO_DATA = "No data"
 
 
+def introduction(study: Study) -> None:
+    """What the product is for, and where the place stands today."""
+    st.markdown("Find where public defibrillators (AEDs) would be near the most cardiac arrests.")
+    if study.methods and study.existing is not None:
+        today = todays_figures(study, current_scenario(study).as_today())
+        basis = today.basis
+        what = "cardiac arrests are" if basis.tested else "the risk of cardiac arrest is"
+        test = f"Of the {scored_on(basis)}" + (
+            f": {interval(sure)} (95% interval)." if (sure := today.today_interval) else "."
+        )
+        st.subheader(
+            f"Today, {percent(today.today)} of {what} {in_reach(basis)}{untested(basis)}",
+            anchor=False,
+            help=test,
+        )
+
+
 def glance(study: Study) -> None:
-    sites, people, aeds, covered = st.columns([2, 2, 2, 3], gap="xsmall")
+    sites, people, aeds = st.columns(3, gap="xsmall", width=760)
     sites.metric("Candidate sites", f"{len(study.candidates):,}", help="The places where an AED could go.")
     counted = f" as counted in {study.population_year}" if study.population_year else ""
     residents = f"{study.residents.sum():,.0f}" if study.residents.any() else _NO_DATA
@@ -44,22 +60,6 @@ def glance(study: Study) -> None:
         if source
         else "Add the AED list on the Data page.",
     )
-    scenario = current_scenario(study).tested if study.methods and study.existing is not None else None
-    today = scenario and share_estimate(held_out_chances(study, scenario, todays_network(study, scenario)))
-    if scenario and today:
-        label = f"{scenario.test_year} arrests they cover" if scenario.test_year else "Arrests they cover"
-        if study.streets is not None:  # the Plan page quotes the figure on foot, which can be half as large
-            label += " on foot" if scenario.walk else " in a straight line"
-        covered.metric(
-            label,
-            percent(today.value),
-            help=f"The {arrests_word(study)} of {held_out_period(study, scenario)} with "
-            f"{reach_phrase(study, scenario)}. 95% interval: {interval(today)}.",
-        )
-    else:
-        covered.metric(
-            "Arrests they cover", _NO_DATA, help="This needs an AED list and a held-out year of arrests."
-        )
 
 
 def today_map(study: Study) -> None:
@@ -75,7 +75,7 @@ def today_map(study: Study) -> None:
     view = st.segmented_control(
         "Map view", names, default=names[0], required=True, label_visibility="collapsed"
     )
-    show_map(study, views[view][0](study), "overview_map", f"Map: {view}", reserved_rem=16.5)
+    show_map(study, views[view][0](study), "overview_map", f"Map: {view}", reserved_rem=20.5)
 
 
 def _aeds_per_resident(study: Study) -> list[layers.Drawing]:

@@ -18,6 +18,7 @@ from aed_core.study import Study
 from aed_core.support.cache import cached
 from aed_core.ui.controls import bound
 from aed_core.ui.map import layers
+from aed_core.ui.map.risk import expected_unit
 from aed_core.ui.map.view import show_map
 from aed_core.ui.tables import show_table
 from aed_core.ui.text import escape_markdown
@@ -46,7 +47,7 @@ def measures(study: Study, scenario: Scenario) -> dict[str, Measure]:
     found = {
         "Expected arrests": Measure(
             risk.expected,
-            "Expected arrests a year" if risk.per_year else "Of every 100,000 expected arrests",
+            expected_unit(study, scenario),
             "{:,.1f}",
             expected_means,
         ),

@@ -2,14 +2,16 @@ from dataclasses import replace
 
 import pytest
 
-from aed_core import Scenario, evaluate, make_plan
-from aed_core.analysis.rollout import roll_out, standing_of
+from aed_core import Scenario, make_plan
+from aed_core.analysis.rollout import roll_out
+from aed_core.planning.figures import plan_figures
 from aed_core.planning.resolve import resolve
-from aed_core.ui.plan.figures import readings
+from aed_core.ui.plan.frames import frame_of
 from tests.towns import street_town
 
 OPTIONS = {
     "ready to build": {"buildable": True, "keep_existing": True, "aed_cost": 900},
+    "ready to build, with pins": {"buildable": True, "pinned": (7, 3, 90)},
     "from scratch": {},
     "past arrests, soon used up": {"method": "historical", "keep_existing": True, "aed_cost": 1_500},
     "pins and kept AEDs": {"keep_existing": True, "pinned": (7, 3, 90), "out_of_service": (2,)},
@@ -28,10 +30,12 @@ def study():
 
 def assert_same(study, scenario, previewed):
     plan = make_plan(study, scenario)
-    planned = standing_of(plan, evaluate(study, plan))
+    planned = plan_figures(study, plan)
+    assert previewed.basis == planned.basis
     for name, value in vars(planned).items():
-        assert getattr(previewed, name) == pytest.approx(value, abs=1e-9), name
-    assert readings(study, scenario, previewed) == readings(study, scenario, planned)
+        if name != "basis" and not name.endswith("_interval"):
+            assert getattr(previewed, name) == pytest.approx(value, abs=1e-9), name
+    assert frame_of(previewed, scenario) == frame_of(planned, scenario)
     return plan
 
 
@@ -58,7 +62,6 @@ def test_each_target_is_the_quick_answer_to_it(study, options):
 def test_a_study_with_no_arrests_and_no_aeds_has_only_the_modelled_figures():
     study = replace(street_town(buildings=60), arrests=None, existing=None)
     scenario = resolve(study, Scenario(effort="quick", aeds=5))
-    standing = roll_out(study, scenario).at(5)
-    assert standing.planned.held_out is standing.extra_per_year is None
-    assert 0 < standing.planned.street < standing.planned.modelled
-    assert_same(study, scenario, standing)
+    figures = roll_out(study, scenario).at(5)
+    assert not figures.basis.tested and figures.arrests_per_year is None
+    assert figures.planned == pytest.approx(assert_same(study, scenario, figures).modelled_share)

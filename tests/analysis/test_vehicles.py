@@ -5,10 +5,11 @@ import numpy as np
 import pytest
 import shapely
 
-from aed_core import Scenario, evaluate, make_plan
+from aed_core import Scenario, make_plan
 from aed_core.analysis.vehicles import chance_in_range, vehicles_beside
 from aed_core.cli import main
 from aed_core.outputs.briefing import briefing
+from aed_core.planning.figures import plan_figures
 from aed_core.storage.stored_studies import save_study
 from aed_core.study import xy
 from tests.towns import street_town, town
@@ -35,7 +36,7 @@ def test_that_many_fixed_aeds_add_as_much_and_one_fewer_does_not(rules):
     found = vehicles_beside(study, make_plan(study, asked), asked)
     assert found.reached == pytest.approx(0.2 * found.in_range) and 0 < found.added < found.reached
     before, fewer, enough = (
-        evaluate(study, make_plan(study, replace(asked, aeds=5 + more))).street.share
+        plan_figures(study, make_plan(study, replace(asked, aeds=5 + more))).planned
         for more in (0, found.fixed_aeds - 1, found.fixed_aeds)
     )
     assert fewer - before < found.added <= enough - before

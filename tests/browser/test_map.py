@@ -72,7 +72,7 @@ def test_the_map_fills_a_projector_and_its_legend_switches_layers(showroom, tab)
     box = drawn_map(tab).bounding_box()
     assert box["height"] >= 0.6 * 1080 and box["y"] + box["height"] <= 1080
     with_gaps = map_picture(tab)
-    tab.get_by_role("checkbox", name="Gap:").uncheck()
+    tab.get_by_role("checkbox", name="No AED in reach").uncheck()
     assert pixels_of(with_gaps, GAP[0]) > 500 and pixels_of(map_picture(tab, unlike=with_gaps), GAP[0]) == 0
     tab.get_by_role("button", name="Full screen").click()
     tab.wait_for_function("document.fullscreenElement?.querySelector('[role=slider]')")

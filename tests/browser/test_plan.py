@@ -4,13 +4,14 @@ import re
 from urllib.parse import urlencode
 
 import psutil
+import pytest
 from playwright.sync_api import expect
 
 from aed_core import Scenario, evaluate, make_plan
 from aed_core.outputs.sentences import percent
 from aed_core.storage.stored_studies import save_study
 from aed_core.ui.browser import source
-from tests.driving import at_rest, drawn_map, metric, open_still_tab, settle, wait_until
+from tests.driving import at_rest, drawn_map, metric, open_still_tab, settle, wait_until, words_in_view
 from tests.towns import hard_town, town
 
 
@@ -27,7 +28,7 @@ def test_a_deep_link_then_the_slider_then_the_solver(server, tab):
     expect(tab).to_have_url(re.compile("aeds=21"))
     expect(tab.get_by_text("Solved.")).to_be_visible()
     scores = evaluate(study, make_plan(study, Scenario(method="historical", aeds=21, radius=150)))
-    expect(metric(tab, "2020 arrests covered")).to_have_text(percent(scores.test.value))
+    expect(tab.locator('[data-figure="shares"]')).to_contain_text(percent(scores.test.value))
 
     for page in ("Risk map", "Plan"):
         tab.get_by_role("link", name=page).click()
@@ -38,13 +39,58 @@ def test_a_deep_link_then_the_slider_then_the_solver(server, tab):
     expect(tab.get_by_text("Deploy")).to_have_count(0)
 
 
-def test_a_point_on_a_curve_opens_its_plan(showroom, tab):
-    tab.goto(f"{showroom.url}/curves?study=arrests-only&effort=quick")
-    tab.get_by_label(re.compile(r"^Number of AEDs: 40;.*Solver effort")).click()
-    expect(metric(tab, "AEDs placed")).to_have_text("40")
-    for _ in range(2):
-        tab.go_back()
-        expect(tab).to_have_url(re.compile("study=arrests-only"))
+def click_point(tab, series, aeds):
+    """Returns the share that its tooltip gives."""
+    point = tab.get_by_label(re.compile(rf"Curve: {series}; AEDs: {aeds};.*Solver effort"))
+    share = re.search(r"Covered: (\S+%)", point.get_attribute("aria-label"))[1]
+    point.dispatch_event("click")  # other curves' points may lie over it
+    return share
+
+
+@pytest.mark.parametrize("rules", ["radius=150", "buildable=true"])
+def test_a_point_opens_a_plan_with_its_figure_and_the_curves_come_back_as_they_were(showroom, tab, rules):
+    tab.goto(f"{showroom.url}/curves?study=town&pinned=3&{rules}")
+    tab.get_by_role("tab", name="Methods compared").click()
+    expect(tab).to_have_url(re.compile("chart=Methods"))
+    settle(tab)
+    points = tab.get_by_label(re.compile("Solver effort: "))
+    expect(points.first).to_have_attribute("aria-label", re.compile("Past arrests"))
+    address, before = tab.url, points.evaluate_all("points => points.map((point) => point.ariaLabel)")
+    for series, come_back in (
+        ("Risk as in the paper", tab.get_by_role("link", name="Curves").click),
+        ("Past arrests", tab.go_back),
+    ):
+        share = click_point(tab, series, 40)
+        expect(tab.locator('[data-figure="shares"]')).to_contain_text(f"to {share} of")
+        settle(tab)
+        come_back()
+        expect(points).to_have_count(len(before))
+        expect(tab).to_have_url(address)
+        settle(tab)
+        assert points.evaluate_all("points => points.map((point) => point.ariaLabel)") == before
+
+
+def test_the_first_screen_is_short_and_holds_what_a_newcomer_needs(showroom, tab):
+    tab.goto(f"{showroom.url}/?study=town")
+    tab.get_by_role("link", name="Plan where the next AEDs go").click()
+    expect(tab.get_by_text("Solved.")).to_be_in_viewport()
+    settle(tab)
+    drawn_map(tab)
+    assert "buildable=true" in tab.url and "aeds=5" in tab.url
+    for words in ("AED Planner", "cardiac arrests a year", "Both together", "Learn from the years"):
+        expect(tab.get_by_text(words).first).to_be_in_viewport()
+    expect(tab.get_by_role("slider", name="New AEDs")).to_be_in_viewport()
+    assert 80 < len(words_in_view(tab)) <= 170
+
+
+def test_a_folded_sidebar_has_no_tab_stops(showroom, tab):
+    tab.set_viewport_size({"width": 820, "height": 1100})
+    tab.goto(f"{showroom.url}/plan?study=town&effort=quick")
+    expect(tab.get_by_test_id("stExpandSidebarButton")).to_be_visible()
+    settle(tab)
+    for _ in range(20):
+        tab.keyboard.press("Tab")
+        assert not tab.evaluate("""document.activeElement.closest('[data-testid="stSidebar"]')""")
 
 
 def test_a_tab_closed_mid_solve_frees_the_cpu_for_the_next_visitor(browser, server, tab):

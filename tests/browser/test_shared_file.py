@@ -27,7 +27,7 @@ def test_its_slider_map_and_search_work_offline_on_a_phone(phone, tmp_path):
 
     def shows(aeds):
         covered = percent(evaluate(study, plans[aeds]).test.value)
-        expect(phone.locator('[data-figure="covered"]')).to_have_text(covered)
+        expect(phone.locator('[data-figure="shares"]')).to_contain_text(covered)
         expect(phone.locator("[data-map]")).to_have_attribute("data-aeds", str(aeds))
 
     shows(10)

@@ -27,10 +27,15 @@ def test_refused_sites_are_replaced_and_agreed_ones_stay(server, tab, tmp_path):
         book["Sites"].cell(row, [cell.value for cell in book["Sites"][1]].index("decision") + 1, decision)
     book.save(tmp_path / "visited.xlsx")
 
+    # A later visit, which asks something else.
+    tab.goto(f"{server.url}/plan?study=town&aeds=40&question=fresh&radius=200&effort=quick")
+    settle(tab)
     tab.locator("input[type=file]").set_input_files(tmp_path / "visited.xlsx")
-    expect(tab.get_by_text("1 agreed and pinned, 3 refused and excluded")).to_be_visible()
+    expect(tab.get_by_text("1 agreed and pinned, 3 refused and excluded")).to_contain_text(
+        "own question: Add 12 AEDs"
+    )
     settle(tab)
     after = exported(tab, tmp_path / "again.xlsx")
     assert len(after) == 12 and not set(before["address"][:3]) & set(after["address"])
     assert after["address"][after["pinned"] == "yes"].tolist() == [before["address"][11]]
-    assert "excluded=" in tab.url
+    assert "excluded=" in tab.url and "radius" not in tab.url

@@ -9,7 +9,9 @@ from PIL import Image
 from playwright.sync_api import expect
 
 from aed_core import Scenario, evaluate, make_plan
+from aed_core.outputs.quotes import headline_parts
 from aed_core.outputs.sentences import percent
+from aed_core.planning.figures import plan_figures
 from tests.browser.showroom import showroom_studies
 from tests.driving import drawn_map, map_picture, metric, settle, wait_until
 
@@ -42,9 +44,8 @@ def test_a_drag_shows_the_quick_plan_with_no_word_to_the_server(showroom, tab, l
         plan = make_plan(study, Scenario(effort="quick", **CASES[link], **asked))
         scores = evaluate(study, plan)
         expect(tab.locator('[data-figure="aeds"]')).to_have_text(str(plan.bought))
-        expect(tab.locator('[data-figure="covered"]')).to_have_text(percent(scores.test.value))
-        expect(tab.locator('[data-figure="on-foot"]')).to_have_text(percent(scores.walk_test.value))
-        expect(tab.locator('[data-figure="modelled"]')).to_have_text(percent(scores.train))
+        expect(tab.locator('[data-figure="shares"]')).to_contain_text(percent(scores.test.value))
+        expect(tab.locator(".aed-lead p")).to_have_text(" ".join(headline_parts(plan_figures(study, plan))))
         expect(tab.locator("[data-map]")).to_have_attribute("data-aeds", str(plan.bought))
         pictures.add(drawn_map(tab).screenshot())
         markers.add(tab.locator(".aed-curve circle").get_attribute("transform"))
@@ -53,7 +54,7 @@ def test_a_drag_shows_the_quick_plan_with_no_word_to_the_server(showroom, tab, l
     tab.mouse.up()
     expect(tab).to_have_url(re.compile(rf"{next(iter(asked))}={value}\b"))
     expect(tab.get_by_text("Quick plan.", exact=True)).to_be_visible()
-    expect(tab.locator('[data-figure="covered"]')).to_have_text(percent(scores.test.value))
+    expect(tab.locator('[data-figure="shares"]')).to_contain_text(percent(scores.test.value))
 
 
 def test_the_view_stays_put_and_back_undoes_a_move(showroom, tab):

@@ -67,7 +67,7 @@ def test_an_uploaded_registry_stays_private_until_saved_and_leads_to_a_plan(brow
     tab.get_by_text(
         "The paper's rules", exact=True
     ).click()  # no opening hours, so every arrest can be covered
-    expect(tab.locator('[data-figure="covered"]')).to_contain_text("100")
+    expect(tab.locator('[data-figure="shares"]')).to_contain_text("100")
     expect(tab.get_by_text("Simulated")).to_have_count(0)
 
     tab.get_by_role("link", name="Data").click()

@@ -12,6 +12,7 @@ from aed_core.demand.arrests import (
 )
 from aed_core.demand.historical import history_points
 from aed_core.demand.known_places import at_facility
+from aed_core.planning.figures import plan_figures
 from aed_core.study import with_marks
 from tests.repeat_town import BLOCKS, PILE, arrests_at, repeat_town
 from tests.towns import EAST, NORTH, at, strips, study_of
@@ -141,6 +142,8 @@ def test_a_registry_of_wide_postcodes_alone_gives_an_untested_plan(method):
         zones=strips([2_000], 3_000),
         arrests=arrests_at(PILE, 60, precision="area"),
     )
-    scores = evaluate(study, make_plan(study, Scenario(method=method, aeds=2, hours=True, effort="quick")))
+    plan = make_plan(study, Scenario(method=method, aeds=2, hours=True, effort="quick"))
+    scores = evaluate(study, plan)
     assert scores.test is None and scores.train == pytest.approx(2 / 200)
-    assert scores.extra_per_year == pytest.approx(scores.arrests_per_year * 2 / 200)
+    figures = plan_figures(study, plan)
+    assert figures.arrests_per_year == pytest.approx(figures.basis.yearly.per_year * 2 / 200)

@@ -6,12 +6,13 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from aed_core import InputError, Scenario, make_plan
+from aed_core import InputError, Scenario, make_plan, site_table
+from aed_core.analysis.alternatives import find_site
 from aed_core.cli import main
 from aed_core.inputs.decisions import read_decisions
 from aed_core.outputs.tables import export_plan
 from aed_core.storage.stored_studies import save_study
-from tests.towns import HOSTILE, at, street_town, study_of
+from tests.towns import HOSTILE, at, grid_streets, street_town, study_of
 
 
 @pytest.fixture(scope="module")
@@ -115,3 +116,54 @@ def test_a_second_round_keeps_the_first_rounds_decisions(study, tmp_path):
     (tmp_path / "round2.xlsx").write_bytes(export_plan(study, plan, "xlsx"))
     decisions = read_decisions(study, tmp_path / "round2.xlsx")
     assert (decisions.agreed, decisions.refused, len(decisions.undecided)) == ((5,), (7, 9), 7)
+
+
+QUESTIONS = [
+    "--aeds 6 --buildable --keep-existing",
+    "--move 3 --buildable --as-given walk --lock West --out-of-service AED_3",
+    "--target 30 --method historical --years 2019 --radius 150 --exclude-zone East",
+    "--money 300 --aed-cost 100 --paper --all-years",
+]
+
+
+@pytest.mark.parametrize("question", QUESTIONS)
+def test_a_workbook_carries_its_question(home, tmp_path, capsys, question):
+    save_study(street_town())
+
+    def printed(*flags):
+        assert main(["plan", "town", "--effort", "quick", "--json", *flags]) == 0
+        out, err = capsys.readouterr()
+        return json.loads(out)["scenario"], "another question" in err
+
+    flags, book = [word.replace("_", " ") for word in question.split()], str(tmp_path / "sites.xlsx")
+    first = printed(*flags, "--out", book)
+    assert printed("--decisions", book) == printed(*flags, "--decisions", book) == first
+    other, is_told = printed("--aeds", "9", "--decisions", book)
+    assert is_told and (other["aeds"], other["buildable"]) == (9, False)
+
+
+def test_an_edited_sheet_of_settings_is_named_and_the_decisions_are_kept(study, tmp_path):
+    visited(study, tmp_path / "sites.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "sites.xlsx")
+    book["Question"].append(["radius", "wide"])
+    book.save(tmp_path / "sites.xlsx")
+    decisions = read_decisions(study, tmp_path / "sites.xlsx")
+    assert (
+        decisions.question is None and len(decisions.undecided) == 8 and "'Question'" in decisions.problems[0]
+    )
+
+
+def test_a_corner_that_shares_its_spot_with_a_building_comes_back_as_the_corner(tmp_path):
+    junctions = at([(x, y) for x in (100, 300, 500) for y in (100, 300)])
+    study = study_of(
+        buildings=junctions, arrests=junctions.assign(year=2020), streets=grid_streets(6, 4).assign(name="")
+    )
+    plan = make_plan(study, Scenario(aeds=6, hosts=["corner"], radius=25, effort="quick"))
+    table = site_table(study, plan).assign(decision="agreed")
+    table.to_csv(tmp_path / "back.csv", index=False)
+    listed = plan.sites["site"].tolist()
+    assert list(read_decisions(study, tmp_path / "back.csv").agreed) == listed and min(listed) >= len(
+        junctions
+    )
+    for texts in (table["address"], table["latitude"].astype(str) + "," + table["longitude"].astype(str)):
+        assert [find_site(study, text, listed) for text in texts] == listed

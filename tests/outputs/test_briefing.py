@@ -7,7 +7,7 @@ import pytest
 
 from aed_core import Scenario, evaluate, make_plan
 from aed_core.outputs.briefing import briefing
-from aed_core.outputs.figures import map_figure
+from aed_core.outputs.pictures import map_picture
 from aed_core.outputs.sentences import percent, proof_sentence
 from aed_core.planning.plan import Proof
 from aed_core.study import make_study
@@ -37,9 +37,8 @@ def test_it_stands_alone_and_says_what_the_plan_does():
     plan = make_plan(study, Scenario(aeds=10, move=2, aed_cost=1_000, move_cost=100, effort="quick"))
     page = Parsed(briefing(study, plan))
     score = percent(evaluate(study, plan).test.value)
-    assert (
-        f"Add 10 AEDs and move 2 of today's 12: that would have covered {score} of the simulated" in page.text
-    )
+    assert "Add 10 AEDs and move 2 of today's 12." in page.text
+    assert re.search(rf"{score} covered in straight lines\s+of the simulated arrests of 2020", page.text)
     assert "It costs 10,200" in page.text and plan.sites["label"][0] in page.text
     assert all(address.startswith("data:") for address in page.addresses) and "script" not in page.tags
 
@@ -129,6 +128,6 @@ def test_a_town_across_180_degrees_has_its_sites_on_the_map():
     places = pd.DataFrame({"x": [-900.0, 900.0], "y": [-400.0, 400.0], "kind": "public building"})
     crs = "+proj=aeqd +lat_0=-16.8 +lon_0=180 +datum=WGS84 +units=m"
     study = make_study("date-line", crs=crs, buildings=places, arrests=places.assign(year=2020), sources={})
-    dots = map_figure(study, make_plan(study, Scenario(aeds=2, effort="quick")), [])["sites"]
+    dots = map_picture(study, make_plan(study, Scenario(aeds=2, effort="quick")), [])["sites"]
     west, east = sorted(float(x) for x in re.findall(r"M(\S+) ", dots))
     assert 0 < west < 300 and 700 < east < 1_000

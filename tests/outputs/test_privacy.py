@@ -15,9 +15,10 @@ from aed_core.analysis.gaps import NEVER
 from aed_core.outputs import privacy
 from aed_core.outputs.briefing import briefing
 from aed_core.outputs.exports import FORMATS
-from aed_core.outputs.figures import curve_figure
+from aed_core.outputs.pictures import curve_picture
 from aed_core.outputs.privacy import SENSITIVE_LIST, sites_for_others
 from aed_core.outputs.tables import export_plan, site_table
+from aed_core.planning.figures import plan_figures
 from aed_core.planning.resolve import resolve
 from aed_core.study import with_tables, xy
 from tests.elm_street import elm_street
@@ -106,7 +107,7 @@ def test_the_briefing_names_no_zone_for_a_few_arrests():
 def test_the_briefings_curve_steps_by_five_sites_or_more():
     study = town()
     plan = planned(study, aeds=12)
-    figure = curve_figure(study, plan, 0.5, tested=True)
+    figure = curve_picture(study, plan, plan_figures(study, plan))
     (left, right, _), most = figure["edges"], int(figure["x_ticks"][-1].label)
     across = [float(point.split(",")[0]) for point in figure["line"].split()]
     aeds = sorted([12, *(round((x - left) / (right - left) * most) for x in across)])

@@ -3,6 +3,7 @@
 import base64
 import gzip
 import json
+import re
 
 import numpy as np
 
@@ -16,8 +17,10 @@ def parts(app, name):
 def figures(app):
     found = {metric.label: metric.value for metric in app.metric}
     for headline in parts(app, "headline"):
-        labels = [figure["label"] for figure in headline["figures"]]
-        found |= dict(zip(labels, (value for value, *_ in headline["frame"]["readings"]), strict=True))
+        lead = headline["frame"]["lead"]
+        found |= {tile["label"]: tile["value"] for tile in headline["frame"]["tiles"]}
+        found |= {"Headline": f"{lead['number']} {lead['words']}", "Shares": lead["remark"]}
+        found["Covered"] = re.findall(r"[\d.]+%", lead["remark"])[-1]
     return found
 
 

@@ -3,6 +3,7 @@
 import json
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from aed_core import Scenario
@@ -119,14 +120,12 @@ def test_tooltips_give_the_words_that_the_list_gives(visit):
     }
 
 
-def test_the_headline_shows_the_plan_on_foot_and_one_click_plans_that_way(visit, sent):
+def test_one_click_turns_a_plan_in_straight_lines_into_one_on_foot(visit, sent):
     save_study(street_town())
     app = visit("pages/plan.py", effort="quick", aeds=20)
-    before = figures(app)
-    assert float(before["Covered on foot"][:-1]) < float(before["2020 arrests covered"][:-1])
-    assert "circles" in map_layers(app)
-    send_message(app, "headline", name="on-foot")
-    assert "Covered on foot" not in figures(app) and "circles" not in map_layers(app)
+    assert figures(app)["Headline"].endswith("in straight lines") and "circles" in map_layers(app)
+    next(button for button in app.button if button.label == "Use Ready to build").click().run()
+    assert figures(app)["Headline"].endswith("on foot") and "circles" not in map_layers(app)
     send_message(app, "plan_map", layer="today", row=3)
     assert map_layers(app)["reach"]["@@type"] == "PathLayer"
     assert len(unpacked(map_layers(app)["reach"]["data"][0])["starts"]) > 1
@@ -136,14 +135,22 @@ def test_the_headline_shows_the_plan_on_foot_and_one_click_plans_that_way(visit,
 
 def test_figures_with_no_held_out_year_say_so(visit):
     save_study(street_town())
-    headline = parts(visit("pages/plan.py", effort="quick", hold_out="false"), "headline")[0]
-    tiles = zip(headline["figures"], headline["frame"]["readings"], strict=True)
-    marked = {
-        figure["name"] for figure, reading in tiles if "modelled, not tested" in figure["label"] + reading[1]
-    }
-    assert marked == {"adds", "yearly"}
-    labels = {figure["name"]: figure["label"] for figure in headline["figures"]}
-    assert labels["on-foot"].startswith("Modelled") and labels["modelled"].startswith("Modelled")
+    assert figures(visit("pages/plan.py", effort="quick", hold_out="false"))["Shares"].endswith(
+        "(modelled, not tested)"
+    )
+
+
+def test_risk_lies_under_the_sites_and_the_sites_over_the_names_in_a_view_that_holds_them_all(visit):
+    tables = town_tables()
+    far = at([(2_900, 9_000)], label=["Lighthouse"], dwellings=[0])
+    study = study_of(**tables | {"buildings": pd.concat([tables["buildings"], far], ignore_index=True)})
+    save_study(study)
+    app = visit("pages/plan.py", effort="quick", aeds=5, pinned=400)
+    order = list(map_layers(app))
+    assert order.index("risk") < order.index("zone names") < order.index("new")
+    longitude, latitude = study.lonlat(far[["x", "y"]].to_numpy())[0]
+    west, south, east, north = parts(app, "map")[0]["frame"]["bounds"]
+    assert west < longitude < east and south < latitude < north
 
 
 def test_a_search_frames_a_zone_or_opens_a_site_or_says_that_it_found_nothing(visit):

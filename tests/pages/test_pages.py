@@ -17,7 +17,7 @@ from aed_core.ui.plan import sites
 from aed_core.ui.solving import answers, jobs, warming
 from tests.driving import wait_until
 from tests.pages.reading import figures, parts, send_message
-from tests.towns import study_of, town, town_tables
+from tests.towns import strips, study_of, town, town_tables
 
 SCRIPTS = [script for script, _ in PAGES.values()]
 PLAN_TABS = ["Sites", "Who is left out", "Distance", "Opening hours", "The future", "Save and share"]
@@ -82,8 +82,8 @@ def test_the_slider_previews_and_the_solver_replaces_it(visit, monkeypatch):
     wait_until(lambda: "Solved" in words(app.run()), "the solver", 120)
     assert len(app.main.dataframe[0].value) == 30
     scores = evaluate(study, make_plan(study, Scenario(method="risk", aeds=30)))
-    assert figures(app)["Modelled demand covered"] == percent(scores.train)
-    assert figures(app)["2020 arrests covered"] == percent(scores.test.value)
+    assert f"It covers {percent(scores.train)} of the modelled demand" in words(app)
+    assert figures(app)["Covered"] == percent(scores.test.value)
 
     # With the problem at hand, the next move of the slider is answered by the solver's plan, in one run.
     monkeypatch.setattr(jobs, "EXPECTED_SECONDS", 120)
@@ -126,7 +126,7 @@ def test_every_question_with_every_tab(visit, question, options):
     app = visit("pages/plan.py", question=question, effort="quick", **options)
     assert [warning for warning in app.warning if "as sensitive as" not in warning.value] == []
     for tab in PLAN_TABS:
-        assert "Modelled demand covered" in figures(with_tab(app, "detail", tab))
+        assert "cardiac arrests a year" in figures(with_tab(app, "detail", tab))["Headline"]
 
 
 @pytest.mark.parametrize("without", PARTIAL.values(), ids=PARTIAL)
@@ -220,10 +220,10 @@ def test_one_switch_restores_the_papers_method(visit):
 
 def test_curves_and_their_refinement(visit):
     stored(buildings=30, without=("zones", "groups", "ages"))
-    app = visit("pages/curves.py")
+    app = visit("pages/curves.py", chart="Methods compared")
     assert "drawn at quick effort" in words(app)
-    assert with_tab(app, "figure", "Arrest records").main.dataframe[0].value["All cases"].sum() == 600
-    with_tab(app, "figure", "Methods compared").toggle(key="refine").set_value(True).run()
+    assert visit("pages/curves.py", chart="Arrest records").main.dataframe[0].value["All cases"].sum() == 600
+    app.toggle(key="refine").set_value(True).run()
     assert wait_until(lambda: "drawn at standard effort." in words(app.run()), "the refinement", 180)
 
 
@@ -231,7 +231,7 @@ def test_compare_says_when_the_study_has_changed(visit):
     study = stored()
     for name, aeds in (("Small", 1), ("Large", 60)):
         save_plan(study, name, make_plan(study, Scenario(aeds=aeds, keep_existing=True, effort="quick")))
-    app = visit("pages/compare.py")
+    app = visit("pages/compare.py", study="town")
     assert app.main.dataframe[0].value["aeds"].tolist() == [12, 13, 72]
     assert "Large against Small" in words(app) and "more than chance" in words(app) and not app.warning
     stored(seed=3)
@@ -243,7 +243,11 @@ def test_read_only_mode_offers_no_way_to_change_anything(visit, monkeypatch):
     save_plan(study, "Kept", make_plan(study, Scenario(aeds=1, effort="quick")))
 
     def offers():
-        apps = [visit("app.py"), visit("pages/compare.py"), visit("pages/plan.py", effort="quick")]
+        apps = [
+            visit("app.py", study="demo"),
+            visit("pages/compare.py"),
+            visit("pages/plan.py", effort="quick"),
+        ]
         with_tab(apps[-1], "detail", "Save and share")
         return {button.label.split()[0] for app in apps for button in app.button} & {"Get", "Delete", "Save"}
 
@@ -314,4 +318,64 @@ def test_a_long_visit_does_not_keep_every_plan_that_it_listed(visit, monkeypatch
 def test_after_the_warm_up_the_plan_page_needs_no_new_plan(visit, monkeypatch):
     warming.prepare_plan_page(stored(seed=5))
     monkeypatch.delattr(planner, "_placed_and_kept")
-    assert figures(visit("pages/plan.py", effort="quick"))["New AEDs"]
+    assert figures(visit("pages/plan.py", effort="quick", buildable="true", aeds=5))["New AEDs"]
+
+
+def link_of(app):
+    return {name: value[0] if isinstance(value, list) else value for name, value in app.query_params.items()}
+
+
+@pytest.mark.parametrize(
+    ("script", "link"), [("app.py", {}), ("app.py", {"study": "town"}), ("pages/plan.py", {})]
+)
+def test_a_fresh_visit_reaches_plan_at_ready_to_build_with_a_number_that_suits_the_place(visit, script, link):
+    save_study(study_of("county", **town_tables() | {"zones": strips([100_000, 100_000, 60_000])}))
+    stored()
+    app = visit(script, **link).switch_page("pages/plan.py").run()
+    assert link_of(app) == {"study": "town", "buildable": "true", "aeds": "5"}
+    assert link_of(app.sidebar.selectbox[0].select("county").run())["aeds"] == "50"
+    assert link_of(labelled(app.selectbox, "Question").set_value("move").run())["aeds"] == "0"
+    assert link_of(labelled(app.selectbox, "Question").set_value("add").run())["aeds"] == "50"
+    send_message(app, "aeds_slider", value=7)
+    assert link_of(app.sidebar.selectbox[0].select("town").run())["aeds"] == "7"
+
+
+def labelled(widgets, label):
+    return next(widget for widget in widgets if widget.label == label)
+
+
+def test_a_link_to_plan_that_names_only_its_study_means_the_papers_rules(visit):
+    stored()
+    app = visit("pages/plan.py", study="town")
+    assert link_of(app) == {"study": "town"} and figures(app)["New AEDs"] == "20"
+
+
+def test_only_the_demo_and_singapore_are_offered_singapore(visit):
+    stored()
+    for study, is_offered in (("town", False), ("demo", True)):
+        assert (
+            "Get Singapore 2020" in [button.label for button in visit("app.py", study=study).button]
+        ) == is_offered
+
+
+def test_with_more_pins_than_aeds_a_pin_can_still_be_removed(visit):
+    stored()
+    app = visit("pages/plan.py", effort="quick", pinned="1,2,3", aeds=2)
+    assert "pinned" in app.error[0].value
+    labelled(app.multiselect, "Pinned sites").unselect(2).run()
+    assert not app.error and figures(app)["New AEDs"] == "2"
+
+
+def test_the_page_says_why_the_solved_figure_is_below_the_previews(visit):
+    study = stored()
+
+    def falls(aeds):
+        quick, solved = (
+            make_plan(study, Scenario(method="risk", aeds=aeds, effort=e)) for e in ("quick", "standard")
+        )
+        return evaluate(study, solved).test.value < evaluate(study, quick).test.value
+
+    aeds = next(filter(falls, range(30, 120, 5)))
+    app = visit("pages/plan.py", question="fresh", method="risk", aeds=aeds)
+    wait_until(lambda: "Solved" in words(app.run()), "the solver", 120)
+    assert "was luck" in words(app)

@@ -5,7 +5,9 @@ import re
 import pytest
 
 from aed_core import Scenario, evaluate, make_plan
+from aed_core.outputs.quotes import headline
 from aed_core.outputs.sentences import percent, percentage_points
+from aed_core.planning.figures import figures_on_foot, plan_figures
 from aed_core.scenario import METHODS
 from aed_core.storage.saved_plans import save_plan
 from aed_core.storage.stored_studies import save_study
@@ -70,11 +72,10 @@ def test_every_tab_and_the_lives_panel_with_every_new_option(study, visit):
     assert "each would cost" in said(app)
 
 
-def test_curves_start_with_what_is_added_to_todays_and_offer_the_backtest(study, visit):
-    app = visit("pages/curves.py", study="town")
+def test_curves_show_what_is_added_to_todays_and_offer_the_backtest(study, visit):
+    app = visit("pages/curves.py", study="town", chart="Added to today's")
     assert "AEDs added to today's" in said(app)
-    app.session_state["figure"] = "Which method to trust"
-    app.run()
+    app = visit("pages/curves.py", study="town", chart="Which method to trust")
     assert "arrests of 2019–2020 in all" in said(app)
     assert list(app.main.dataframe[0].value) == [
         "AEDs",
@@ -92,15 +93,24 @@ def test_compare_and_curves_say_what_straight_line_plans_cover_on_foot(study, vi
 
     plan, scores = walked(20)
     save_plan(study, "Twenty", plan)
-    table = visit("pages/compare.py", study="town").main.dataframe[0].value
-    assert table["on_foot"].tolist() == pytest.approx(
-        [100 * scores.street.today_share, 100 * scores.walk_test.value]
+    on_foot = figures_on_foot(study, plan)
+    shown = said(visit("pages/compare.py", study="town"))
+    assert (
+        f"Twenty against Today's network: {percentage_points(scores.gain.value)} in straight lines" in shown
     )
-    assert table["on_foot"].iat[1] < table["test"].iat[1]
-    assert "on_foot" not in visit("pages/compare.py", study="town", walk="true").main.dataframe[0].value
+    assert (
+        f"These are straight lines. Twenty against Today's network: {percentage_points(on_foot.gain)} on foot"
+        in shown
+    )
+    app = visit("pages/compare.py", study="town", walk="true")
+    assert app.main.dataframe[0].value["test"].tolist() == pytest.approx(
+        [100 * on_foot.today, 100 * on_foot.planned]
+    )
+    assert "These are straight lines" not in said(app)
+    assert f"By its own rules, “Twenty” gives {headline(plan_figures(study, plan))}" in said(app)
     aeds, name, *shares = re.search(
-        r"With (\d+) AEDs, the quick plan of “(.+)” covers (\S+) that way, and (\S+) on foot",
-        said(visit("pages/curves.py", study="town")),
+        r"With (\d+) AEDs, “(.+)” covers (\S+) that way, and (\S+) on foot",
+        said(visit("pages/curves.py", study="town", chart="Added to today's")),
     ).groups()
     _, scores = walked(int(aeds), next(method for method, title in METHODS.items() if title == name))
     assert shares == [percent(scores.test.value), percent(scores.walk_test.value)]
@@ -116,9 +126,8 @@ def test_ready_to_build_is_one_choice_whose_parts_can_be_changed(study, visit):
     asked = Scenario(buildable=True, aeds=10, keep_existing=True, effort="quick")
     app = visit("pages/plan.py", study="town", effort="quick", aeds=10)
     assert "Ready to build:" not in said(app)
-    labelled(app.radio, "Rules").set_value(True).run()
-    street = evaluate(study, make_plan(study, asked)).street
-    assert figures(app)["Coverage added, on foot"] == percentage_points(street.gain.value)
+    labelled(app.button, "Use Ready to build").click().run()
+    assert figures(app)["Headline"] + "." == headline(plan_figures(study, make_plan(study, asked)))
     assert "Ready to build: on foot, at sites that the public can reach and street corners" in said(app)
     assert "by the same rules planned without them" in said(app)
 
@@ -132,8 +141,8 @@ def test_ready_to_build_is_one_choice_whose_parts_can_be_changed(study, visit):
 @pytest.mark.parametrize("choices", [{"buildable": "true"}, {"test_months": 12, "hours": "true"}])
 def test_the_tabs_score_the_latest_months_as_the_headline_does(study, visit, choices):
     app = visit("pages/plan.py", study="town", aeds=15, effort="quick", **choices)
-    headline = next(value for label, value in figures(app).items() if label.startswith("Arrests covered"))
+    covered = figures(app)["Covered"]
     app.session_state["detail"] = "Opening hours"
-    assert figures(app.run())["This plan: covered by an open AED"] == headline
+    assert figures(app.run())["This plan: covered by an open AED"] == covered
     app.session_state["detail"] = "Distance"
     assert "For the arrests of 2020" in said(app.run())

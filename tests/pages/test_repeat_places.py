@@ -28,7 +28,7 @@ def button(app, label):
 def test_a_place_is_marked_on_the_data_page(visit):
     app = visit("pages/data.py")
     app.session_state["data_tab"] = "Repeat places"
-    assert "Place 1: 42 arrests" in said(app.run()) and "<img" not in said(app).replace("\\<img", "")
+    assert "Place 1: 63 arrests" in said(app.run()) and "<img" not in said(app).replace("\\<img", "")
     app.session_state["data_tab"] = "Repeat places"
     app.get("button_group")[0].set_value("stand-in")
     button(app, "Save the marks").click().run()
@@ -51,13 +51,13 @@ def test_pages_with_many_plans_give_the_cautions_that_hold_for_all(visit, page):
     text = said(app).replace("\\", "")
     assert text.index("Half the arrests") < text.index("10% of past arrests lie at 1 repeat place")
     assert "One is odd" not in text
-    assert "repeat place" not in said(button(app, "Leave them out").click().run())
+    assert "lie at" not in said(button(app, "Leave them out").click().run())
 
 
 def test_a_read_only_server_shows_no_list(visit, monkeypatch):
     monkeypatch.setenv("AED_READ_ONLY", "1")
     app = visit("pages/data.py")
     app.session_state["data_tab"] = "Repeat places"
-    assert "42 arrests" not in said(app.run()) and not app.get("imgs") and not app.tabs
+    assert "Place 1" not in said(app.run()) and not app.get("imgs") and not app.tabs
     app = visit("pages/plan.py", question="fresh", aeds=3, effort="quick")
     assert "lies at 1 repeat place" in said(app) and "Mark them" not in [each.label for each in app.button]

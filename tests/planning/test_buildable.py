@@ -10,13 +10,15 @@ import pytest
 from aed_core import InputError, Scenario, evaluate, make_plan, site_table
 from aed_core.analysis.comparison import compare
 from aed_core.analysis.curves import curve, method_family
+from aed_core.analysis.rollout import roll_out
 from aed_core.cli import main
 from aed_core.demand.arrests import held_out_arrests, training_arrests
 from aed_core.demand.periods import held_out_period
 from aed_core.outputs.briefing import briefing
 from aed_core.outputs.buildable import buildable_sentence
-from aed_core.outputs.cautions import caution_lines, cautions
+from aed_core.outputs.cautions import caution_lines
 from aed_core.outputs.tables import about_plan
+from aed_core.planning.figures import plan_figures
 from aed_core.planning.resolve import resolve
 from aed_core.storage.saved_plans import save_plan, saved_plans
 from aed_core.storage.stored_studies import save_study
@@ -175,7 +177,7 @@ def test_every_output_quotes_the_twins_figure_and_says_so(study, home, capsys):
     )
     main(command)
     for text in (capsys.readouterr().out, " ".join(about_plan(study, plan).values()), briefing(study, plan)):
-        assert f"{share:.1%}" in text and f"planned without the arrests of {PERIOD}" in text
+        assert f"{share:.1%}" in text and f"{PERIOD}, by the same rules planned without them" in text
         assert "an outdoor cabinet" in text
 
 
@@ -191,7 +193,7 @@ def test_latest_months_that_cannot_be_scored_leave_only_the_plans_own_figures():
     plan = make_plan(study, replace(READY, aeds=0))
     scores = evaluate(study, plan)
     assert plan.twin is None and scores.test is None
-    assert scores.street.share == pytest.approx(scores.street.today_share)
+    assert plan_figures(study, plan).gain == 0
 
 
 def test_with_only_twelve_months_the_curves_offer_risk_alone():
@@ -201,16 +203,37 @@ def test_with_only_twelve_months_the_curves_offer_risk_alone():
     assert {resolve(study, member).method for member in family.values()} == {"risk"}
 
 
-def test_pins_from_its_own_list_bring_a_caution_with_the_figure_to_quote(study):
+@pytest.mark.parametrize("agreed", [20, 12])
+def test_agreeing_to_a_plan_does_not_raise_its_figure(study, agreed):
+    asked = replace(READY, aeds=20, method="historical")
+    first = make_plan(study, asked)
+    again = make_plan(study, replace(asked, pinned=tuple(first.sites["site"][:agreed])))
+    late = held_out_arrests(study, first.twin.scenario)
+    fair, flattered = (within(plan.network, late).any(axis=0).mean() for plan in (first.twin, again))
+    assert evaluate(study, again).test.value == pytest.approx(fair) and fair < flattered
+    assert roll_out(study, again.scenario).at(20).planned == pytest.approx(fair)
+
+
+def test_poor_pins_lower_the_figure(study):
+    asked = replace(READY, aeds=20, method="historical")
+    free, pinned = (make_plan(study, replace(asked, pinned=pins)) for pins in ((), tuple(range(20))))
+    late = held_out_arrests(study, free.twin.scenario)
+    covered = within(pinned.network, late).any(axis=0).mean()
+    assert (
+        evaluate(study, pinned).test.value == pytest.approx(covered)
+        and covered < evaluate(study, free).test.value
+    )
+
+
+def test_a_plan_that_was_saved_with_a_flattered_twin_opens_with_the_fair_one(study, home):
     asked = replace(READY, aeds=20, method="historical")
     first = make_plan(study, asked)
     agreed = make_plan(study, replace(asked, pinned=tuple(first.sites["site"])))
-    fair, flattered = (evaluate(study, plan).test.value for plan in (first, agreed))
-    assert f"quote {fair:.1%}, which the same rules cover without pins, and not {flattered:.1%}" in " ".join(
-        cautions(study, agreed)
-    )
-    elsewhere = make_plan(study, replace(asked, pinned=tuple(range(10))))
-    assert "without pins" not in " ".join(cautions(study, first) + cautions(study, elsewhere))
+    save_plan(study, "Old", replace(agreed, twin=make_plan(study, agreed.scenario.tested)))
+    (path,) = (home / "plans" / "town").iterdir()
+    assert evaluate(study, saved_plans(study)[0][0].plan).test.value > evaluate(study, first).test.value
+    path.write_text(json.dumps({**json.loads(path.read_text()), "version": 3}))
+    assert evaluate(study, saved_plans(study)[0][0].plan).test == evaluate(study, first).test
 
 
 def test_a_repeat_place_of_the_latest_months_gets_its_caution_and_can_be_listed():

@@ -2,13 +2,14 @@ import numpy as np
 import pytest
 
 from aed_core import InputError, Scenario, evaluate, make_plan
-from aed_core.planning.evaluation import paired_estimate, share_estimate
+from aed_core.planning.figures import plan_figures
+from aed_core.planning.intervals import paired_estimate, share_estimate
 from tests.towns import town, within
 
 
 def test_coverage_equals_a_recount():
     study = town()
-    plan = make_plan(study, Scenario(aeds=20, radius=120, keep_existing=True, effort="quick"))
+    plan = make_plan(study, Scenario(aeds=20, radius=120, aed_cost=50, keep_existing=True, effort="quick"))
     arrests = study.arrests[(study.arrests["year"] == 2020) & (study.arrests["place"] != "healthcare")]
     today = within(study.existing, arrests, 120).any(axis=0)
     planned = today | within(plan.sites, arrests, 120).any(axis=0)
@@ -16,7 +17,7 @@ def test_coverage_equals_a_recount():
     assert scores.test_arrests == len(arrests)
     assert (scores.test.value, scores.today_test.value) == pytest.approx((planned.mean(), today.mean()))
     per_year = len(arrests)  # the latest twelve months
-    assert scores.cost_per_extra_arrest(1_000) == pytest.approx(
+    assert plan_figures(study, plan).cost_per_arrest == pytest.approx(
         1_000 / per_year / (planned.mean() - today.mean())
     )
 

@@ -158,4 +158,7 @@ def test_a_move_that_loses_on_foot_is_warned_of():
         arrests=at([*banks * 2, (300, 0)], year=2020),
     )
     straight, walked = (make_plan(study, Scenario(move=1, walk=walk)) for walk in (False, True))
-    assert "Plan on foot before moving" in cautions(study, straight)[0] and not walked.moved
+    assert (
+        "On foot it is 1.0 fewer a year (from 80.0% to 60.0%)" in cautions(study, straight)[0]
+        and not walked.moved
+    )

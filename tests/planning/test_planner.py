@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from aed_core import InputError, Scenario, evaluate, make_plan, site_table
-from aed_core.planning.planner import demand_share
+from aed_core.planning.shares import demand_share
 from tests.towns import at, study_of, town, town_tables, within
 
 EFFORTS = ("quick", "standard", "exact")

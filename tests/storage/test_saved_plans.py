@@ -173,3 +173,15 @@ def test_a_study_and_plan_stored_in_version_3_still_open(home):
         5,
         37,
     )
+
+
+def test_a_plan_stored_in_version_4_still_opens(home):
+    """tests/stored/v4 is a plan with every site agreed, whose twin has no pins. Never write it again."""
+    stored = Path(__file__).parents[1] / "stored"
+    shutil.copytree(stored / "v3" / "studies", home / "studies")
+    shutil.copytree(stored / "v4" / "plans", home / "plans")
+    study = load_study("town")
+    (found,), problems = saved_plans(study)
+    assert problems == [] and found.plan.study_digest == study.digest
+    assert (found.plan.scenario.pinned, found.plan.twin.sites["site"].tolist()) == ((26, 11, 1), [26, 11, 29])
+    assert evaluate(study, found.plan).test.value == pytest.approx(17 / 37)

@@ -1,7 +1,16 @@
-// The headline figures and a small coverage curve. Python formats every figure; this only shows them.
+// The headline, the figures beside it and a small coverage curve. Python words every figure; this only shows them.
 import { component, element, formatNumber, helpIcon, previewFrame } from "./parts.js";
 
 const [WIDTH, HEIGHT, LEFT, TOP, BOTTOM] = [190, 76, 34, 7, 60];
+
+const tile = ({ name }) =>
+  element(
+    "div",
+    { class: "aed-figure" },
+    element("div", { class: "aed-label" }, element("span")),
+    element("div", { class: "aed-value", "data-figure": name }),
+    element("div", { class: "aed-remark" }),
+  );
 
 class Headline {
   constructor(parent) {
@@ -10,27 +19,24 @@ class Headline {
   }
 
   update() {
-    const { figures, curve } = this.data;
-    // Built anew only when its wording changes, or a run would take the keyboard's focus away.
-    const wording = JSON.stringify([figures, curve]);
-    if (wording !== this.wording) {
-      this.wording = wording;
-      this.tiles = figures.map((figure) => this.tile(figure));
-      this.root.replaceChildren(...this.tiles, curve ? this.chart(curve) : "");
+    const { explain, frame, curve } = this.data;
+    // Built anew only when its parts change, or a run would take the keyboard's focus away.
+    const parts = JSON.stringify([explain, frame.tiles.length, curve]);
+    if (parts !== this.parts) {
+      this.parts = parts;
+      this.number = element("b", { class: "aed-value", "data-figure": "lead" });
+      this.words = element("span");
+      this.remark = element("span", { "data-figure": "shares" });
+      const lead = element(
+        "div",
+        { class: "aed-lead" },
+        element("p", {}, this.number, " ", this.words),
+        element("div", { class: "aed-label" }, this.remark, helpIcon("this figure", explain)),
+      );
+      this.tiles = frame.tiles.map(tile);
+      this.root.replaceChildren(lead, ...this.tiles, curve ? this.chart(curve) : "");
     }
     this.redraw();
-  }
-
-  tile({ name, label, explain, action }) {
-    return element(
-      "div",
-      { class: "aed-figure" },
-      element("div", { class: "aed-label" }, element("span", {}, label), helpIcon(label, explain)),
-      element("div", { class: "aed-value", "data-figure": name }),
-      action
-        ? element("button", { type: "button", class: "aed-link", onclick: () => this.send({ name }) }, action)
-        : element("div", { class: "aed-remark" }),
-    );
   }
 
   chart({ points, low, high, label }) {
@@ -57,13 +63,15 @@ class Headline {
 
   redraw() {
     const preview = previewFrame(this.data);
-    const { aeds, share, readings } = preview ?? this.data.frame;
+    const { aeds, share, lead, tiles } = preview ?? this.data.frame;
     this.root.classList.toggle("previewing", Boolean(preview));
-    this.tiles.forEach((tile, at) => {
-      const [value, remark, tone] = readings[at] ?? [];
-      const [, shown, below] = tile.children;
-      shown.textContent = value;
-      if (below.tagName === "DIV") Object.assign(below, { textContent: remark, className: `aed-remark ${tone}` });
+    this.number.textContent = lead.number;
+    this.words.textContent = lead.words;
+    Object.assign(this.remark, { textContent: lead.remark, className: `aed-remark ${lead.tone}` });
+    this.tiles.forEach(({ children: [label, value, remark] }, at) => {
+      label.firstChild.textContent = tiles[at]?.label;
+      value.textContent = tiles[at]?.value;
+      remark.textContent = tiles[at]?.remark;
     });
     if (!this.data.curve) return;
     const [x, y] = this.place(aeds, share);

@@ -1,6 +1,6 @@
 // A map: a deck's layers painted into one picture, which deck.gl moves until the view rests and it is painted again.
 import { ICONS, legendEntry, searchBox, showScaleBar } from "./controls.js";
-import { repaint } from "./paint.js";
+import { cellsTakenBy, repaint } from "./paint.js";
 import { clamp, component, element, iconButton, previewFrame } from "./parts.js";
 import { featureAt } from "./pointing.js";
 import { edges, sceneOf, themed, viewOf } from "./scene.js";
@@ -79,7 +79,8 @@ class MapPart {
     this.size = [width, height];
     surface.style.setProperty("--map-width", `${width}px`);
     surface.style.setProperty("--map-height", `${height}px`);
-    if (this.hasChanged("frame", data.frame)) this.keepsFrame = true;
+    // The bounds alone change with a plan's sites, which must not take back a view that the visitor has moved.
+    if (this.hasChanged("frame", { ...data.frame, bounds: null })) this.keepsFrame = true;
     this.setView(this.keepsFrame ? viewOf(data.frame.bounds, width, height) : this.view);
     this.stageStarted ??= this.startStage();
     this.redraw();
@@ -234,11 +235,17 @@ class MapPart {
     const layers = drawn.map(({ layer }) => layer);
     const firstMoving = layers.findIndex((layer) => layer.rollOut);
     const groundCount = firstMoving < 0 ? layers.length : firstMoving;
+    // Names make way for the sites of the plan at rest, so that they stand still while the slider moves.
+    const sites = this.visibleLayers(scene.zoom)
+      .filter((layer) => layer.overNames)
+      .map((layer) => ({ layer, table: loadedTable(layer.data) }))
+      .filter(({ table }) => table);
+    const withSites = { ...scene, takenCells: cellsTakenBy(sites, { ...scene, aeds: this.data.aeds }) };
     if (this.hasChanged("ground", [layers.slice(0, groundCount), { ...scene, aeds: 0 }])) {
-      repaint(this.ground, drawn.slice(0, groundCount), scene);
+      repaint(this.ground, drawn.slice(0, groundCount), withSites);
     }
     if (this.hasChanged("picture", [layers, scene])) {
-      repaint(this.picture, drawn.slice(groundCount), scene, this.ground.canvas);
+      repaint(this.picture, drawn.slice(groundCount), withSites, this.ground.canvas);
     }
     this.drawn = drawn;
     this.paintedScene = scene;

@@ -10,6 +10,11 @@ const CROWD_SHRINKING = 0.24; // an exponent: twenty times the crowd halves the 
 const MAX_SQUARE_PIXELS = 60;
 const MIN_SQUARE_OPACITY = 0.2;
 const LINES_PER_PATH = 40;
+const CELL_PIXELS = 6; // the grain at which names look out for sites
+const MAX_DOTS_ON_A_NAME = 2; // under more it cannot be read, and is left out
+const CELLS_IN_A_ROW = 10_000;
+// The places that a name may take, in steps of its own half width and half height. The first is its own.
+const NAME_SHIFTS = [[0, 0], [0, -1.5], [0, 1.5], [-1.1, 0], [1.1, 0]];
 const LETTER_WIDTH = 0.5; // of the font's size, on average
 
 function dotSprite(radius, fill, line, lineWidth, pixelRatio) {
@@ -64,7 +69,7 @@ function paintDots(context, layer, table, scene) {
   }
 }
 
-/** Squares on whole pixels, written straight into them. Those too small to see add halfHeight to a faint texture. */
+/** Squares on whole pixels, written straight into them. Those too small to see add up to a faint texture. */
 function paintSquares(context, layer, table, scene) {
   const { pixelRatio } = scene;
   const { width, height } = context.canvas;
@@ -102,7 +107,7 @@ export function traceLine(context, { x, y, starts }, row, scene) {
 
 function paintPaths(context, layer, table, scene) {
   const width = sizeInPixels(layer, scene);
-  // Lines halfHeight to a pixel wide are drawn many times faster, and so are short paths.
+  // Lines up to a pixel wide are drawn many times faster, and so are short paths.
   Object.assign(context, { lineJoin: "round", lineCap: width > 1 ? "round" : "butt" });
   const rows = rowsInView(layer, table, scene, width);
   for (let first = 0; first < rows.length; first += LINES_PER_PATH) {
@@ -133,6 +138,36 @@ function paintPolygons(context, layer, table, scene) {
   }
 }
 
+const cellAt = (x, y) => Math.floor(y / CELL_PIXELS) * CELLS_IN_A_ROW + Math.floor(x / CELL_PIXELS);
+
+/** The small squares of the screen in which these layers have a dot. */
+export function cellsTakenBy(drawn, scene) {
+  const cells = new Set();
+  for (const { layer, table } of drawn) {
+    for (const row of rowsInView(layer, table, scene, 0)) {
+      cells.add(cellAt(xOnScreen(table.x[row], scene), yOnScreen(table.y[row], scene)));
+    }
+  }
+  return cells;
+}
+
+/** Of the places that a name may take, the first with the fewest dots on it. */
+function clearestPlace(label, takenCells) {
+  if (!takenCells?.size) return label;
+  const { halfWidth, halfHeight } = label;
+  const places = NAME_SHIFTS.map(([across, down]) => {
+    const [x, y] = [label.x + across * halfWidth, label.y + down * halfHeight];
+    let dots = 0;
+    for (let left = x - halfWidth; left <= x + halfWidth; left += CELL_PIXELS) {
+      for (let top = y - halfHeight; top <= y + halfHeight; top += CELL_PIXELS) {
+        dots += takenCells.has(cellAt(left, top));
+      }
+    }
+    return { ...label, x, y, dots };
+  });
+  return places.reduce((best, place) => (place.dots < best.dots ? place : best));
+}
+
 /** Names in the table's order, each only if it has `room` metres to fit in and is clear of those before it. */
 function paintText(context, layer, table, scene) {
   const [pixels, spacing] = [Math.round(layer.pixels * scene.enlargement), layer.spacing * scene.enlargement];
@@ -150,9 +185,12 @@ function paintText(context, layer, table, scene) {
       Math.abs(other.x - x) < other.halfWidth + halfWidth + spacing &&
       Math.abs(other.y - y) < other.halfHeight + halfHeight + spacing;
     if (scene.labels.some(overlaps)) continue;
-    scene.labels.push({ x, y, halfWidth, halfHeight });
+    // A street's name stays on its street.
+    const label = clearestPlace({ x, y, halfWidth, halfHeight }, table.angle ? null : scene.takenCells);
+    if (label.dots > MAX_DOTS_ON_A_NAME) continue;
+    scene.labels.push(label);
     context.save();
-    context.translate(Math.round(x), Math.round(y));
+    context.translate(Math.round(label.x), Math.round(label.y));
     context.rotate(angle);
     context.strokeText(text, 0, 0);
     context.fillText(text, 0, 0);

@@ -6,12 +6,14 @@ import pandas as pd
 import streamlit as st
 
 from aed_core.analysis.backtest import Backtest, backtest, usual_backtest_budgets
+from aed_core.outputs.data_cautions import cautions_for_all_plans
 from aed_core.outputs.findings import backtest_basis, backtest_verdict
 from aed_core.outputs.sentences import arrests_word, interval, percent
 from aed_core.scenario import METHODS, Scenario
 from aed_core.study import Study
 from aed_core.support.cache import cached
 from aed_core.ui import charts
+from aed_core.ui.cautions import show_cautions
 from aed_core.ui.tables import show_table
 
 
@@ -26,7 +28,7 @@ def backtest_view(study: Study, scenario: Scenario) -> None:
     ]
     chart = charts.intervals(
         pd.DataFrame(points, columns=["series", "aeds", "coverage", "low", "high"]),
-        f"Held-out {arrests_word(study)} covered",
+        f"Held-out {arrests_word(study)} covered {scenario.measure}",
     )
     charts.show(chart, "Each method's coverage of held-out arrests, with intervals", height=320)
     table = pd.DataFrame(
@@ -41,7 +43,8 @@ def backtest_view(study: Study, scenario: Scenario) -> None:
     )
     show_table(table, {name: name for name in table}, counts=("AEDs",), alt="The methods side by side")
     placed = "added to today's" if scenario.keep_existing else "from scratch"
-    st.caption(f"{backtest_basis(study, result)} Quick plans, {placed}.")
+    st.caption(f"{backtest_basis(study, result)} Quick plans, {placed}, {scenario.measure}.")
+    show_cautions(cautions_for_all_plans(study, scenario))
 
 
 @cached

@@ -1,23 +1,30 @@
 """Families of coverage curves, refined point by point in the background if asked."""
 
+from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 import streamlit as st
 
 from aed_core.analysis import curves
+from aed_core.analysis.rollout import roll_out
 from aed_core.demand.periods import held_out_period
+from aed_core.outputs.caution import Caution, straight_lines_caution
+from aed_core.outputs.data_cautions import cautions_for_all_plans
+from aed_core.outputs.quotes import axis_title
 from aed_core.outputs.sentences import arrests_word, percent
-from aed_core.planning.evaluation import evaluate, held_out_chances
+from aed_core.planning.figures import Basis, Figures, basis_of, figures_on_foot, plan_figures, todays_figures
 from aed_core.planning.formulation import todays_network
-from aed_core.planning.planner import todays_share
+from aed_core.planning.intervals import wilson_interval
 from aed_core.planning.resolve import resolve
-from aed_core.scenario import METHODS, Scenario
+from aed_core.scenario import BUILDABLE_TEST_MONTHS, METHODS, Scenario
 from aed_core.study import Study
 from aed_core.ui import charts
-from aed_core.ui.choices import as_url, choose
-from aed_core.ui.frame import PAGES
+from aed_core.ui.cautions import show_cautions
+from aed_core.ui.frame import go_to
+from aed_core.ui.opened_point import choose_point
 from aed_core.ui.solving.answers import ask, preview, show_progress, withdraw
 from aed_core.ui.tables import show_table
 from aed_core.ui.text import escape_markdown
@@ -27,47 +34,48 @@ _REFINED_KEPT = 1_000
 _LABEL_WIDTH = 0.1  # of the chart
 
 
-def curve_family(study: Study, scenario: Scenario, family: dict[str, Scenario], key: str) -> None:
-    """Draw one curve for each scenario of the family. `scenario` gives the test year and today's mark."""
+def curve_family(
+    study: Study, scenario: Scenario, family: dict[str, Scenario], key: str, by_method: bool = False
+) -> None:
+    """Draw one curve for each scenario of the family. `scenario` gives the test and today's mark.
+
+    `by_method` gives the curves of each method shades of one colour.
+    """
     family = {name: resolve(study, member) for name, member in family.items()}
-    with st.spinner("Drawing the curves…"):
-        budgets = curves.family_budgets(study, family.values())
-    wanted = [(name, replace(member, aeds=aeds)) for aeds in budgets for name, member in family.items()]
+    basis = basis_of(study, scenario)
     chart_slot, notes = st.container(key="curves", height=400, border=False), st.container()
-    refined = _refine(study, [asked for _, asked in wanted if asked.aeds])
     with chart_slot, st.spinner("Drawing the curves…"):
-        rows = [
-            {"series": name, **(refined.get(asked) or curves.solved_point(study, asked))}
+        budgets = curves.family_budgets(study, family.values())
+        wanted = [(name, replace(member, aeds=aeds)) for aeds in budgets for name, member in family.items()]
+        quick = {asked: roll_out(study, asked).at(asked.aeds) for _, asked in wanted}
+    refined = _refine(study, [asked for _, asked in wanted if asked.aeds])
+    table = pd.DataFrame(
+        [
+            (
+                name,
+                asked.aeds,
+                (refined.get(asked) or quick[asked]).planned,
+                "standard" if asked in refined else "quick",
+            )
             for name, asked in wanted
-        ]
-    table = pd.DataFrame(rows)
-    tested = table["test_coverage"].notna().all()
-    table = table.assign(
-        coverage=table["test_coverage" if tested else "train_coverage"], solver=table["effort"]
+        ],
+        columns=["series", "aeds", "coverage", "solver"],
     )
-    called = (
-        f"{arrests_word(study).capitalize()} of {held_out_period(study, scenario)}"
-        if tested
-        else "Modelled demand"
-    )
-    marks = _marks(study, scenario, table, tested)
+    marks = _marks(study, scenario, table, basis.tested)
+    methods = {name: str(member.method) for name, member in family.items()} if by_method else None
     with chart_slot:
-        chart = charts.coverage_curves(
-            table[["series", "aeds", "coverage", "solver"]],
-            f"{called} covered",
-            marks,
-            scenario.keep_existing,
-        )
+        chart = charts.coverage_curves(table, axis_title(basis), marks, scenario.keep_existing, methods)
         event = st.altair_chart(
             chart, height="stretch", on_select="rerun", key=key, alt="Coverage against AEDs"
         )
     with notes:
-        _explain(study, scenario, table, marks, tested, len(refined))
-        if study.streets is not None and not scenario.walk:
-            _walked_example(study, table, family, tested)
+        _explain(study, scenario, table, marks, basis, len(refined))
+        walked = _walked_example(study, table, family)
+        show_cautions([*walked, *cautions_for_all_plans(study, scenario)])
     for picked in event.selection.get("picked", []):
         if picked.get("series") in family:
-            _open_plan(family[picked["series"]], int(picked["aeds"]))
+            asked = replace(family[picked["series"]], aeds=int(picked["aeds"]))
+            _open_plan(study, replace(asked, effort="standard" if asked in refined else "quick"))
 
 
 def paper_tables(study: Study, scenario: Scenario) -> None:
@@ -87,7 +95,7 @@ def paper_tables(study: Study, scenario: Scenario) -> None:
         st.caption("The paper's similarity by postcode. Past arrests can only point to places that recur.")
 
 
-def _refine(study: Study, wanted: list[Scenario]) -> dict[Scenario, curves.Point]:
+def _refine(study: Study, wanted: list[Scenario]) -> dict[Scenario, Figures]:
     """The points solved at standard effort so far. While the switch is on, one more is always on its way."""
     store = st.session_state.setdefault("refined", {})
     explain = (
@@ -101,7 +109,7 @@ def _refine(study: Study, wanted: list[Scenario]) -> dict[Scenario, curves.Point
             if job.plan is None:
                 show_progress(study, job, f"Refining the point at {asked.aeds:,} AEDs.", _LANE)
                 break
-            store[study.digest, asked] = curves.curve_point(study, job.plan)
+            store[study.digest, asked] = plan_figures(study, job.plan)
             if len(store) > _REFINED_KEPT:
                 del store[next(iter(store))]
     else:
@@ -113,14 +121,14 @@ def _marks(study: Study, scenario: Scenario, table: pd.DataFrame, tested: bool) 
     marks: list[tuple[float, float, str, str]] = []
     if study.existing is not None:
         today = todays_network(study, scenario)
-        share = held_out_chances(study, scenario, today).mean() if tested else todays_share(study, scenario)
+        share = todays_figures(study, scenario).today
         of_what = "" if tested else " of the chosen method's demand"
         marks.append(
             (
                 0 if scenario.keep_existing else len(today),
                 share,
                 "Today",
-                f"Today's {len(today):,} AEDs cover {percent(share)}{of_what}.",
+                f"Today's {len(today):,} AEDs cover {percent(share)}{of_what} {scenario.measure}.",
             )
         )
     wide = table.pivot(index="aeds", columns="series", values="coverage")
@@ -145,10 +153,9 @@ def _marks(study: Study, scenario: Scenario, table: pd.DataFrame, tested: bool) 
 
 
 def _explain(
-    study: Study, scenario: Scenario, table: pd.DataFrame, marks: pd.DataFrame, tested: bool, refined: int
+    study: Study, scenario: Scenario, table: pd.DataFrame, marks: pd.DataFrame, basis: Basis, refined: int
 ) -> None:
-    if len(marks):
-        st.markdown(escape_markdown(" ".join(marks["sentence"])))
+    st.markdown(escape_markdown(" ".join(marks["sentence"])))
     solved = int((table["aeds"] > 0).sum())
     effort = "quick effort (greedy placement)"
     if refined:
@@ -159,8 +166,9 @@ def _explain(
         )
     placed = "added to today's" if scenario.keep_existing else "placed from scratch"
     hosts = f" at the chosen hosts ({', '.join(scenario.hosts)})" if scenario.hosts else ""
-    if tested:
-        half_width = np.ceil(100 * (table["test_high"] - table["test_low"]).max() / 2)
+    if basis.tested:
+        widest = wilson_interval(min(table["coverage"], key=lambda share: abs(share - 0.5)), basis.held_out)
+        half_width = np.ceil(100 * (widest.high - widest.low) / 2)
         caveat = (
             f"Each point is good to about ±{half_width:.0f} points (95%), so curves that run close, and where they "
             "cross, may be chance."
@@ -176,29 +184,18 @@ def _explain(
     )
 
 
-def _walked_example(study: Study, table: pd.DataFrame, family: dict[str, Scenario], tested: bool) -> None:
+def _walked_example(study: Study, table: pd.DataFrame, family: dict[str, Scenario]) -> Iterator[Caution]:
     """One point stands for all, since walking every plan would take several times as long as drawing the curves."""
     middle = table[table["aeds"] == table["aeds"].iat[len(table) // 2]]
     name, aeds = middle.loc[middle["coverage"][::-1].idxmax(), ["series", "aeds"]]
-    scores = evaluate(study, preview(study, replace(family[name], aeds=int(aeds))))
-    straight = scores.test.value if tested and scores.test else scores.train
-    st.caption(
-        escape_markdown(
-            f"These curves measure in straight lines. With {aeds:,} AEDs, the quick plan of “{name}” covers "
-            f"{percent(straight)} that way, and {percent(scores.street.share)} on foot. "
-            "For curves along the streets, choose On foot in the settings."
-        )
-    )
+    if study.streets is not None and not family[name].walk:
+        plan = preview(study, replace(family[name], aeds=int(aeds)))
+        straight, walked = plan_figures(study, plan).planned, figures_on_foot(study, plan).planned
+        example = f"With {aeds:,} AEDs, “{name}” covers {percent(straight)} that way, and {percent(walked)} on foot."
+        yield straight_lines_caution(plan.scenario, example)
 
 
-def _open_plan(member: Scenario, aeds: int) -> None:
-    left_as_chosen = ("effort", "time_limit", "aed_cost", "move_cost", "test_months", "as_given")
-    choose(**{name: value for name, value in member.to_dict().items() if name not in left_as_chosen})
-    choose(
-        question="add" if member.keep_existing else "fresh",
-        aeds=aeds,
-        keep_existing=None,
-        move=None,
-        match_today=None,
-    )
-    st.switch_page(PAGES["Plan"][0], query_params=as_url())
+def _open_plan(study: Study, point: Scenario) -> None:
+    if point.buildable and point.test_months == BUILDABLE_TEST_MONTHS:  # the curves show twins
+        point = resolve(study, replace(point, test_months=0))
+    go_to("Plan", partial(choose_point, study, point))

@@ -3,19 +3,23 @@
 import streamlit as st
 
 from aed_core.errors import InputError
-from aed_core.storage.stored_studies import list_studies, save_study
+from aed_core.storage.stored_studies import DEMO, list_studies, save_study
+from aed_core.study import Study
 from aed_core.support.paths import read_only
 from aed_core.ui.choices import switch_study
 from aed_core.ui.controls import progress_in
 from aed_core.ui.text import escape_markdown
 
 
-def download_panel() -> None:
-    """Offers each Singapore study that is not built yet, so that none with a real registry is replaced."""
+def download_panel(study: Study) -> None:
+    """Offers each Singapore study that is not built yet, so that none with a real registry is replaced.
+
+    It is for those who are looking at the demo or at Singapore. Officials of another place have no use for it.
+    """
     from aed_core.studies.singapore import RECIPES, build_singapore
 
     missing = [name for name in RECIPES if name not in list_studies()]
-    if read_only() or not missing:
+    if read_only() or not missing or study.name not in (DEMO, *RECIPES):
         return
     st.caption(
         "Singapore's real subzones, residents, buildings and AEDs can be downloaded from data.gov.sg and "

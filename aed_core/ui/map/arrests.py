@@ -43,7 +43,7 @@ def cells(places: Array) -> tuple[Array, np.ndarray, int]:
 def arrests_drawing(study: Study, scenario: Scenario) -> Drawing:
     """Those of the held-out year, on request. They are the same for every plan, so two plans give none away."""
     arrests, period = held_out_arrests(study, scenario.tested), held_out_period(study, scenario)
-    label = f"{arrests_word(study).capitalize()} of {period}"
+    label = f"Held-out {arrests_word(study)}"
     if not must_blur(study):
         return dots(
             "arrests", points(study, arrests), label, colours.ARREST, on=False, metres=9, max_pixels=4
@@ -62,10 +62,8 @@ def arrests_drawing(study: Study, scenario: Scenario) -> Drawing:
         "tips": pack(f"{count:,} arrests in {period}" for count in counts),
     }
     explain = (
-        f"Squares of {side:,} m that hold at least {FEWEST_IN_A_CELL}, darker for more. "
+        f"Those of {period}, in squares of {side:,} m that hold at least {FEWEST_IN_A_CELL}, darker for more. "
         f"The other {len(arrests) - counts.sum():,} of {len(arrests):,} are not drawn."
     )
-    key = LegendEntry(
-        f"{label}, where {FEWEST_IN_A_CELL} or more", "square", colours.ARREST, "arrests", False, explain
-    )
+    key = LegendEntry(label, "square", colours.ARREST, "arrests", False, explain)
     return Drawing([layer("PolygonLayer", "arrests", table, group="arrests", **style)], [key])

@@ -1,4 +1,7 @@
-"""What browser/map.js is given: a pydeck deck on the study's basemap, with its legend. No visitor has a part in it."""
+"""What browser/map.js is given: a pydeck deck on the study's basemap, with its legend.
+
+Nothing here reads a visitor's session, so the shared file is made by the same code.
+"""
 
 import json
 from collections.abc import Callable, Sequence
@@ -30,20 +33,25 @@ def on_basemap(
     """The drawings as one, from the bottom up, between the ground and the place names; and the ground's credits."""
     layers = [layer for drawing in drawings for layer in drawing.layers]
     shading = [layer for layer in layers if layer.id == "zones"]
-    others = [layer for layer in layers if layer.id != "zones"]
+    risk = [
+        copy(layer) for layer in layers if layer.id == "risk"
+    ]  # it is cached, and tiles change its opacity
+    sites = [layer for layer in layers if getattr(layer, "over_names", False)]
+    others = [layer for layer in layers if layer.id not in ("zones", "risk") and layer not in sites]
     credits = [basemap.OPENSTREETMAP] if study.uses_openstreetmap else []
     if len(towns(study)):
         credits.append(GEONAMES)
     if has_tiles:
         tiles, credit = basemap.tiles()
-        ground, credits = [tiles, *shading], list(dict.fromkeys([*credits, credit]))
-        for layer in shading:
+        ground, credits = [tiles, *shading, *risk], list(dict.fromkeys([*credits, credit]))
+        for layer in (*shading, *risk):
             layer.opacity = _SHADING_OVER_TILES
     else:
-        ground = [*(shading or basemap.land(study)), *basemap.detail(study, bool(shading))]
+        ground = [*(shading or basemap.land(study)), *risk, *basemap.detail(study, bool(shading))]
     legend = [entry for drawing in reversed(drawings) for entry in drawing.legend]
     legend.sort(key=lambda entry: entry.on is not True)
-    return Drawing([*ground, *others, *basemap.names(study, with_streets=not has_tiles)], legend), credits
+    names = basemap.names(study, with_streets=not has_tiles)
+    return Drawing([*ground, *others, *names, *sites], legend), credits
 
 
 def study_settings(study: Study) -> dict[str, Any]:

@@ -109,9 +109,12 @@ def gaps_drawing(study: Study, shown: Steps, moving: Steps) -> Drawing:
     for shows, fill in (("gained", colours.CLOSED), ("unreached", colours.GAP)):
         layers.append(layer("GridCellLayer", shows, homes, shown.gaps, shows=shows, fill=fill, **near))
     who = residents_word(study) if "risk" in study.methods else "places"
-    explain = f"The stronger the colour, the more {who}. It rests on where people live, not on arrests."
+    explain = (
+        f"The stronger the colour, the more {who} have no AED in reach. It rests on homes, not on arrests."
+    )
+    label = f"No AED in reach ({who})" if study.residents_estimated else "No AED in reach"
     legend = [
-        LegendEntry(f"Gap: {who} out of reach", "glow", colours.GAP, "gaps", explain=explain),
+        LegendEntry(label, "glow", colours.GAP, "gaps", explain=explain),
         LegendEntry("Gap closed", "glow", colours.CLOSED),
     ]
     return Drawing(layers, legend)

@@ -32,7 +32,7 @@ class LegendEntry:
     """An entry of the legend. With a `group` it switches those layers, which start `on`, off, or on from a zoom."""
 
     label: str
-    shape: str = ""  # dot, ring, square, glow or line
+    shape: str = ""  # dot, ring, square, glow, ramp or line
     colour: Colour = ""
     group: str = ""
     on: bool | float = True
@@ -64,6 +64,7 @@ def layer(kind: str, name: str, *tables: bytes, **style: Any) -> pdk.Layer:
     group                 the `LegendEntry` that switches it
     tips, pickable        a table of tooltips, and whether a click is told to the page
     shows                 the rows whose `step` the number of AEDs has "reached", "gained" or left "unreached"
+    over_names            it is drawn over the names of places, which make way for it where they can
     roll_out              the `data` and `tips` that stand in while the slider moves
     """
     created = pdk.Layer(kind, list(tables), id=name)

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from aed_core.addresses.describe import site_words, zone_titles
 from aed_core.addresses.search import find_address, find_street
-from aed_core.analysis.alternatives import find_buildings
+from aed_core.analysis.alternatives import find_site
 from aed_core.errors import InputError
 from aed_core.planning.candidates import candidates_for
 from aed_core.study import Study
@@ -31,12 +32,12 @@ def zone_called(study: Study, text: str) -> str | None:
     )
 
 
-def find_place(study: Study, text: str) -> Place | str:
-    """The best match: a place, or the name of a zone."""
+def find_place(study: Study, text: str, listed: ArrayLike = ()) -> Place | str:
+    """The best match: a place, or the name of a zone. The `listed` sites of a plan go before their namesakes."""
     if zone := zone_called(study, text):
         return zone
     try:
-        return _place(study, candidates_for(study), find_buildings(study, text)[0], "candidates")
+        return _place(study, candidates_for(study), find_site(study, text, listed), "candidates")
     except InputError:
         pass
     if (match := find_address(study, text)).precision:

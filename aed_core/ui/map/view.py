@@ -10,7 +10,7 @@ import streamlit as st
 
 from aed_core.errors import InputError
 from aed_core.outputs import colours
-from aed_core.outputs.ground import Bounds, bounding_box, lonlat, people_bounds
+from aed_core.outputs.ground import Bounds, bounding_box, lonlat, people_bounds, plan_bounds
 from aed_core.study import Study
 from aed_core.ui.browser import Message, mount, renderer
 from aed_core.ui.choices import choose, chosen
@@ -34,13 +34,15 @@ def show_map(
     alt: str,
     *,
     reserved_rem: float,
-    aeds: int = 0,
+    sites: pd.DataFrame | None = None,
     on_click: Click | None = None,
 ) -> None:
     """Draw from the bottom up, in all the window's height but `reserved_rem`, which the rest of the page needs.
 
     `on_click` gets a pickable layer's name and the row, or None for a click on nothing. A search clicks too.
+    The first view holds all of a plan's `sites`.
     """
+    listed = np.zeros(0, int) if sites is None else sites["site"].to_numpy()
     zone, found = chosen().get("zone"), _found(study)
     marks = []
     if zone:
@@ -58,11 +60,11 @@ def show_map(
         if "streets" in message:
             choose(streets=bool(message["streets"]))
         elif "search" in message:
-            _search(study, message["search"].strip(), on_click)
+            _search(study, message["search"].strip(), on_click, listed)
         elif on_click:
             on_click(message["layer"], int(message.get("row", 0)))
 
-    whole = people_bounds(study)
+    whole = people_bounds(study) if sites is None else plan_bounds(study, sites)
     frame = {"study": study.digest, "search": st.session_state.get("searches", 0), "bounds": whole}
     if zone:
         frame |= {"name": zone, "bounds": zone_bounds(study, zone)}
@@ -79,7 +81,7 @@ def show_map(
         credits=credits,
         notice=st.session_state.get("search_problem", {}).get(st.session_state["view"], ""),
         picks=on_click is not None,
-        aeds=aeds,
+        aeds=len(listed),
         **study_settings(study),
     )
 
@@ -110,10 +112,10 @@ def _found(study: Study) -> Place | None:
     return place if digest == study.digest else None
 
 
-def _search(study: Study, text: str, on_click: Click | None) -> None:
-    """Nothing typed goes back to the whole place."""
+def _search(study: Study, text: str, on_click: Click | None, listed: np.ndarray) -> None:
+    """An empty search goes back to the whole place."""
     try:
-        found = find_place(study, text) if text else None
+        found = find_place(study, text, listed) if text else None
     except InputError as error:
         st.session_state["search_problem"] = {st.session_state["view"]: str(error)}
         return

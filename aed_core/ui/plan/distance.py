@@ -10,8 +10,8 @@ from aed_core.analysis.accessibility import coverage_by_floor, coverage_by_radiu
 from aed_core.demand.arrests import held_out_arrests
 from aed_core.demand.model import demand_for
 from aed_core.outputs.assumptions import fade_origin
-from aed_core.outputs.sentences import scored_on
-from aed_core.planning.evaluation import evaluate
+from aed_core.outputs.quotes import scored_on
+from aed_core.planning.figures import basis_of
 from aed_core.planning.formulation import fitted_fade, reach_for, todays_network
 from aed_core.planning.plan import Plan
 from aed_core.study import Study
@@ -27,7 +27,7 @@ def scored_points(study: Study, plan: Plan) -> tuple[pd.DataFrame, str]:
     arrests = held_out_arrests(study, plan.tested.scenario)
     if arrests.empty:
         return demand_for(study, plan.scenario).points, "modelled demand"
-    called = scored_on(study, plan.scenario, evaluate(study, plan))
+    called = scored_on(basis_of(study, plan.scenario))
     return arrests, f"{called} (by the same rules, planned without them)" if plan.twin else called
 
 
@@ -48,7 +48,7 @@ def distance_tab(study: Study, plan: Plan) -> None:
     bands = pd.DataFrame(np.diff(running, axis=0), columns=within.columns)
     bands["band"] = [*(f"{near}–{far}" for near, far in pairwise(_BANDS)), f"over {_BANDS[-1]}"]
 
-    way = "on foot" if scenario.walk else "in a straight line"
+    way = scenario.measure
     if scenario.floors:
         way += " and counting floors"
     st.caption(f"For the {called}, {way} to the nearest AED, open or not.")

@@ -3,11 +3,12 @@
 import streamlit as st
 
 from aed_core.outputs.sentences import percent, percentage_points
-from aed_core.planning.planner import demand_share, todays_share
+from aed_core.planning.shares import demand_share, todays_share
 from aed_core.scenario import Scenario
 from aed_core.study import Study
-from aed_core.ui.plan.figures import SHOWS_AS_NO_CHANGE
 from aed_core.ui.solving.answers import answer, preview, show_progress
+
+_SHOWS_AS_NO_CHANGE = 0.0005
 
 
 def future_tab(study: Study, scenario: Scenario) -> None:
@@ -26,8 +27,8 @@ def future_tab(study: Study, scenario: Scenario) -> None:
     }
     for_today, for_future = (demand_share(study, scenario, plan.network) for plan in plans.values())
     st.caption(
-        "The share of that future's modelled demand which each network would cover. The plan for that future is "
-        "scored on the very demand that it was made for, so its lead is modelled, not tested."
+        f"The share of that future's modelled demand which each network would cover, {scenario.measure}. The plan "
+        "for that future is scored on the very demand that it was made for, so its lead is modelled, not tested."
     )
     now, early, ready = st.columns(3, border=True)
     now.metric("Today's AEDs", percent(todays_share(study, scenario)))
@@ -36,7 +37,7 @@ def future_tab(study: Study, scenario: Scenario) -> None:
         f"Planned for that future ({len(plans['plan'].sites):,} AEDs)",
         percent(for_future),
         percentage_points(for_future - for_today)
-        if abs(for_future - for_today) >= SHOWS_AS_NO_CHANGE
+        if abs(for_future - for_today) >= _SHOWS_AS_NO_CHANGE
         else None,
     )
     if job := answers["today"].job:

@@ -40,7 +40,8 @@ def hours_tab(study: Study, plan: Plan) -> None:
                 percent(cost.with_hours),
                 percentage_points(-cost.lost) if cost.lost else None,
                 delta_description="lost to closed doors" if cost.lost else None,
-                help=f"Of the {called}. If no door ever closed it would be {percent(cost.without_hours)}.",
+                help=f"Of the {called}, {scenario.measure}. "
+                f"If no door ever closed it would be {percent(cost.without_hours)}.",
             )
             if varies:
                 grid = charts.week_grid(weeks[name], "Demand")

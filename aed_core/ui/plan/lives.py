@@ -8,8 +8,8 @@ import streamlit as st
 
 from aed_core.analysis.lives import FACTORS, LivesAssumptions, lives
 from aed_core.outputs.findings import lives_sentence
-from aed_core.outputs.sentences import yearly_basis
-from aed_core.planning.evaluation import evaluate
+from aed_core.outputs.quotes import yearly_basis
+from aed_core.planning.figures import figures_on_foot
 from aed_core.planning.plan import Plan
 from aed_core.scenario import OPTIONS, limits_of
 from aed_core.study import Study
@@ -43,12 +43,14 @@ def lives_panel(study: Study, plan: Plan) -> None:
         or not (fold := st.expander("What might it mean in lives?", key="lives_fold", on_change="rerun")).open
     ):
         return
-    scores, entered = evaluate(study, plan), entered_assumptions()
+    on_foot, entered = figures_on_foot(study, plan), entered_assumptions()
     with fold:
-        found = lives(study, priced(plan), scores, entered)
-        st.markdown(escape_markdown(lives_sentence(study, priced(plan), scores, found)))
+        found = lives(study, priced(plan), on_foot, entered)
+        st.markdown(escape_markdown(lives_sentence(on_foot, found)))
         if found is None:
             return
+        if not found.cost_each:
+            st.caption("Give the cost of an AED, and of any move, to see the cost of each.")
         with st.container(horizontal=True):
             for name in list(_PRICES)[: 1 + bool(plan.moved)]:
                 if getattr(plan.scenario, name) is None:
@@ -73,7 +75,7 @@ def lives_panel(study: Study, plan: Plan) -> None:
             width=620,
         )
         show_facts({FACTORS[name].label: f"{origin}." for name, (_, origin) in found.assumed.items()})
-        st.caption(escape_markdown(yearly_basis(study, plan, scores)))
+        st.caption(escape_markdown(yearly_basis(on_foot.basis)))
 
 
 def _ask_price(name: str) -> None:

@@ -34,6 +34,7 @@ from aed_core.ui.map.layers import (
     todays_aeds,
 )
 from aed_core.ui.map.packing import lines, pack
+from aed_core.ui.map.risk import risk_shading
 from aed_core.ui.map.view import ring, show_map
 from aed_core.ui.plan.site_panel import select_aed, select_site, selected_point, site_panel
 from aed_core.ui.plan.slider import follows_slider
@@ -43,7 +44,7 @@ _MOST_MOVES_DRAWN = 100
 _FEW_MOVES = 30  # up to here their arcs are shown from the start
 
 
-def plan_map(study: Study, plan: Plan) -> None:
+def plan_map(study: Study, plan: Plan, cautions_above: int) -> None:
     def select(name: str | None, row: int) -> None:
         if name in ("today", "left", "out of service"):
             select_aed(study, row)
@@ -58,11 +59,11 @@ def plan_map(study: Study, plan: Plan) -> None:
             drawings += selection
         show_map(
             study,
-            drawings,
+            [risk_shading(study, plan.scenario), *drawings],
             "plan_map",
             MAP_DESCRIPTION,
-            reserved_rem=22,
-            aeds=len(plan.sites),
+            reserved_rem=16.5 + 1.8 * cautions_above,
+            sites=plan.sites,
             on_click=select,
         )
         site_panel(study, plan)
@@ -86,7 +87,9 @@ def plan_drawings(
     follow = _following(moving.sites)
     style = {"metres": 28, "min_pixels": 3.2, "max_pixels": 7.5, "crowd": 300, "pickable": True}
     # Drawn even if it is empty, since the slider may fill it.
-    new = dots("new", replace(shown.sites, count=1), label, colours.NEW_AED, **style, **follow)
+    new = dots(
+        "new", replace(shown.sites, count=1), label, colours.NEW_AED, **style, **follow, over_names=True
+    )
     return [
         _circles(study, scenario, shown.sites, today, follow),
         gaps_drawing(study, shown, moving),
@@ -125,6 +128,7 @@ def _masked_sites(study: Study, shown: Steps, moving: Steps) -> Drawing:
         "metres": 120,
         "min_pixels": 4,
         "max_pixels": 10,
+        "over_names": True,
     }
     label = "New AEDs somewhere in this area"
     return dots(

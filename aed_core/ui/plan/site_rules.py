@@ -3,10 +3,12 @@
 from collections.abc import Callable
 from functools import partial
 
+import numpy as np
 import streamlit as st
+from numpy.typing import NDArray
 
 from aed_core.addresses.describe import zone_titles
-from aed_core.analysis.alternatives import find_buildings
+from aed_core.analysis.alternatives import find_site
 from aed_core.errors import InputError
 from aed_core.kinds import CORNER, KINDS
 from aed_core.outputs.assumptions import hosts_sentence
@@ -23,7 +25,8 @@ _MOST_LISTED = 100
 _MOST_FOUND = 8
 
 
-def new_site_rules(study: Study, scenario: Scenario) -> None:
+def new_site_rules(study: Study, scenario: Scenario, listed: NDArray[np.int64] | None) -> None:
+    """`listed` are the plan's sites, or None if the choices allow no plan."""
     kinds = host_kinds(study)
     if len(kinds) > 1 or scenario.hosts:
         _choose_many(
@@ -35,7 +38,7 @@ def new_site_rules(study: Study, scenario: Scenario) -> None:
             format_func=lambda kind: _CORNER_LABEL if kind == CORNER else kind.capitalize(),
             help="New AEDs go only to these kinds of site. Pinned sites stay, whatever their kind.",
         )
-        if scenario.hosts:
+        if scenario.hosts and listed is not None:
             st.caption(escape_markdown(hosts_sentence(study, scenario)))
     if study.zones is not None:
         explain = "No new AED goes there. Their arrests and residents still count."
@@ -49,14 +52,15 @@ def new_site_rules(study: Study, scenario: Scenario) -> None:
             placeholder="None",
             help=explain,
         )
-    st.text_input(
-        "Find a building to pin or exclude",
-        key="site_search",
-        placeholder="Address, postcode, or latitude,longitude",
-        help="It opens just above, like a site that is ticked in the list.",
-        on_change=_search,
-        args=(study,),
-    )
+    if listed is not None:
+        st.text_input(
+            "Find a building to pin or exclude",
+            key="site_search",
+            placeholder="Address, postcode, or latitude,longitude",
+            help="It opens just above, like a site that is ticked in the list.",
+            on_change=_search,
+            args=(study, listed),
+        )
     if problem := st.session_state.pop("site_search_problem", None):
         st.warning(escape_markdown(problem))
     _marked("Pinned sites", "pinned", scenario, partial(site_name, study))
@@ -123,9 +127,9 @@ def _marked(label: str, name: str, scenario: Scenario, called: Callable[[int], s
         )
 
 
-def _search(study: Study) -> None:
+def _search(study: Study, listed: NDArray[np.int64]) -> None:
     if text := st.session_state["site_search"]:
         try:
-            select_site(study, find_buildings(study, text)[0], in_list=True)
+            select_site(study, find_site(study, text, listed), in_list=True)
         except InputError as error:
             st.session_state["site_search_problem"] = str(error)

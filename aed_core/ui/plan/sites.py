@@ -5,14 +5,14 @@ from functools import partial
 import streamlit as st
 
 from aed_core.addresses.describe import zone_titles
-from aed_core.analysis.contributions import added_per_year
 from aed_core.kinds import NOT_KNOWN
 from aed_core.outputs.exports import FORMATS
 from aed_core.outputs.privacy import list_warning
-from aed_core.outputs.sentences import arrests_word, sites_total_sentence, untested
+from aed_core.outputs.quotes import arrests_called, sites_total_sentence, untested
 from aed_core.outputs.tables import export_plan, site_table
-from aed_core.planning.evaluation import evaluate
+from aed_core.planning.figures import plan_figures
 from aed_core.planning.plan import Plan
+from aed_core.scenario import Scenario
 from aed_core.study import Study
 from aed_core.support.cache import cached
 from aed_core.ui.browser import defer_until_visible
@@ -44,20 +44,24 @@ def sites_tab(study: Study, answer: Answer) -> None:
     site_panel(study, plan, in_list=True)
     if not plan.sites.empty:
         _site_downloads(study, plan)
+    site_controls(study, plan.scenario, plan)
+
+
+def site_controls(study: Study, scenario: Scenario, plan: Plan | None) -> None:
+    """Hosts, pins, locks and site visits. They are drawn without a `plan` too, when the choices allow none."""
     new, today = st.columns(2, border=True)
     with new:
-        new_site_rules(study, plan.scenario)
+        new_site_rules(study, scenario, listed=None if plan is None else plan.sites["site"].to_numpy())
     with today:
         site_visits(study, plan)
         if study.existing is not None:
-            todays_aed_rules(study, plan.scenario)
+            todays_aed_rules(study, scenario)
 
 
 def _sites_list(study: Study, plan: Plan) -> None:
-    table, total = _site_table(study, plan), added_per_year(study, plan)
-    adds_up = "" if total is None else f"{sites_total_sentence(study, plan, evaluate(study, plan), total)} "
-    order = "In roll-out order: each site adds the most to those before it."
-    st.caption(escape_markdown(f"{order} {adds_up}Tick a row to pin or exclude it."))
+    table, figures = _site_table(study, plan), plan_figures(study, plan)
+    basis, order = figures.basis, "In roll-out order: each site adds the most to those before it."
+    st.caption(escape_markdown(f"{order} {sites_total_sentence(figures)} Tick a row to pin or exclude it."))
     titles = {"rank": "Rank", "address": "Address", "kind": "Kind", "zone": "Zone"}
     titles |= {"from_address": "Moved from", "from_reason": "Why it can be spared"}
     table = table.assign(zone=table["zone"].map(zone_titles(study)).astype("str").fillna(""))
@@ -66,12 +70,12 @@ def _sites_list(study: Study, plan: Plan) -> None:
     titles["repeat_place"] = "For a repeat place"
     if plan.scenario.pinned:
         titles["pinned"] = "Pinned"
-    if total is not None:
-        what = arrests_word(study).capitalize()
-        titles["arrests_per_year"] = f"{what} covered a year{untested(evaluate(study, plan))}"
+    if basis.yearly:
+        what = arrests_called(basis).capitalize()
+        titles["arrests_per_year"] = f"{what} a year, {basis.measure}{untested(basis)}"
     else:
         table = table.assign(demand_share=table["demand_share"] * 100)
-        titles["demand_share"] = "Modelled demand added (%)"
+        titles["demand_share"] = f"Modelled demand added, {basis.measure} (%)"
     # A key for each list of sites, so that a tick never stays on a row that now holds another site.
     sites = plan.sites["site"].to_numpy()
     key = f"site_table_{hash(sites.tobytes())}"

@@ -7,10 +7,9 @@ from aed_core.outputs.privacy import SMALLEST_GROUP, a_group_apart
 from aed_core.scenario import Scenario
 from aed_core.study import Study
 from aed_core.support.cache import cached
-from aed_core.ui.plan.figures import slider_frame
+from aed_core.ui.plan.frames import Frame, frame_of
 from aed_core.ui.plan.scale import BEND, stops, target_stops, target_ticks, ticks
 
-Frame = dict[str, Any]
 _WORTH_SHOWING = 0.99  # of all that could be gained
 
 
@@ -40,13 +39,13 @@ def _frames(
     whole, written = roll_out(study, rules), _frames_written(study, rules, aed_cost)
     for count in counts:
         if count is not None and count not in written:
-            written[count] = slider_frame(study, rules, whole.at(count, aed_cost))
+            written[count] = frame_of(whole.at(count, aed_cost), rules)
     return [None if count is None else written[count] for count in counts]
 
 
 @cached
 def _frames_written(study: Study, rules: Scenario, aed_cost: float | None) -> dict[int, Frame]:
-    """By number of AEDs. There are hundreds, and a move of the slider adds one at most."""
+    """The frames made so far, by number of AEDs. There are hundreds, and a move of the slider adds one at most."""
     return {}
 
 
@@ -60,7 +59,7 @@ def aeds_by_stop(study: Study, scenario: Scenario, private: bool) -> dict[float,
     aeds: dict[float, int | None]
     if scenario.target is not None:
         chosen = scenario.target
-        targets = target_stops(min(100 * whole.train[whole.pins], chosen))
+        targets = target_stops(min(100 * whole.modelled[whole.pins], chosen))
         aeds = {target: whole.aeds_for(target / 100) for target in sorted({*targets, chosen})}
     else:
         chosen = max(scenario.aeds, whole.pins)

@@ -33,8 +33,11 @@ def take_away_tab(study: Study, answer: Answer) -> None:
             "slider. Neither lists an arrest. Where real arrests chose the sites, one that may be a private home is "
             f"given only by its area, unless it was chosen for {SMALLEST_GROUP} or more."
         )
+        with_lives = bool(study.years) and st.checkbox(
+            "Put the estimate of lives in the briefing", key="with_lives"
+        )
         with st.container(horizontal=True):
-            briefing_button(study, plan)
+            briefing_button(study, plan, with_lives)
             shared_file_button(study, plan)
     with right:
         st.markdown("**Keep this plan to compare it**")
@@ -46,10 +49,11 @@ def take_away_tab(study: Study, answer: Answer) -> None:
     show_facts(assumptions(study, plan.scenario))
 
 
-def briefing_button(study: Study, plan: Plan) -> None:
+def briefing_button(study: Study, plan: Plan, with_lives: bool = False) -> None:
+    assumed = entered_assumptions() if with_lives else None
     st.download_button(
         "Download the briefing",
-        partial(briefing, study, priced(plan), entered_assumptions(), loaded_decisions(study, plan)),
+        partial(briefing, study, priced(plan), assumed, loaded_decisions(study, plan)),
         f"{file_stem(study)}-briefing.html",
         "text/html",
         on_click="ignore",

@@ -20,15 +20,7 @@ from aed_core.ui.choices import MAX_SECONDS, choose, choose_rules, current_scena
 from aed_core.ui.controls import bound, pick, switch, table_editor
 from aed_core.ui.settings.risk_model import future_settings, risk_model_settings
 
-_METHOD_CAPTIONS = {
-    "historical": "Where arrests have happened",
-    "risk": "Where people at risk live",
-    "hybrid": "A blend of the two",
-}
-_RULES = {
-    True: ("Ready to build", "On foot, at sites open to the public"),
-    False: ("The paper's rules", "Straight lines, any building"),
-}
+_RULES = {True: "Ready to build", False: "The paper's rules"}
 _SAMPLE_SIZES = (0, 1_000, *SAMPLE_PRESETS, 1_000_000)
 _TIME_LIMITS = (5, 15, 30, 60, 120, 300, MAX_SECONDS)
 
@@ -42,10 +34,14 @@ def settings(study: Study, *, method: bool = True) -> Scenario:
             st.radio(
                 "Method",
                 format_func=METHODS.__getitem__,
-                captions=[_METHOD_CAPTIONS[name] for name in study.methods],
-                help="How the places of future arrests are predicted. The Method page explains each.",
+                help="How future cardiac arrests are predicted: from where they have happened, from where people at "
+                "risk live, or from a blend of the two. The Method page explains each.",
                 **bound("method", scenario.method, among=study.methods),
             )
+        if scenario.method == "risk":
+            _sample_size(scenario)
+        else:
+            _training_years(study, scenario)
         st.slider(
             "Coverage radius",
             25,
@@ -54,10 +50,9 @@ def settings(study: Study, *, method: bool = True) -> Scenario:
             format="%d m",
             disabled=scenario.fade,
             help="An arrest is covered if an AED is this close. The usual rule is 100 m. "
-            "With fading coverage, the curve takes its place.",
+            f"{there_and_back(reach_for(study, scenario).radius)} With fading coverage, the curve takes its place.",
             **bound("radius", round(scenario.radius)),
         )
-        st.caption(there_and_back(reach_for(study, scenario).radius))
         folds = {"Distance and opening hours": _reach_settings, "Expert settings": _expert_settings}
         if "risk" in study.methods:
             folds = {"Risk model": risk_model_settings, "Age and the future": future_settings, **folds}
@@ -72,10 +67,10 @@ def settings(study: Study, *, method: bool = True) -> Scenario:
 def _rules(scenario: Scenario) -> None:
     st.radio(
         "Rules",
-        format_func=lambda buildable: _RULES[buildable][0],
-        captions=[caption for _, caption in _RULES.values()],
+        format_func=_RULES.__getitem__,
         help="Ready to build uses what the study has: walks along its streets, sites that the public can reach, "
-        "street corners and opening hours. It learns from every year. Each part can be changed in its fold.",
+        "street corners and opening hours. It learns from every year. The paper's rules use straight lines and any "
+        "building. Each part can be changed in its fold.",
         **bound("buildable", scenario.buildable, store=choose_rules, among=_RULES),
     )
 
@@ -98,7 +93,7 @@ def _sample_size(scenario: Scenario) -> None:
     explain = (
         "The paper draws artificial arrests from the risk map. No sampling is the limit of endless draws."
     )
-    pick("Artificial arrests", "samples", scenario.samples, sizes, explain)
+    pick("Sample size", "samples", scenario.samples, sizes, explain)
 
 
 def _training_years(study: Study, scenario: Scenario) -> None:
@@ -242,7 +237,8 @@ def _vehicles(scenario: Scenario) -> None:
 
 def _expert_settings(study: Study, scenario: Scenario) -> None:
     if study.years:
-        _training_years(study, scenario)
+        if scenario.method == "risk":  # otherwise they stand under the method
+            _training_years(study, scenario)
         _held_out(study, scenario)
         explain = (
             "Hospitals and nursing homes have their own equipment, so their arrests are left out by default."
@@ -254,9 +250,8 @@ def _expert_settings(study: Study, scenario: Scenario) -> None:
                 "training and scoring. Say what each one is on the Data page."
             )
             switch("Leave out repeat places", "skip_repeat_places", scenario.skip_repeat_places, explain)
-    if scenario.method != "historical":
-        _sample_size(scenario)
     if scenario.method == "hybrid":
+        _sample_size(scenario)
         share = demand_for(study, scenario).history_share
         switch(
             "Set the blend myself",

@@ -13,6 +13,7 @@ from aed_core.planning.planner import make_plan
 from aed_core.scenario import Scenario
 from aed_core.study import Study
 from aed_core.support.cache import cached
+from aed_core.ui.controls import is_leaving
 from aed_core.ui.solving.jobs import Job, SolveQueue
 from aed_core.ui.solving.turns import others_are_drawing
 from aed_core.ui.text import escape_markdown
@@ -64,6 +65,8 @@ _preview = cached(make_plan)
 
 def show_progress(study: Study, job: Job, lead: str, lane: str = "plan") -> None:
     """A bar that keeps the job's place in the queue, and redraws the page when it is done."""
+    if is_leaving():
+        return
     if job.error is None:
         seconds = min(_POLL_SECONDS_PER_SOLVE * (1 + queue().ahead_of(job)), _LONGEST_POLL_SECONDS)
         st.fragment(_poll, run_every=seconds)(study, job.scenario, lead, lane)

@@ -99,7 +99,11 @@ class SolveQueue:
         self.worker.close()
 
     def _is_at_hand(self, job: Job) -> bool:
-        """Whether the solver is free and has just solved this very problem for this asker, but for its size."""
+        """Whether this job is likely to take only a moment.
+
+        It is if the solver is idle, and its last job came from the same asker and differed only in the number of
+        AEDs or the target. The worker then still holds the problem.
+        """
         last = self._last_started
         return (
             last is not None

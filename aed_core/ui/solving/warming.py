@@ -8,7 +8,7 @@ import threading
 from contextlib import suppress
 
 from aed_core.errors import InputError
-from aed_core.planning.evaluation import evaluate
+from aed_core.planning.figures import plan_figures
 from aed_core.study import Study
 from aed_core.support.cache import cached
 from aed_core.ui.choices import first_scenario
@@ -27,12 +27,11 @@ def warm_up(study: Study) -> None:
 
 
 def prepare_plan_page(study: Study) -> None:
-    """Fill the cache with what the page asks for first, by the Overview's button and by the navigation."""
-    for buildable in (True, False):
-        with suppress(InputError):  # the page will say so
-            scenario = first_scenario(study, buildable)
-            steps = ranked_steps(study, scenario.through("sites"))
-            gaps_drawing(study, steps, steps)
-            possible_sites(study, False)
-            todays_aeds(study, ())
-            evaluate(study, preview(study, scenario))
+    """Fill the cache with what the page asks for on a fresh visit."""
+    with suppress(InputError):  # the page will say so
+        scenario = first_scenario(study)
+        steps = ranked_steps(study, scenario.through("sites"))
+        gaps_drawing(study, steps, steps)
+        possible_sites(study, False)
+        todays_aeds(study, ())
+        plan_figures(study, preview(study, scenario))

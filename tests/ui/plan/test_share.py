@@ -44,12 +44,13 @@ def layer_table(html, name, moving=False):
 def test_each_stop_has_the_figures_of_its_own_plan():
     study = town(simulated=["arrests"])
     data = embedded(shared(study, aeds=12, keep_existing=True))
-    names = [figure["name"] for figure in data["headline"]["figures"]]
     for aeds in (0, 7, 12, 40):
         scores = evaluate(study, make_plan(study, Scenario(aeds=aeds, keep_existing=True, effort="quick")))
-        readings = data["slider"]["frames"][data["slider"]["stops"].index(aeds)]["readings"]
-        shown = {name: value for name, (value, *_) in zip(names, readings, strict=True)}
-        assert (shown["covered"], shown["modelled"]) == (percent(scores.test.value), percent(scores.train))
+        frame = data["slider"]["frames"][data["slider"]["stops"].index(aeds)]
+        assert (
+            f"From {percent(scores.today_test.value)} to {percent(scores.test.value)}"
+            in frame["lead"]["remark"]
+        )
 
 
 @pytest.mark.parametrize("method", ["historical", "hybrid"])

@@ -159,8 +159,8 @@ def _keep_connected(check: Check, lines: np.ndarray, rows: np.ndarray, is_square
     if largest < _LEAST_IN_ONE_PART or metres < _LEAST_KEPT * connections.metres.sum():
         share = connections.metres_of_part.max() / connections.metres.sum()
         check.doubt(
-            f"The streets are in pieces: the largest holds {share:.0%} of their length. Unless water or motorways "
-            "divide the place, walks will come out too long.",
+            f"The streets are in pieces: the largest holds {share:.0%} of their length, so unless water or "
+            "motorways divide the place, walks will come out too long.",
             1 - share,
         )
     return np.asarray(kept)

@@ -10,23 +10,23 @@ from typing import Any
 import pandas as pd
 
 from aed_core.analysis.rollout import roll_out
-from aed_core.outputs import colours, sentences
+from aed_core.outputs import colours, quotes
 from aed_core.outputs.assumptions import assumptions
 from aed_core.outputs.buildable import buildable_sentence
-from aed_core.outputs.cautions import cautions
-from aed_core.outputs.ground import people_bounds
+from aed_core.outputs.cautions import cautions_for_others
+from aed_core.outputs.ground import plan_bounds
 from aed_core.outputs.privacy import MASKING_NOTICE, SMALLEST_GROUP, needs_masking, sites_for_others
 from aed_core.outputs.tables import site_table_for_others
 from aed_core.outputs.templates import render
 from aed_core.outputs.vehicles import vehicles_sentence
-from aed_core.planning.evaluation import evaluate
+from aed_core.planning.figures import plan_figures
 from aed_core.planning.plan import Plan
 from aed_core.study import Study
 from aed_core.ui.browser import embedded_modules, renderer_file, source
 from aed_core.ui.map.deck import map_data, on_basemap, study_settings
 from aed_core.ui.map.gaps import masked_steps, steps_of
 from aed_core.ui.map.layers import Drawing
-from aed_core.ui.plan.headline import headline_data, how_sure
+from aed_core.ui.plan.headline import headline_data
 from aed_core.ui.plan.plan_map import MAP_DESCRIPTION, plan_drawings
 from aed_core.ui.plan.share.search_index import search_index
 from aed_core.ui.plan.slider import follows_slider, slider_data
@@ -43,15 +43,12 @@ _FOUND_MARK = {
 
 def shared_file(study: Study, plan: Plan) -> str:
     """The whole file, which needs no server and asks for nothing outside itself."""
-    scores = evaluate(study, plan)
     tables: dict[bytes, str] = {}  # each with the name by which the script asks for it
 
     def embed(table: bytes) -> str:
         return tables.setdefault(table, f"embedded:{len(tables)}")
 
-    headline = headline_data(study, plan, scores)
-    for figure in headline["figures"]:
-        figure.pop("action", None)  # it would need the server
+    headline = headline_data(study, plan)
     slider = _slider(study, plan, headline["frame"]) if follows_slider(plan.scenario) else None
     frames = slider["frames"] if slider else []
     if headline["curve"] and study.has_real_arrests:
@@ -61,7 +58,9 @@ def shared_file(study: Study, plan: Plan) -> str:
     data = {
         "slider": slider,
         "headline": headline,
-        "map": map_data(drawing, people_bounds(study), MAP_DESCRIPTION, "100%", embed)
+        "map": map_data(
+            drawing, plan_bounds(study, sites_for_others(study, plan)), MAP_DESCRIPTION, "100%", embed
+        )
         | {"credits": credits, "aeds": len(plan.sites), "foundMark": _FOUND_MARK, **study_settings(study)},
         "searchIndex": embed(search_index(study)),
         "renderer": "embedded:renderer",
@@ -70,14 +69,11 @@ def shared_file(study: Study, plan: Plan) -> str:
         _TEMPLATE,
         study=study,
         plan=plan,
-        recommendation=[
-            sentences.recommendation(study, plan, scores),
-            sentences.walk_sentence(study, plan, scores),
-        ],
-        status=[sentences.proof_sentence(study, plan), how_sure(study, plan, scores.street)],
+        figures=plan_figures(study, plan),
+        quotes=quotes,
         rules=buildable_sentence(study, plan),
         vehicles=vehicles_sentence(study, plan, plan.scenario),
-        cautions=cautions(study, plan),
+        cautions=cautions_for_others(study, plan),
         masking_notice=MASKING_NOTICE if has_masked_sites else "",
         sites=_site_rows(site_table_for_others(study, plan)),
         assumptions=assumptions(study, plan.scenario),

@@ -9,19 +9,20 @@ import pandas as pd
 import shapely
 
 from aed_core.addresses.place_names import towns
-from aed_core.analysis.curves import curve
 from aed_core.analysis.rollout import roll_out
 from aed_core.outputs.ground import (
     DEGREE_METRES,
     Array,
+    Bounds,
     bounding_box,
     ground_picture,
     lonlat,
     mercator,
     outlines,
-    people_bounds,
+    plan_bounds,
 )
 from aed_core.outputs.privacy import SMALLEST_GROUP, a_group_apart, sites_for_others
+from aed_core.planning.figures import Figures
 from aed_core.planning.plan import Plan
 from aed_core.scenario import MAX_AEDS
 from aed_core.study import NEAR, Study, xy
@@ -45,10 +46,10 @@ class Tick:
 
 
 class _Sheet:
-    """The map's coordinates, in which the study's people fill the width or the height."""
+    """The map's coordinates, in which `bounds` fill the width or the height."""
 
-    def __init__(self, study: Study) -> None:
-        west, south, east, north = people_bounds(study)
+    def __init__(self, study: Study, bounds: Bounds) -> None:
+        west, south, east, north = bounds
         low, high = mercator(np.array([[west, south], [east, north]]))
         across, up = high - low
         self.is_tall = bool(up > _TALL_FROM * across)
@@ -69,12 +70,10 @@ class _Sheet:
     def from_metres(self, points: Array) -> Array:
         return self.from_degrees(lonlat(self._study, points))
 
-    def holds(self, points: Array) -> Any:
-        return ((points >= 0) & (points <= (self.width, self.height))).all(axis=1)
 
-
-def map_figure(study: Study, plan: Plan, worst_zones: list[int]) -> dict[str, Any]:
-    sheet, sites = _Sheet(study), sites_for_others(study, plan)
+def map_picture(study: Study, plan: Plan, worst_zones: list[int]) -> dict[str, Any]:
+    sites = sites_for_others(study, plan)
+    sheet = _Sheet(study, plan_bounds(study, sites))
 
     def dots(points: Array) -> str:
         # A round cap makes each stub of a path a dot, at a third the size of a circle element.
@@ -98,14 +97,13 @@ def map_figure(study: Study, plan: Plan, worst_zones: list[int]) -> dict[str, An
         "is_tall": sheet.is_tall,
         "zones": zones,
         "numbers": numbers,
-        "names": _labels(sheet, _landmarks(study), list(numbers.values())),
+        "names": _labels(sheet, _landmarks(study), list(numbers.values()), sheet.from_metres(xy(sites))),
         "ground": base64.b64encode(ground_picture(study, drawn, _PIXELS_PER_UNIT * sheet.width)).decode(),
         "ground_box": [0, top, sheet.width, bottom - top],
         "kept": dots(xy(plan.kept)),
         "vacated": dots(plan.sites[["from_x", "from_y"]].dropna().to_numpy()),
         "sites": dots(xy(sites[~sites["masked"]])),
         "areas": sheet.from_metres(xy(sites[sites["masked"]].drop_duplicates(["x", "y"]))).round(1).tolist(),
-        "outside": int((~sheet.holds(sheet.from_metres(xy(sites)))).sum()),
         "dot": next(size for most, size in _DOT_SIZES.items() if len(sites) <= most),
         "scale_bar": Tick(round(bar_km * sheet.units_per_km), f"{bar_km:g} km"),
     }
@@ -126,42 +124,43 @@ def _landmarks(study: Study) -> pd.DataFrame:
     )
 
 
-def _labels(sheet: _Sheet, landmarks: pd.DataFrame, numbers: list[Array]) -> list[tuple[str, int, int]]:
-    """The first landmarks that fit on the map, clear of each other and of the zones' numbers."""
+def _labels(
+    sheet: _Sheet, landmarks: pd.DataFrame, numbers: list[Array], sites: Array
+) -> list[tuple[str, int, int]]:
+    """The first landmarks that fit, clear of each other and of the zones' numbers, and over as few sites as can be."""
     labels: list[tuple[str, int, int]] = []
     taken = [shapely.Point(at).buffer(_LABEL_HEIGHT / 2) for at in numbers]
     inside = shapely.box(0, 0, sheet.width, sheet.height)
     for name, (x, y) in zip(landmarks["name"], sheet.from_metres(xy(landmarks)), strict=True):
         name = name[:_LONGEST_LABEL]
         half_width, half_height = len(name) * _LETTER_WIDTH / 2, _LABEL_HEIGHT / 2
-        # Just above the spot, where sites tend to crowd, or else below or beside it.
+        free = []
         for across, down in ((0, -1), (0, 1), (1, 0), (-1, 0)):
             at_x, at_y = x + across * (half_width + _LABEL_HEIGHT), y + down * _LABEL_HEIGHT
             box = shapely.box(at_x - half_width, at_y - half_height, at_x + half_width, at_y + half_height)
             if name and inside.contains(box) and not shapely.intersects(box, taken).any():
-                labels.append((name, round(at_x), round(at_y)))
-                taken.append(box.buffer(_LABEL_GAP))
-                break
+                free.append(box)
+        if free:
+            box = min(free, key=lambda box: shapely.contains_xy(box, *sites.T).sum())
+            labels.append((name, round(box.centroid.x), round(box.centroid.y)))
+            taken.append(box.buffer(_LABEL_GAP))
         if len(labels) == _MOST_LABELS:
             break
     return labels
 
 
-def curve_figure(study: Study, plan: Plan, plan_share: float, tested: bool) -> dict[str, Any]:
+def curve_picture(study: Study, plan: Plan, figures: Figures) -> dict[str, Any]:
     """Quick plans of other sizes, with this plan marked."""
-    scenario = replace(plan.scenario.through("sites"), effort="quick")
+    quick, plan_share = roll_out(study, replace(plan.scenario, agreed_moves=())), figures.planned
     steps = [min(size * 10**power, MAX_AEDS // 5) for power in range(4) for size in (1, 2, 5)]
     if study.has_real_arrests:
         steps = [step for step in steps if step >= SMALLEST_GROUP]
     step = next((step for step in steps if 5 * step >= 2 * len(plan.sites)), steps[-1])
-    most, fewest = 5 * step, len(scenario.pinned)
+    most, fewest = 5 * step, quick.pins
     budgets = sorted({max(round(aeds), fewest) for aeds in np.linspace(0, 1, 26) ** 1.5 * most})
     if study.has_real_arrests:
-        budgets = _spaced_budgets(budgets, len(roll_out(study, scenario).sites), plan)
-    shares = [
-        float(point["test_coverage" if tested else "train_coverage"] or 0)
-        for point in curve(study, scenario, budgets)
-    ]
+        budgets = _spaced_budgets(budgets, len(quick.sites), plan)
+    shares = [quick.at(aeds).planned for aeds in budgets]
 
     def across(aeds: Any) -> Any:
         return np.interp(aeds, [0, most], [_PLOT_LEFT, _PLOT_RIGHT]).round(1)
