@@ -81,6 +81,7 @@ COLUMNS: dict[str, dict[str, tuple[str, Any]]] = {
     "address_points": {**_POINT, **_ADDRESS, "postcode": _TEXT},
     "house_numbers": {"name": _TEXT, "first": _NUMBER, "last": _NUMBER, "postcode": _TEXT},
 }
+SITE_COLUMNS = ["x", "y", "label", "postcode", "hours", "zone", "kind", "level"]  # of any AED in a plan
 TABLES = tuple(COLUMNS)
 LOCATED = tuple(name for name in TABLES if "x" in COLUMNS[name])  # these also have `zone`
 SHAPED = ("zones", "streets", "house_numbers")  # these also have `geometry`

@@ -6,7 +6,8 @@ from aed_core import Scenario, load_study, make_plan
 from aed_core.analysis import curves
 from aed_core.analysis.backtest import backtest, testable_years
 from aed_core.analysis.repeat_coverage import repeat_coverage
-from aed_core.planning.intervals import Estimate, paired_estimate
+from aed_core.figures import Estimate
+from aed_core.planning.intervals import paired_estimate
 from aed_core.planning.resolve import resolve
 from aed_core.scenario import MAX_AEDS, METHODS
 from aed_core.studies.published import PAPER

@@ -5,7 +5,7 @@ from statistics import mean, median
 
 from playwright.sync_api import Locator, Page, sync_playwright
 
-from aed_core.ui.plan.scale import BEND, stops
+from aed_core.outputs.scale import BEND, stops
 from benchmarks.bare_app import serving_bare_app
 from benchmarks.harness import heading, national_study, row, verdict
 from tests.driving import CHROMIUM, drawn_map, launch, open_tab, serving, settle

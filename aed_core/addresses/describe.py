@@ -16,7 +16,8 @@ from aed_core.addresses.languages import ZONE_WORDS
 from aed_core.addresses.place_names import nearest_towns, towns
 from aed_core.addresses.reading import read_address
 from aed_core.addresses.text import fold
-from aed_core.kinds import CORNER, FLATS, HOUSE, NOT_KNOWN
+from aed_core.kinds import CORNER
+from aed_core.private_homes import may_be_homes
 from aed_core.study import NO_ZONE, Study, xy, zone_of
 from aed_core.support.cache import cached
 
@@ -24,7 +25,6 @@ APPROXIMATE = " (approximate)"
 _AT_METRES, _ON_STREET_METRES, _NEAR_METRES, _FARTHEST_METRES = 20, 50, 100, 1000
 _FARTHEST_TOWN_METRES = 20_000
 _NEIGHBOURS_TRIED = 8
-_MAY_BE_HOMES = (HOUSE, FLATS, NOT_KNOWN)
 _STREETS_APART = 1e7  # as a third coordinate, it keeps a search among the crossings of one street
 _COMPASS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
 _HAS_LETTER = r"[^\d\s.,:;#/_()-]"
@@ -113,14 +113,14 @@ def _with_addresses(study: Study) -> pd.Series:
 
 @dataclass(frozen=True)
 class _Neighbours:
-    places: pd.DataFrame  # x, y, words, zone and kind
+    places: pd.DataFrame  # x, y, words, zone and may_be_home
     tree: KDTree
 
     def nearest(self, point: np.ndarray, for_others: bool) -> tuple[str, np.ndarray] | None:
         _, rows = self.tree.query(point, _NEIGHBOURS_TRIED, distance_upper_bound=_FARTHEST_METRES)
         for row in rows[rows < len(self.places)]:
             words = self.places["words"].iat[row]
-            if not (for_others and (self.places["kind"].iat[row] in _MAY_BE_HOMES or _street_of(words))):
+            if not (for_others and (self.places["may_be_home"].iat[row] or _street_of(words))):
                 return words, self.tree.data[row]
         return None
 
@@ -128,10 +128,12 @@ class _Neighbours:
 @cached
 def _neighbours(study: Study) -> _Neighbours:
     tables = [table for table in (study.buildings, study.sites) if table is not None]
-    named = [table.assign(words=own_words(table)) for table in tables]
+    named = [table.assign(words=own_words(table), may_be_home=may_be_homes(study, table)) for table in tables]
     if study.address_points is not None:
-        named.append(study.address_points.assign(words=study.address_points["address"], kind=HOUSE))
-    places = pd.concat([table[["x", "y", "words", "zone", "kind"]] for table in named], ignore_index=True)
+        named.append(study.address_points.assign(words=study.address_points["address"], may_be_home=True))
+    places = pd.concat(
+        [table[["x", "y", "words", "zone", "may_be_home"]] for table in named], ignore_index=True
+    )
     places = places[places["words"].str.contains(_HAS_LETTER)]
     return _Neighbours(places, KDTree(xy(places)))
 
@@ -270,6 +272,6 @@ def _central_places(study: Study) -> dict[int, str]:
     places = places.iloc[np.argsort(np.linalg.norm(xy(places) - xy(middle), axis=1), kind="stable")]
     found: dict[int, str] = {}
     for place in places.groupby("zone").head(_NEIGHBOURS_TRIED).itertuples():
-        if name := _street_of(place.words) or ("" if place.kind == HOUSE else place.words):
+        if name := _street_of(place.words) or ("" if place.may_be_home else place.words):
             found.setdefault(place.zone, name)
     return found

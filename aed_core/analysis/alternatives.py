@@ -8,11 +8,18 @@ from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
 from aed_core.access.coverage_columns import build_instance
+from aed_core.addresses.describe import APPROXIMATE, site_words
 from aed_core.addresses.search import rows_at_address
 from aed_core.demand.model import demand_for
 from aed_core.errors import InputError
-from aed_core.planning.candidates import allowed_sites, candidates_for, candidates_in_play, same_places
-from aed_core.planning.formulation import reach_for, todays_network
+from aed_core.planning.candidates import (
+    allowed_sites,
+    candidates_for,
+    candidates_in_play,
+    same_places,
+    todays_network,
+)
+from aed_core.planning.formulation import reach_for
 from aed_core.planning.plan import Plan
 from aed_core.study import Study, xy
 
@@ -48,7 +55,12 @@ def find_site(study: Study, text: str, preferred: ArrayLike = ()) -> int:
     One place can be both a building and a street corner, and two corners can share a name. Among such rows, a
     `preferred` one is taken: a site of the plan, or a kind of host that is allowed.
     """
-    found, preferred = find_buildings(study, text), np.asarray(preferred, np.int64)
+    preferred = np.asarray(preferred, np.int64)
+    if APPROXIMATE in text and len(preferred):  # a list's own description, which other rows may share
+        words = site_words(study, candidates_for(study).iloc[preferred]).str.casefold()
+        if len(described := preferred[(words == text.strip().casefold()).to_numpy()]) == 1:
+            return int(described[0])
+    found = find_buildings(study, text)
     if named := np.intersect1d(found, preferred).tolist():
         return int(named[0])
     if not len(preferred):

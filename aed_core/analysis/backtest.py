@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 from aed_core.analysis.curves import usual_budgets
 from aed_core.demand.arrests import substantial_years
 from aed_core.errors import InputError
-from aed_core.planning.intervals import Estimate, paired_estimate, share_estimate
+from aed_core.figures import Estimate
+from aed_core.planning.intervals import paired_estimate, share_estimate
 from aed_core.planning.planner import make_plan
 from aed_core.planning.shares import held_out_chances
 from aed_core.scenario import Scenario

@@ -8,10 +8,11 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from aed_core.demand.periods import has_learnt_from_test
-from aed_core.planning.figures import Figures, figures_under, todays_figures, walking_rules
-from aed_core.planning.formulation import todays_network
-from aed_core.planning.intervals import Estimate, paired_estimate
+from aed_core.figures import Estimate, Figures
+from aed_core.planning.candidates import todays_network
+from aed_core.planning.intervals import paired_estimate
 from aed_core.planning.plan import Plan
+from aed_core.planning.scoring import figures_under, todays_figures, walking_rules
 from aed_core.planning.shares import demand_share, held_out_chances, todays_chances, todays_share
 from aed_core.scenario import Scenario
 from aed_core.study import Study

@@ -5,9 +5,9 @@ from numpy.typing import NDArray
 
 from aed_core.access.coverage_columns import gains_in_turn
 from aed_core.demand.yearly import modelled_yearly_points
-from aed_core.planning.figures import figures_under
 from aed_core.planning.formulation import reach_for
 from aed_core.planning.plan import Plan
+from aed_core.planning.scoring import figures_under
 from aed_core.study import Study
 
 

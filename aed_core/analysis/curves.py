@@ -9,10 +9,10 @@ import pandas as pd
 from aed_core.demand.arrests import held_out_arrests, training_arrests, training_records
 from aed_core.demand.known_places import known_arrests
 from aed_core.demand.periods import periods
-from aed_core.planning.figures import plan_figures
 from aed_core.planning.plan import Plan
 from aed_core.planning.planner import make_plan, ranking_for
 from aed_core.planning.resolve import resolve
+from aed_core.planning.scoring import plan_figures
 from aed_core.scenario import MAX_AEDS, METHODS, PAPER, Scenario
 from aed_core.study import Study
 from aed_core.support.workers import Progress

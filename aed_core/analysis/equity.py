@@ -11,7 +11,8 @@ from aed_core.demand.homes import spread_over_homes
 from aed_core.demand.model import demand_for
 from aed_core.demand.people import Array, age_bands, divide, group_names, zone_people
 from aed_core.demand.risk import zone_risk
-from aed_core.planning.formulation import reach_for, todays_network
+from aed_core.planning.candidates import todays_network
+from aed_core.planning.formulation import reach_for
 from aed_core.planning.plan import Plan
 from aed_core.scenario import Scenario
 from aed_core.study import NO_ZONE, Study

@@ -8,10 +8,12 @@ import numpy as np
 from aed_core.access.chance import cover_chance
 from aed_core.demand.known_places import is_point, known_arrests
 from aed_core.errors import InputError
-from aed_core.planning.figures import Figures, walking_rules
-from aed_core.planning.formulation import reach_for, todays_network
+from aed_core.figures import Figures
+from aed_core.planning.candidates import todays_network
+from aed_core.planning.formulation import reach_for
 from aed_core.planning.intervals import share_estimate
 from aed_core.planning.plan import Plan
+from aed_core.planning.scoring import walking_rules
 from aed_core.scenario import Scenario
 from aed_core.study import Study
 

@@ -6,7 +6,8 @@ import shapely
 
 from aed_core.demand.arrests import repeat_places
 from aed_core.demand.known_places import place_at
-from aed_core.kinds import HOUSE, NOT_KNOWN
+from aed_core.kinds import FLATS, HOUSE, NOT_KNOWN
+from aed_core.private_homes import may_be_homes
 from aed_core.scenario import Scenario
 from aed_core.study import CARE, HOT_SPOT, STAND_IN, Study, with_marks, xy, zone_of
 
@@ -39,13 +40,14 @@ def marked(study: Study, points: pd.DataFrame) -> Study:
 
 
 def nearby(study: Study, x: float, y: float) -> list[str]:
-    """The nearest places and streets that have a name. A house is somebody's home, and is never named."""
+    """The nearest places and streets that have a name. One that may be a private home is not named."""
     names: list[str] = []
     for table in (study.buildings, study.sites, study.existing):
         if table is not None:
             metres = np.hypot(table["x"] - x, table["y"] - y)
             close = table.loc[metres[metres <= _NEARBY_METRES].sort_values(kind="stable").index]
-            names += filter(None, (_described(place) for _, place in close.head(_MOST_PLACES).iterrows()))
+            close = close.head(_MOST_PLACES).assign(may_be_home=lambda rows: may_be_homes(study, rows))
+            names += filter(None, (_described(place) for _, place in close.iterrows()))
     names = list(dict.fromkeys(names))[:_MOST_PLACES]
     if study.streets is not None:
         centre = shapely.Point(x, y)
@@ -57,8 +59,8 @@ def nearby(study: Study, x: float, y: float) -> list[str]:
 
 
 def _described(place: pd.Series) -> str:
-    if place["kind"] == HOUSE:
-        return "a house"
+    if place["may_be_home"] and not place.get("facility"):
+        return {HOUSE: "a house", FLATS: "flats"}.get(place["kind"], "")
     kind = place.get("facility") or ("" if place["kind"] == NOT_KNOWN else place["kind"])
     name = place["label"] or place["address"]
     return f"{name} ({kind})" if name and kind else str(name or kind)

@@ -11,10 +11,11 @@ from aed_core.demand.arrests import held_out_arrests
 from aed_core.demand.model import demand_for
 from aed_core.demand.people import Array
 from aed_core.demand.yearly import yearly_points
+from aed_core.figures import Figures
 from aed_core.mclp.problem import ROUNDING
-from aed_core.planning.figures import Figures, todays_figures
 from aed_core.planning.formulation import reach_for, sites_for
 from aed_core.planning.planner import ranking_for, twin_rules
+from aed_core.planning.scoring import todays_figures
 from aed_core.scenario import MAX_AEDS, Scenario, cached_through
 from aed_core.study import Study
 
@@ -30,6 +31,7 @@ class RollOut:
     planned: Array  # as `Figures.planned`
     per_year: Array | None  # as `Figures.planned_per_year`
     today: Figures
+    scored_sites: int  # how many sites the figures are about at most; a twin may have fewer than `sites`
 
     def at(self, aeds: int, aed_cost: float | None = None) -> Figures:
         """The figures of the quick plan with this many AEDs, without their intervals."""
@@ -70,15 +72,18 @@ def roll_out(study: Study, scenario: Scenario) -> RollOut:
     modelled = np.minimum(np.cumsum([0, *whole.gains])[kept:] / demand_for(study, scenario).total, 1)
     if scenario.tested is scenario:
         reach, arrests = reach_for(study, scenario), held_out_arrests(study, scenario)
-        planned, per_year = modelled, None
+        planned, per_year, scored = modelled, None, len(network) - kept
         if len(arrests):
             planned = running_totals(network, arrests.assign(weight=1.0), reach)[kept:] / len(arrests)
         if (yearly := yearly_points(study, scenario)) is not None:
             per_year = running_totals(network, yearly, reach)[kept:]
     else:
         planned, per_year = _totals_of_twins(study, scenario, len(modelled))
+        scored = min(len(roll_out(study, rules).sites) for rules in twin_rules(scenario.tested))
     today = todays_figures(study, scenario)
-    return RollOut(network[:kept], network[kept:], len(sites.pinned), modelled, planned, per_year, today)
+    return RollOut(
+        network[:kept], network[kept:], len(sites.pinned), modelled, planned, per_year, today, scored
+    )
 
 
 def _totals_of_twins(study: Study, scenario: Scenario, count: int) -> tuple[Array, Array | None]:

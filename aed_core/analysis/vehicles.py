@@ -11,7 +11,7 @@ import pandas as pd
 
 from aed_core.access.chance import cover_chance
 from aed_core.access.streets import street_graph
-from aed_core.analysis.rollout import roll_out
+from aed_core.analysis.rollout import roll_out, running_totals
 from aed_core.demand.arrests import held_out_arrests
 from aed_core.demand.homes import homes
 from aed_core.demand.mixing import share_within
@@ -19,6 +19,7 @@ from aed_core.demand.model import demand_for
 from aed_core.demand.people import Array
 from aed_core.planning.formulation import reach_for
 from aed_core.planning.plan import Plan
+from aed_core.planning.scoring import walking_rules
 from aed_core.scenario import Scenario
 from aed_core.study import Study, xy
 from aed_core.support.cache import cached
@@ -38,8 +39,8 @@ class Vehicles:
 
 
 @cached
-def vehicles_beside(study: Study, plan: Plan, scenario: Scenario) -> Vehicles | None:
-    """`scenario` gives the vehicles. None if it has none."""
+def vehicles_beside(study: Study, plan: Plan, scenario: Scenario, on_foot: bool = False) -> Vehicles | None:
+    """`scenario` gives the vehicles. None if it has none. The plan's own measure counts, unless `on_foot`."""
     if not scenario.vehicles:
         return None
     tested = plan.tested
@@ -48,13 +49,21 @@ def vehicles_beside(study: Study, plan: Plan, scenario: Scenario) -> Vehicles | 
         tested, arrests = plan, demand_for(study, plan.scenario).points
     in_range = chance_in_range(study, xy(arrests), scenario.vehicles, scenario.vehicle_range)
     reached = in_range * scenario.vehicle_arrival
-    covered = cover_chance(tested.network, arrests, reach_for(study, tested.scenario))
+    rules = walking_rules(study, tested.scenario) if on_foot else tested.scenario
+    reach = reach_for(study, rules)
+    covered = cover_chance(tested.network, arrests, reach)
 
     def share(chances: Array) -> float:
         return float(np.average(chances, weights=arrests["weight"]))
 
     added = share(reached * (1 - covered))
-    return Vehicles(share(in_range), share(reached), added, _further_aeds(study, plan, added))
+    if rules is tested.scenario:
+        by_number = roll_out(study, plan.scenario).planned
+    else:
+        quick = roll_out(study, tested.scenario)
+        totals = running_totals(pd.concat([quick.kept, quick.sites]), arrests, reach)
+        by_number = totals[len(quick.kept) :] / arrests["weight"].sum()
+    return Vehicles(share(in_range), share(reached), added, _further_aeds(by_number, plan, added))
 
 
 def chance_in_range(study: Study, places: Array, vehicles: int, metres: float) -> Array:
@@ -89,9 +98,8 @@ def _squares(points: Array, side: float) -> tuple[Array, np.ndarray]:
     return squares.mean().to_numpy(), squares.ngroup().to_numpy()
 
 
-def _further_aeds(study: Study, plan: Plan, share: float) -> int | None:
-    """Read from the quick roll-out, beyond the plan's own number of AEDs."""
-    covered = roll_out(study, plan.scenario).planned
+def _further_aeds(covered: Array, plan: Plan, share: float) -> int | None:
+    """Read from what the quick plan of each size has `covered`, beyond the plan's own number of AEDs."""
     beyond = covered[min(plan.bought, len(covered) - 1) :]
     needed = int(np.searchsorted(beyond - beyond[0], share))
     return needed if needed < len(beyond) else None

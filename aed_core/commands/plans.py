@@ -77,7 +77,7 @@ def _plan(options: argparse.Namespace) -> None:
     from aed_core.outputs.privacy import list_warning
     from aed_core.outputs.tables import export_plan
     from aed_core.outputs.vehicles import vehicles_sentence
-    from aed_core.planning.figures import plan_figures
+    from aed_core.planning.scoring import plan_figures
     from aed_core.storage.saved_plans import save_plan
 
     _check_ending(options.out, list(FORMATS))
@@ -111,7 +111,7 @@ def _plan(options: argparse.Namespace) -> None:
 
 
 def _print_labels(study: Study) -> None:
-    from aed_core.outputs.sentences import simulated_notice
+    from aed_core.outputs.words import simulated_notice
     from aed_core.study import OSM_CREDIT
 
     if study.simulated:
@@ -164,7 +164,7 @@ def _curve(options: argparse.Namespace) -> None:
 def _backtest(options: argparse.Namespace) -> None:
     from aed_core.analysis.backtest import backtest, usual_backtest_budgets
     from aed_core.outputs.findings import FLATTERED, backtest_basis, backtest_verdict
-    from aed_core.outputs.sentences import interval, percent
+    from aed_core.outputs.words import interval, percent
     from aed_core.planning.resolve import resolve
     from aed_core.storage.stored_studies import load_study
 
@@ -212,21 +212,25 @@ def _backtest(options: argparse.Namespace) -> None:
 def _report(options: argparse.Namespace) -> None:
     from aed_core.analysis.lives import LivesAssumptions
     from aed_core.outputs.briefing import briefing
+    from aed_core.outputs.disclosure import disclose
 
     _check_ending(options.out, ["html", "htm"])
     assumed = options.lives and LivesAssumptions(**dict(filter(None, options.lives)))
     study, plan, visits = _solve(options)
     _write(
-        options.out, briefing(study, plan, assumed, visits[-1] if visits else None).encode(), for_others=True
+        options.out,
+        briefing(disclose(study, plan, assumed, visits[-1] if visits else None)).encode(),
+        for_others=True,
     )
 
 
 def _share(options: argparse.Namespace) -> None:
+    from aed_core.outputs.disclosure import disclose
     from aed_core.ui.plan.share.page import shared_file
 
     _check_ending(options.out, ["html", "htm"])
     study, plan, _ = _solve(options)
-    _write(options.out, shared_file(study, plan).encode(), for_others=True)
+    _write(options.out, shared_file(disclose(study, plan)).encode(), for_others=True)
 
 
 def _solve(options: argparse.Namespace) -> tuple[Study, Plan, list[Decisions]]:

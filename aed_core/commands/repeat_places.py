@@ -38,7 +38,7 @@ def _run(options: Namespace) -> None:
     import pandas as pd
 
     from aed_core.analysis.repeat_list import marked, repeat_list
-    from aed_core.outputs.sentences import simulated_notice, year_span
+    from aed_core.outputs.words import simulated_notice, year_span
     from aed_core.planning.resolve import resolve
     from aed_core.scenario import Scenario
     from aed_core.storage.stored_studies import DEMO, load_study, save_study

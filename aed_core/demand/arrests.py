@@ -1,6 +1,5 @@
 """The only door to a study's arrests for planning: training on one side, the test on the other."""
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +10,7 @@ from aed_core.demand.known_places import at_facility, is_point, known_arrests, m
 from aed_core.demand.observed import observed
 from aed_core.demand.periods import periods
 from aed_core.demand.repeat_places import find_repeat_places
+from aed_core.figures import Base
 from aed_core.scenario import Scenario, cached_through
 from aed_core.study import COLUMNS, Study
 from aed_core.support.cache import cached
@@ -21,14 +21,6 @@ _NO_ARRESTS = pd.DataFrame(
 _NO_PLACES = _NO_ARRESTS[["x", "y"]].assign(arrests=0, expected=0.0, is_public=False, mark="")
 
 _THIN_YEAR = 0.25  # of the median year's arrests
-
-
-@dataclass(frozen=True)
-class Base:
-    """The yearly number of arrests behind every figure "a year". It scales figures, and never a plan."""
-
-    per_year: float
-    period: str
 
 
 class _Records(NamedTuple):

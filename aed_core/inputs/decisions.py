@@ -49,7 +49,8 @@ def read_decisions(study: Study, file: Path | Upload) -> Decisions:
     verdicts: dict[int, set[str]] = {}
     twins: dict[int, list[int]] = {}
     names: dict[int, str] = {}
-    problems = []
+    problems: list[str] = []
+    question = _question(study, file, problems) if QUESTION_SHEET in table.sheets else None
     for number, row in zip(rows.index, rows.itertuples(), strict=True):
         name = f"Row {number}" + (f" ({row.shown[:60]})" if row.shown else "")
         verdict = _WORDS.get(row.decision.rstrip(".!"), "")
@@ -84,7 +85,6 @@ def read_decisions(study: Study, file: Path | Upload) -> Decisions:
         for wanted in ({AGREED}, {REFUSED}, set())
     )
     same_address = tuple(twin for site in refused for twin in twins[site] if twin not in agreed)
-    question = _question(study, file, problems) if QUESTION_SHEET in table.sheets else None
     return Decisions(
         agreed, refused, undecided, same_address, tuple(problems), tuple(site_by_aed.items()), question
     )
@@ -97,6 +97,10 @@ def _question(study: Study, file: Path | Upload, problems: list[str]) -> Scenari
         settings = dict(zip(cells["setting"], cells["value"], strict=True))
         if int(settings["version"]) > QUESTION_VERSION:
             raise InputError("It was written by a newer AED Planner.")
+        if settings["study"] != study.name:
+            problems.append(
+                f"The list was made for the study '{settings['study'][:60]}'. Check that this is the same place."
+            )
         if settings["digest"] != study.digest and settings.pop(
             "out_of_service", None
         ):  # it holds row numbers

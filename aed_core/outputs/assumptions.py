@@ -9,15 +9,8 @@ from aed_core.demand.model import demand_for
 from aed_core.demand.risk import PUBLISHED_DAYTIME_SHARE, daytime_share
 from aed_core.demand.yearly import counted_what_ifs
 from aed_core.outputs.buildable import scoring_sentence
-from aed_core.outputs.sentences import (
-    ENTERED,
-    arrests_word,
-    percent,
-    reach_phrase,
-    risk_origins,
-    there_and_back,
-    year_span,
-)
+from aed_core.outputs.sentences import ENTERED, reach_phrase, risk_origins, there_and_back
+from aed_core.outputs.words import arrests_word, percent, year_span
 from aed_core.planning.candidates import locked_rows
 from aed_core.planning.formulation import fitted_fade, reach_for
 from aed_core.scenario import METHODS, SPREADS, ZONE_WEIGHTS, Scenario

@@ -1,9 +1,11 @@
 """What "Ready to build" chose for a plan, and how that plan was tested. All plain text."""
 
+import pandas as pd
+
 from aed_core.demand.arrests import held_out_arrests
 from aed_core.demand.periods import held_out_period
 from aed_core.kinds import CORNER, HOUSE, NOT_KNOWN
-from aed_core.outputs.sentences import arrests_word
+from aed_core.outputs.words import arrests_word
 from aed_core.planning.buildable import OPEN_TO_THE_PUBLIC, buildable_rules, has_own_sites
 from aed_core.planning.plan import Plan
 from aed_core.scenario import Scenario
@@ -11,8 +13,11 @@ from aed_core.study import Study
 from aed_core.support.wording import counted, joined
 
 
-def buildable_sentence(study: Study, plan: Plan) -> str:
-    """The rules in force, what the data did not allow, and the cabinets. Empty under the paper's rules."""
+def buildable_sentence(study: Study, plan: Plan, named: pd.DataFrame | None = None) -> str:
+    """The rules in force, what the data did not allow, and the cabinets. Empty under the paper's rules.
+
+    In a file for others, only the `named` sites are counted, since a masked site's kind would help to find it.
+    """
     scenario = plan.scenario
     if not scenario.buildable:
         return ""
@@ -22,6 +27,15 @@ def buildable_sentence(study: Study, plan: Plan) -> str:
     text = f"Ready to build: {', '.join(chosen)}."
     if missing := _missing_data(study):
         text += f" For lack of data it could not {joined(missing, 'or')}."
+    if CORNER not in scenario.hosts and not plan.cabinets:
+        return text
+    if named is not None and len(named) < len(plan.sites):
+        cabinets = int((named["kind"] == CORNER).sum())
+        return (
+            f"{text} Outdoor cabinets needed at the {counted(len(named), 'named site')}: {cabinets:,}."
+            if len(named)
+            else text
+        )
     cabinets = plan.cabinets
     if cabinets == len(plan.sites) > 1:
         return f"{text} All {cabinets:,} sites need an outdoor cabinet."

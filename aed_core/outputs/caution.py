@@ -4,6 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import pandas as pd
+
+from aed_core.figures import Figures
 from aed_core.scenario import Scenario
 
 
@@ -36,6 +39,18 @@ class Caution:
     def text(self) -> str:
         """For whoever is making the plan."""
         return f"{self.for_others} {self.remedy}".strip()
+
+
+@dataclass(frozen=True)
+class Shown:
+    """As much of a plan as a reader is shown. A caution tells that reader no more than this does."""
+
+    sites: pd.DataFrame  # those that are named
+    masked: int
+    figures: Figures | None
+    on_foot: Figures | None
+    tells_moves: bool = True
+    fewest_sites: int = 0  # that a share of the held-out arrests may be about
 
 
 _READY_TO_BUILD = Offer("Use Ready to build", {"buildable": True}, "--buildable")

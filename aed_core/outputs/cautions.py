@@ -3,25 +3,26 @@
 import shlex
 from collections.abc import Iterator
 
+import pandas as pd
+
 from aed_core.access.hours import count_hours
 from aed_core.access.reach import UNKNOWN_HOURS
 from aed_core.analysis.move_reasons import NOBODY, move_reasons, uncounted_residents
-from aed_core.kinds import HOUSE, NOT_KNOWN
 from aed_core.outputs.assumptions import homes_sentence
-from aed_core.outputs.caution import Caution, Offer, straight_lines_caution
+from aed_core.outputs.caution import Caution, Offer, Shown, straight_lines_caution
 from aed_core.outputs.data_cautions import data_cautions
 from aed_core.outputs.quotes import on_foot_sentence
-from aed_core.outputs.sentences import ignores_todays_aeds, residents_word
-from aed_core.planning.buildable import has_own_sites
+from aed_core.outputs.sentences import ignores_todays_aeds
+from aed_core.outputs.words import residents_word
 from aed_core.planning.candidates import host_kinds
-from aed_core.planning.figures import figures_on_foot
 from aed_core.planning.plan import Plan
+from aed_core.planning.scoring import figures_on_foot, plan_figures
+from aed_core.private_homes import may_be_homes
 from aed_core.study import Study
 from aed_core.support.wording import counted
 
 MOST_SHOWN = 3  # a wall of cautions is not read
 _MANY_HOMES = 0.2  # of the plan's sites
-_FEW_DWELLINGS = 3
 # Weights for the cautions that have no share of their own to be ordered by.
 _CHANGES_THE_DECISION, _MAY_MOVE_FIGURES, _GOOD_TO_KNOW = 1.0, 0.2, 0.1
 _KEEP = Offer("Keep today's AEDs", {"keep_existing": True}, "--keep-existing")
@@ -32,22 +33,19 @@ def cautions(study: Study, plan: Plan) -> list[str]:
     return [caution.text for caution in ranked_cautions(study, plan)]
 
 
-def cautions_for_others(study: Study, plan: Plan) -> list[str]:
-    """The same without their remedies, which only the planners can apply."""
-    return [caution.for_others for caution in ranked_cautions(study, plan)]
-
-
-def ranked_cautions(study: Study, plan: Plan) -> list[Caution]:
+def ranked_cautions(study: Study, plan: Plan, shown: Shown | None = None) -> list[Caution]:
+    """Worst first. Without `shown` they are for the planners, who see the whole plan."""
+    shown = shown or Shown(plan.sites, 0, plan_figures(study, plan), figures_on_foot(study, plan))
     found = [
-        *_straight_lines(study, plan),
-        *data_cautions(study, plan),
-        *_private_homes(study, plan),
-        *_blind_spots(study, plan),
-        *_residents_left_without(study, plan),
+        *_straight_lines(study, plan, shown),
+        *data_cautions(study, plan, shown),
+        *_private_homes(study, shown),
+        *(_blind_spots(study, plan) if shown.tells_moves else ()),
+        *(_residents_left_without(study, plan) if shown.tells_moves else ()),
         *_money_from_scratch(study, plan),
         *_thin_buildings(study),
         *_estimated_residents(study, plan),
-        *_unreadable_hours(study, plan),
+        *_unreadable_hours(study, plan, shown.sites),
         *_absent_hosts(study, plan),
     ]
     return sorted(found, key=lambda caution: -caution.weight)
@@ -70,9 +68,10 @@ def caution_lines(study: Study, plan: Plan) -> list[str]:
     return lines
 
 
-def _straight_lines(study: Study, plan: Plan) -> Iterator[Caution]:
+def _straight_lines(study: Study, plan: Plan, shown: Shown) -> Iterator[Caution]:
     if study.streets is not None and not plan.scenario.walk and not plan.sites.empty:
-        yield straight_lines_caution(plan.scenario, on_foot_sentence(figures_on_foot(study, plan)))
+        walked = on_foot_sentence(shown.on_foot) if shown.on_foot else "On foot, an AED reaches fewer people."
+        yield straight_lines_caution(plan.scenario, walked)
 
 
 def _thin_buildings(study: Study) -> Iterator[Caution]:
@@ -93,28 +92,24 @@ def _estimated_residents(study: Study, plan: Plan) -> Iterator[Caution]:
         yield Caution(finding, _MAY_MOVE_FIGURES, "Add one if you can.")
 
 
-def _private_homes(study: Study, plan: Plan) -> Iterator[Caution]:
-    kind = plan.sites["kind"]
-    houses, doubtful = int((kind == HOUSE).sum()), 0
-    if not has_own_sites(study):
-        dwellings = study.buildings["dwellings"].reindex(plan.sites["site"][kind == NOT_KNOWN])
-        doubtful = int((dwellings.isna() | ((dwellings > 0) & (dwellings < _FEW_DWELLINGS))).sum())
-    if houses + doubtful <= _MANY_HOMES * len(kind):
-        return
-    if doubtful == len(kind):
-        finding = "The data does not say what kind of place these sites are, so many may be private homes."
-        yield Caution(finding, _MAY_MOVE_FIGURES, "Check each, or plan for outdoor cabinets.")
-        return
-    if houses and doubtful:
-        which = f"{counted(houses, 'house')}, {doubtful:,} of a kind not known"
-    else:
-        which = "they are houses" if houses else "their kind is not known"
-    yield Caution(
-        f"{houses + doubtful:,} of the {counted(len(kind), 'site')} may be private homes ({which}), "
-        "which the public cannot enter.",
-        _MAY_MOVE_FIGURES,
-        "Choose where AEDs may go, or plan for outdoor cabinets.",
+def _private_homes(study: Study, shown: Shown) -> Iterator[Caution]:
+    count, sites = int(may_be_homes(study, shown.sites).sum()), len(shown.sites) + shown.masked
+    background = (
+        "The data does not state that they are anything else, or that they have five or more dwellings."
     )
+    remedy = "Check each, choose where AEDs may go, or plan for outdoor cabinets."
+    if shown.masked:  # their number is in the list, and how many of them may be homes is not told
+        count += shown.masked
+        finding = f"Up to {count:,} of the {counted(sites, 'site')} may be private homes"
+    else:
+        finding = f"{count:,} of the {counted(sites, 'site')} may be private homes"
+    if count > _MANY_HOMES * sites:
+        yield Caution(
+            f"{finding}, which the public cannot enter.",
+            _MAY_MOVE_FIGURES,
+            remedy,
+            "" if shown.masked else background,
+        )
 
 
 def _absent_hosts(study: Study, plan: Plan) -> Iterator[Caution]:
@@ -149,12 +144,12 @@ def _money_from_scratch(study: Study, plan: Plan) -> Iterator[Caution]:
         yield Caution(finding, _CHANGES_THE_DECISION, "Keep them to add to them.", offer=_KEEP)
 
 
-def _unreadable_hours(study: Study, plan: Plan) -> Iterator[Caution]:
+def _unreadable_hours(study: Study, plan: Plan, sites: pd.DataFrame) -> Iterator[Caution]:
     """Only where hours are counted: otherwise every AED is taken to be open, and the assumptions say so."""
     if not plan.scenario.hours:
         return
     assumed = UNKNOWN_HOURS[plan.scenario.unknown_hours].lower()
-    for whose, table in (("today's AEDs", study.existing), ("the plan's sites", plan.sites)):
+    for whose, table in (("today's AEDs", study.existing), ("the plan's sites", sites)):
         if table is not None and (hours := count_hours(table["hours"].tolist())).unreadable:
             yield Caution(
                 f"The opening hours of {hours.unreadable:,} of {len(table):,} of {whose} are unreadable, and are "

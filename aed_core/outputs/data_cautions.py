@@ -20,15 +20,19 @@ from aed_core.demand.arrests import (
 )
 from aed_core.demand.known_places import place_at
 from aed_core.demand.observed import observed
+from aed_core.figures import Figures
 from aed_core.inputs.assembly.fit import too_many_arrests
-from aed_core.outputs.caution import Caution, Offer
-from aed_core.outputs.sentences import arrests_word, interval, percent
-from aed_core.planning.figures import plan_figures
+from aed_core.outputs.caution import Caution, Offer, Shown
+from aed_core.outputs.quotes import scored_on
+from aed_core.outputs.words import arrests_word, interval, percent
 from aed_core.planning.formulation import reach_for
 from aed_core.planning.plan import Plan
+from aed_core.planning.planner import make_plan
+from aed_core.planning.scoring import plan_figures
 from aed_core.scenario import Scenario
 from aed_core.study import AREA, Doubt, Study
 from aed_core.study_parts import PARTS
+from aed_core.support.cache import cached
 from aed_core.support.wording import counted
 
 _SMALL_DOUBT = 0.05  # of a part; less is kept in the study's notes, and not shown beside a figure
@@ -36,15 +40,18 @@ _MUCH_AT_REPEAT_PLACES = 0.2  # of what a plan covers
 _FEWEST_TO_TELL = 5  # covered held-out arrests at repeat places
 _THIN_TEST = 100  # arrests; with fewer, a 95% interval can be more than 20 points wide
 _VERY_THIN_TEST, _WIDE_INTERVAL = 50, 0.1
+_FEW_PINS = 0.1  # of a plan's sites: too few to be worth planning again without them
+_FALSE_FIGURE = 0.9  # the weight of a caution that replaces the figure to quote
 _PARTS_OF_RISK = ("zones", "population", "daytime")
 _SKIP = Offer("Leave them out", {"skip_repeat_places": True}, "--skip-repeat-places")
 
 
-def data_cautions(study: Study, plan: Plan) -> Iterator[Caution]:
+def data_cautions(study: Study, plan: Plan, shown: Shown) -> Iterator[Caution]:
     yield from _doubts(study, plan.scenario)
-    yield from _repeat_places(study, plan)
+    yield from _repeat_places(study, plan, shown)
     yield from _rough_locations(study, plan.tested.scenario)
-    yield from _thin_test(study, plan)
+    yield from _thin_test(study, plan, shown.figures)
+    yield from _flattering_pins(study, plan)
 
 
 def cautions_for_all_plans(study: Study, scenario: Scenario) -> list[Caution]:
@@ -75,7 +82,7 @@ def _arrests_at_repeat_places(study: Study, scenario: Scenario) -> Iterator[Caut
         yield _about_repeat_places(study, text, share)
 
 
-def _repeat_places(study: Study, plan: Plan) -> Iterator[Caution]:
+def _repeat_places(study: Study, plan: Plan, shown: Shown) -> Iterator[Caution]:
     """They matter if they drew the plan's sites, or if they hold much of the tested coverage that it adds."""
     # A twin with only a few months to learn from may find none of the places that drew the plan's sites.
     tested = plan.tested if len(unsettled_places(study, plan.tested.scenario)) else plan
@@ -97,7 +104,11 @@ def _repeat_places(study: Study, plan: Plan) -> Iterator[Caution]:
         finding = f"{modelled_share:.0%} of the modelled demand that these sites cover lies at {where}."
     else:
         return
-    if chosen := int(chosen_for_repeat_places(study, plan).sum()):
+    chosen = int(chosen_for_repeat_places(study, plan).sum())
+    if min(chosen, places) < shown.fewest_sites or shown.figures is None or shown.figures.basis.gain_only:
+        # A share would tie held-out arrests to a few sites, or give away a figure that is kept back.
+        finding, background = f"Much of what this plan covers lies at {where}.", ""
+    elif chosen:
         background += f"They drew {chosen:,} of the {counted(len(plan.sites), 'site')}. "
     yield _about_repeat_places(study, finding, max(modelled_share, tested_share), background)
 
@@ -126,10 +137,11 @@ def _rough_locations(study: Study, scenario: Scenario) -> Iterator[Caution]:
     )
 
 
-def _thin_test(study: Study, plan: Plan) -> Iterator[Caution]:
-    figures = plan_figures(study, plan)
-    count, score = figures.basis.held_out, figures.planned_interval
-    if score is None or count >= _THIN_TEST:
+def _thin_test(study: Study, plan: Plan, figures: Figures | None) -> Iterator[Caution]:
+    if figures is None or not 0 < (count := figures.basis.held_out) < _THIN_TEST:
+        return
+    if (score := figures.planned_interval) is None:  # a file for others that gives only the gain
+        yield Caution(f"The score rests on only {counted(count, 'held-out arrest')}.", _SMALL_DOUBT)
         return
     weight = (score.high - score.low) / score.high / 2  # half the interval, beside the figure's size
     if count >= _VERY_THIN_TEST and weight < _WIDE_INTERVAL:
@@ -146,6 +158,27 @@ def _thin_test(study: Study, plan: Plan) -> Iterator[Caution]:
         )
     else:
         yield Caution(finding, weight, "Quote that interval with it.")
+
+
+def _flattering_pins(study: Study, plan: Plan) -> Iterator[Caution]:
+    """A plan with no twin is scored itself, pins and all, though they may come from a list that saw its test."""
+    figures = plan_figures(study, plan)
+    if plan.twin or not figures.basis.tested or len(plan.scenario.pinned) <= _FEW_PINS * len(plan.sites):
+        return
+    free = replace(plan.scenario, pinned=(), agreed_moves=(), effort="quick", time_limit=None)
+    without_pins = _share_covered(study, free)
+    if figures.planned - without_pins > _SMALL_DOUBT * figures.planned:
+        yield Caution(
+            f"The pinned sites raise this figure. If they were chosen with the {scored_on(figures.basis)} at hand, "
+            "it is too high.",
+            _FALSE_FIGURE,
+            f"Then quote {percent(without_pins)} {plan.scenario.measure}, which the same rules cover without pins.",
+        )
+
+
+@cached
+def _share_covered(study: Study, scenario: Scenario) -> float:
+    return plan_figures(study, make_plan(study, scenario)).planned
 
 
 def _last_whole_year(study: Study, scenario: Scenario) -> int | None:

@@ -4,9 +4,9 @@ import math
 
 from aed_core.analysis.backtest import Backtest
 from aed_core.analysis.lives import Lives
+from aed_core.figures import Figures
 from aed_core.outputs.quotes import untested
-from aed_core.outputs.sentences import arrests_word, year_span
-from aed_core.planning.figures import Figures
+from aed_core.outputs.words import arrests_word, year_span
 from aed_core.planning.plan import Plan
 from aed_core.planning.site_visits import Decisions
 from aed_core.scenario import METHODS

@@ -1,7 +1,7 @@
 """The briefing's map and curve, as coordinates for its SVG."""
 
 import base64
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,7 @@ import pandas as pd
 import shapely
 
 from aed_core.addresses.place_names import towns
-from aed_core.analysis.rollout import roll_out
+from aed_core.outputs.disclosed import Disclosed
 from aed_core.outputs.ground import (
     DEGREE_METRES,
     Array,
@@ -21,9 +21,7 @@ from aed_core.outputs.ground import (
     outlines,
     plan_bounds,
 )
-from aed_core.outputs.privacy import SMALLEST_GROUP, a_group_apart, sites_for_others
-from aed_core.planning.figures import Figures
-from aed_core.planning.plan import Plan
+from aed_core.planning.candidates import todays_network
 from aed_core.scenario import MAX_AEDS
 from aed_core.study import NEAR, Study, xy
 
@@ -71,9 +69,11 @@ class _Sheet:
         return self.from_degrees(lonlat(self._study, points))
 
 
-def map_picture(study: Study, plan: Plan, worst_zones: list[int]) -> dict[str, Any]:
-    sites = sites_for_others(study, plan)
-    sheet = _Sheet(study, plan_bounds(study, sites))
+def map_picture(plan: Disclosed, worst_zones: list[int]) -> dict[str, Any]:
+    study, sites, areas, changes = plan.study, plan.placement.sites, plan.placement.areas, plan.changes
+    marks = pd.concat([sites[["x", "y"]], areas[["x", "y"]]])
+    sheet, today = _Sheet(study, plan_bounds(study, marks)), todays_network(study)
+    kept = today.drop([*changes.out_of_service, *changes.moved]) if changes.keeps_today else today[:0]
 
     def dots(points: Array) -> str:
         # A round cap makes each stub of a path a dot, at a third the size of a circle element.
@@ -97,14 +97,17 @@ def map_picture(study: Study, plan: Plan, worst_zones: list[int]) -> dict[str, A
         "is_tall": sheet.is_tall,
         "zones": zones,
         "numbers": numbers,
-        "names": _labels(sheet, _landmarks(study), list(numbers.values()), sheet.from_metres(xy(sites))),
+        "names": _labels(sheet, _landmarks(study), list(numbers.values()), sheet.from_metres(xy(marks))),
         "ground": base64.b64encode(ground_picture(study, drawn, _PIXELS_PER_UNIT * sheet.width)).decode(),
         "ground_box": [0, top, sheet.width, bottom - top],
-        "kept": dots(xy(plan.kept)),
-        "vacated": dots(plan.sites[["from_x", "from_y"]].dropna().to_numpy()),
-        "sites": dots(xy(sites[~sites["masked"]])),
-        "areas": sheet.from_metres(xy(sites[sites["masked"]].drop_duplicates(["x", "y"]))).round(1).tolist(),
-        "dot": next(size for most, size in _DOT_SIZES.items() if len(sites) <= most),
+        "kept": dots(xy(kept)),
+        "vacated": dots(xy(today.loc[list(changes.moved)])),
+        "sites": dots(xy(sites)),
+        "areas": sheet.from_metres(xy(areas)).round(1).tolist(),
+        "outlines": "".join(
+            f"M{_joined(sheet.from_metres(shapely.get_coordinates(shape)))}Z" for shape in areas["outline"]
+        ),
+        "dot": next(size for most, size in _DOT_SIZES.items() if len(marks) <= most),
         "scale_bar": Tick(round(bar_km * sheet.units_per_km), f"{bar_km:g} km"),
     }
 
@@ -149,18 +152,18 @@ def _labels(
     return labels
 
 
-def curve_picture(study: Study, plan: Plan, figures: Figures) -> dict[str, Any]:
-    """Quick plans of other sizes, with this plan marked."""
-    quick, plan_share = roll_out(study, replace(plan.scenario, agreed_moves=())), figures.planned
+def curve_picture(plan: Disclosed) -> dict[str, Any] | None:
+    """Quick plans of other sizes, with this plan marked. None if there are too few of them to draw a line."""
+    if plan.figures is None or plan.quick is None or len(plan.quick.figures) < 2:
+        return None
+    sizes, plan_share = [figures.bought for figures in plan.quick.figures], plan.figures.planned
     steps = [min(size * 10**power, MAX_AEDS // 5) for power in range(4) for size in (1, 2, 5)]
-    if study.has_real_arrests:
-        steps = [step for step in steps if step >= SMALLEST_GROUP]
-    step = next((step for step in steps if 5 * step >= 2 * len(plan.sites)), steps[-1])
-    most, fewest = 5 * step, quick.pins
-    budgets = sorted({max(round(aeds), fewest) for aeds in np.linspace(0, 1, 26) ** 1.5 * most})
-    if study.has_real_arrests:
-        budgets = _spaced_budgets(budgets, len(quick.sites), plan)
-    shares = [quick.at(aeds).planned for aeds in budgets]
+    step = next(
+        (step for step in steps if 5 * step >= max(2 * (plan.bought + plan.moved), sizes[1])), steps[-1]
+    )
+    most = 5 * step
+    budgets = [aeds for aeds in sizes if aeds <= most]
+    shares = [figures.planned for figures in plan.quick.figures[: len(budgets)]]
 
     def across(aeds: Any) -> Any:
         return np.interp(aeds, [0, most], [_PLOT_LEFT, _PLOT_RIGHT]).round(1)
@@ -180,17 +183,10 @@ def curve_picture(study: Study, plan: Plan, figures: Figures) -> dict[str, Any]:
     }
 
 
-def _spaced_budgets(budgets: list[int], useful: int, plan: Plan) -> list[int]:
-    """Those whose plans differ by several sites from each other and from this one. Only `useful` AEDs add anything."""
-    allowed = a_group_apart((min(aeds, useful) for aeds in budgets), fixed=[budgets[0], plan.bought])
-    allowed.discard(plan.bought)
-    return [budgets[0], *(aeds for aeds in budgets[1:] if min(aeds, useful) in allowed)]
-
-
 def _round_levels(low: float, high: float) -> Array:
     """A few whole percentages, evenly spaced, that span the shares."""
     step = next(step for step in (1, 2, 5, 10, 20) if 5 * step >= (high - low) * 100)
-    first = min(int(low * 100 / step) * step, 100 - step)
+    first = min(int(low * 100 // step) * step, 100 - step)
     return np.arange(first, min(max(high * 100, first + step), 100) + step - 1e-6, step) / 100
 
 

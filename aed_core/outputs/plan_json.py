@@ -9,10 +9,10 @@ from aed_core.analysis.vehicles import vehicles_beside
 from aed_core.demand.model import demand_for
 from aed_core.demand.periods import held_out_period
 from aed_core.demand.risk import daytime_share
+from aed_core.figures import Estimate, Figures
 from aed_core.outputs.cautions import cautions
-from aed_core.planning.figures import Figures, figures_on_foot, plan_figures
-from aed_core.planning.intervals import Estimate
 from aed_core.planning.plan import Plan
+from aed_core.planning.scoring import figures_on_foot, plan_figures
 from aed_core.planning.shares import todays_share
 from aed_core.study import Study
 
@@ -25,7 +25,7 @@ def plan_json(study: Study, plan: Plan) -> dict[str, Any]:
         return None if estimate is None else [estimate.low, estimate.high]
 
     proof, hosts = asdict(plan.proof), hosts_cost(study, plan.scenario)
-    vehicles = vehicles_beside(study, plan, plan.scenario)
+    vehicles = vehicles_beside(study, plan, plan.scenario, on_foot=True)
     figures = plan_figures(study, plan)
     walked = None if study.streets is None else figures_on_foot(study, plan)
     basis, yearly = figures.basis, figures.basis.yearly

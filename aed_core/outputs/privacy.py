@@ -1,51 +1,39 @@
-"""What keeps a file that is meant for others from pointing at a patient's home. docs/privacy.md gives the reasons.
+"""Which of a plan's sites others may see by name. docs/privacy.md gives the reasons.
 
-A plan that learns from real arrests puts AEDs at or beside them. So a site that may be a private home is masked:
-it is given only by its area, unless it was chosen for several arrests.
+A plan that learns from real arrests puts AEDs at or beside them. So a site that could point at a patient's home is
+masked: others are told only of its area.
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from aed_core.access.coverage_columns import gains_in_turn
-from aed_core.addresses.describe import site_words
-from aed_core.addresses.place_names import nearest_towns
-from aed_core.analysis.gaps import NEVER, closing_steps, peopled_homes
-from aed_core.demand.arrests import held_out_arrests, training_arrests
-from aed_core.demand.repeat_places import without_repeats
-from aed_core.kinds import FLATS, HOUSE, NOT_KNOWN
+from aed_core.access.chance import cover_chance
+from aed_core.access.distance import pairs_within
+from aed_core.access.reach import Reach
+from aed_core.demand.arrests import training_arrests
+from aed_core.demand.model import demand_for
+from aed_core.outputs.areas import Areas, cut_areas
+from aed_core.planning.candidates import allowed_sites, candidates_in_play, todays_network
 from aed_core.planning.formulation import reach_for
 from aed_core.planning.plan import Plan
-from aed_core.scenario import Scenario
+from aed_core.private_homes import homes_in, may_be_homes
+from aed_core.scenario import Scenario, cached_through
 from aed_core.study import Study, xy
 from aed_core.support.cache import cached
 
-SMALLEST_GROUP = 5  # of arrests, sites or dwellings, among which no single one stands out
-MASKED_KIND = "may be a home"
-MASKING_NOTICE = (
-    f"A site that may be a private home is given only by its area, unless it was chosen for {SMALLEST_GROUP} or "
-    "more arrests, so that none points at a patient. The planners hold the exact list."
-)
+SMALLEST_GROUP = 5  # of days, arrests or sites, among which no single one stands out
+MANY_HOMES = 50  # in a site's reach
 SENSITIVE_LIST = (
-    "This list is as sensitive as the arrest registry: some sites may be patients' homes. "
+    "This list is as sensitive as the arrest registry: some sites may be patients' homes, or point at them. "
     "Give it only to people who may see the registry."
 )
-_FEWEST_HOMES_IN_AN_AREA = 50
-_NARROWEST_AREA_METRES = 500
-_PARTS_OF_AN_AREA = 4  # on a map, its gaps close a quarter at a time
-
-
-@dataclass(frozen=True)
-class Areas:
-    """Groups of neighbouring homes. They follow from the homes and today's AEDs alone, never from an arrest."""
-
-    homes: pd.DataFrame  # rows of `peopled_homes`, each with its `area`
-    centres: pd.DataFrame  # x, y and zone, by area
+_FEWEST_IN_AN_AREA = 50
+_MOSTLY_REACHED = 0.5  # of the best chance
 
 
 def a_group_apart(counts: Iterable[int], fixed: Iterable[int]) -> set[int]:
@@ -60,126 +48,101 @@ def a_group_apart(counts: Iterable[int], fixed: Iterable[int]) -> set[int]:
     return kept
 
 
-def needs_masking(study: Study, plan: Plan) -> bool:
-    """Whether the plan's sites say where real arrests happened."""
-    if not study.has_real_arrests:
-        return False
-    if plan.scenario.method != "risk":
-        return True
-    # No arrest chose these sites, but the score of a mere few would say that one happened beside them.
-    pinned = plan.sites[plan.sites["site"].isin(plan.scenario.pinned)]
-    held_out = held_out_arrests(study, plan.tested.scenario)
-    return any(
-        len(sites) < SMALLEST_GROUP and _arrests_added(study, plan.scenario, plan.kept, sites, held_out).any()
-        for sites in (plan.sites, pinned)
-    )
+def learns_from_real_arrests(study: Study, scenario: Scenario) -> bool:
+    return study.has_real_arrests and demand_for(study, scenario).history_share > 0
 
 
-@cached
-def sites_for_others(study: Study, plan: Plan) -> pd.DataFrame:
-    """The plan's sites as others may see them, with the column `masked`."""
-    if needs_masking(study, plan):
-        return mask_sites(study, plan.scenario, plan.kept, plan.sites)
-    return plan.sites.assign(masked=False, label=site_words(study, plan.sites))
+def by_past_arrests_alone(study: Study, scenario: Scenario) -> bool:
+    """Then every site, of whatever kind, says that a real arrest happened in its reach."""
+    return study.has_real_arrests and demand_for(study, scenario).history_share >= 1
 
 
 def list_warning(study: Study, plan: Plan) -> str:
     """What the exact list of sites must say of itself; empty if others may see all of it."""
-    is_sensitive = needs_masking(study, plan) and sites_for_others(study, plan)["masked"].any()
-    return SENSITIVE_LIST if is_sensitive else ""
+    return SENSITIVE_LIST if masked_in_plan(study, plan).any() else ""
 
 
-def mask_sites(study: Study, scenario: Scenario, kept: pd.DataFrame, sites: pd.DataFrame) -> pd.DataFrame:
-    """Sites in roll-out order, with the column `masked`. Those that are have their area's place, zone and name.
+@cached  # the Sites tab asks on every redraw
+def masked_in_plan(study: Study, plan: Plan) -> NDArray[np.bool_]:
+    return masked_sites(study, plan.scenario, plan.kept, plan.sites)
 
-    Homes that were chosen for no arrest are masked too. Otherwise the few that are missing would give themselves away.
+
+def masked_sites(
+    study: Study, scenario: Scenario, kept: pd.DataFrame, sites: pd.DataFrame
+) -> NDArray[np.bool_]:
+    """For sites in roll-out order, whether each is masked.
+
+    Homes that were chosen for no arrest are masked too. Otherwise the few that are missing would give themselves
+    away. A pin may come from an earlier list, so it counts as chosen for arrests under any method.
     """
-    # Several calls from one place on one day may all be about one patient.
-    patients = without_repeats(training_arrests(study, scenario), ["x", "y", "date"])
-    chosen_for = _arrests_added(study, scenario, kept, sites, patients)
-    masked = _may_be_homes(study, sites) & (chosen_for < SMALLEST_GROUP)
-    shown = sites.assign(masked=masked, label=site_words(study, sites, for_others=True))
-    if not masked.any():
-        return shown
-    areas = home_areas(study, scenario, kept)
-    _, nearest_home = KDTree(xy(areas.homes)).query(xy(sites[masked]))
-    centres = areas.centres.loc[areas.homes["area"].to_numpy()[nearest_home]]
-    for column in ("x", "y", "zone"):
-        shown.loc[masked, column] = centres[column].to_numpy()
-    shown.loc[masked, "label"] = _area_names(study, centres)
-    shown.loc[masked, ["postcode", "hours", "kind", "level", "site"]] = ["", "", MASKED_KIND, np.nan, -1]
-    return shown
+    is_pinned = sites["site"].isin(scenario.pinned).to_numpy()
+    masked = (
+        learns_from_real_arrests(study, scenario) | (is_pinned & study.has_real_arrests)
+    ) & may_be_homes(study, sites)
+    if by_past_arrests_alone(study, scenario):
+        masked |= _homes_in_reach(study, sites, reach_for(study, scenario)) < MANY_HOMES
+    return masked & ~chosen_for_many_days(study, scenario, kept, sites) if masked.any() else masked
 
 
-def home_areas(study: Study, scenario: Scenario, kept: pd.DataFrame) -> Areas:
-    """Of the homes that `kept` do not reach, since a reader knows that a new AED serves one of those."""
-    homes = peopled_homes(study).reset_index(drop=True)
-    unreached = closing_steps(study, kept, kept.iloc[:0], reach_for(study, scenario)) == NEVER
-    if unreached.sum() >= _FEWEST_HOMES_IN_AN_AREA:
-        homes = homes[unreached]
-    homes = homes.assign(area=_halve_into_areas(xy(homes)))
-    centres = homes.groupby("area")[["x", "y"]].mean()
-    commonest = homes[["area", "zone"]].value_counts().reset_index().drop_duplicates("area")
-    return Areas(homes, centres.join(commonest.set_index("area")["zone"]))
+def chosen_for_many_days(
+    study: Study, scenario: Scenario, kept: pd.DataFrame, sites: pd.DataFrame
+) -> NDArray[np.bool_]:
+    """Whether the arrests that each site is the first to reach fell on five different days.
+
+    Several rows of one day may all be about one patient, and a row without a date shows no day at all.
+    """
+    arrests, network = training_arrests(study, scenario), pd.concat([kept, sites], ignore_index=True)
+    first = np.full(len(arrests), len(network))
+    if len(arrests) and len(network):
+        reach = _on_the_level(reach_for(study, scenario))
+        for pairs in pairs_within(network, arrests, reach, reach.radius):
+            np.minimum.at(first, pairs.target, pairs.source)
+    days = arrests["date"].dt.normalize().groupby(first).nunique()
+    return days.reindex(range(len(kept), len(network)), fill_value=0).to_numpy() >= SMALLEST_GROUP
 
 
-def steps_by_area(steps: NDArray[np.int32], areas: Areas) -> NDArray[np.int32]:
-    """`closing_steps` that say roughly how much of each area's gap is closed, and nothing of which homes."""
-    gaps = areas.homes[["area"]].assign(step=steps[areas.homes.index])
-    gaps = gaps[gaps["step"] > 0].sort_values("area", kind="stable")
-    by_area = gaps.groupby("area")["step"]
-    position, size = by_area.cumcount().to_numpy(), by_area.transform("size").to_numpy()
-    # Every fourth home takes the step by which the middle of its quarter is reached.
-    share = (position % _PARTS_OF_AN_AREA + 0.5) / np.minimum(size, _PARTS_OF_AN_AREA)
-    area_starts = np.arange(len(gaps)) - position
-    in_closing_order = gaps.sort_values(["area", "step"])["step"].to_numpy()
-    blurred = steps.copy()
-    blurred[gaps.index] = in_closing_order[area_starts + (share * size).astype(int)]
-    return blurred
+@cached_through("sites")
+def areas_for(study: Study, scenario: Scenario) -> Areas:
+    """Each area holds 50 sites that a masked one could as well be, as far as a reader can tell.
+
+    A reader knows the hosts and the zones that were allowed, and that a new AED goes where today's do not reach.
+    """
+    sites = candidates_in_play(study, scenario).assign(site=lambda rows: rows.index)
+    reach = reach_for(study, scenario)
+    is_maskable = may_be_homes(study, sites)
+    is_like_one = is_maskable
+    if by_past_arrests_alone(study, scenario):
+        is_maskable = np.ones(len(sites), bool)
+        is_like_one = is_like_one | ~_has_many_homes_around(study, sites, reach.radius)
+    is_allowed = allowed_sites(study, replace(scenario, pinned=(), excluded=(), agreed_moves=()))
+    is_allowed = np.append(is_allowed, np.zeros(len(sites) - len(is_allowed), bool))
+    today = todays_network(study, scenario)[: None if scenario.keep_existing else 0]
+    is_unreached = cover_chance(today, sites, _on_the_level(reach)) < _MOSTLY_REACHED * reach.rings[0][1]
+    if (fits := is_allowed & is_like_one & is_unreached).sum() >= _FEWEST_IN_AN_AREA:
+        return cut_areas(study, sites[fits], sites[is_maskable], _FEWEST_IN_AN_AREA)
+    return cut_areas(study, sites[is_maskable], sites[is_maskable], len(sites))  # the whole place is one area
 
 
-def _arrests_added(
-    study: Study, scenario: Scenario, kept: pd.DataFrame, sites: pd.DataFrame, arrests: pd.DataFrame
-) -> NDArray[np.float64]:
-    """How many of the arrests each site covers that no AED before it does."""
-    if arrests.empty or sites.empty:
-        return np.zeros(len(sites))
-    network = pd.concat([kept, sites], ignore_index=True)
-    return gains_in_turn(network, arrests.assign(weight=1.0), reach_for(study, scenario))[len(kept) :]
+def _on_the_level(reach: Reach) -> Reach:
+    """Distance alone, whatever the floor and the hour."""
+    return replace(reach, heights=None, hours=False)
 
 
-def _may_be_homes(study: Study, sites: pd.DataFrame) -> NDArray[np.bool_]:
-    kind = sites["kind"].to_numpy()
-    if study.sites is not None:  # a list of sites was drawn up by someone who knows them
-        return kind == HOUSE
-    dwellings = study.buildings["dwellings"].reindex(sites["site"]).to_numpy()
-    has_few = (dwellings > 0) & (dwellings < SMALLEST_GROUP)
-    return (
-        (kind == HOUSE)
-        | ((kind == FLATS) & has_few)
-        | ((kind == NOT_KNOWN) & (has_few | np.isnan(dwellings)))
-    )
+def _lived_in(study: Study) -> pd.DataFrame:
+    places = study.buildings if len(study.buildings) else study.candidates
+    return places[["x", "y"]].assign(homes=homes_in(study, places)).query("homes > 0")
 
 
-def _halve_into_areas(points: NDArray[np.float64]) -> NDArray[np.int64]:
-    """A number for each point. Groups are halved along their longer side while both halves stay large enough."""
-    area = np.zeros(len(points), np.int64)
-    groups, finished = [np.arange(len(points))], 0
-    while groups:
-        rows = groups.pop()
-        sides = np.ptp(points[rows], axis=0)
-        if len(rows) >= 2 * _FEWEST_HOMES_IN_AN_AREA and sides.max() >= 2 * _NARROWEST_AREA_METRES:
-            groups += np.array_split(rows[np.argsort(points[rows, sides.argmax()], kind="stable")], 2)
-        else:
-            area[rows] = finished
-            finished += 1
-    return area
+def _homes_in_reach(study: Study, sites: pd.DataFrame, reach: Reach) -> NDArray[np.float64]:
+    homes, count = _lived_in(study), np.zeros(len(sites))
+    if len(homes) and len(sites):
+        for pairs in pairs_within(sites, homes, _on_the_level(reach), reach.radius):
+            np.add.at(count, pairs.source, homes["homes"].to_numpy()[pairs.target])
+    return count
 
 
-def _area_names(study: Study, centres: pd.DataFrame) -> list[str]:
-    zones = study.zone_names(centres["zone"].to_numpy())
-    degrees = [f"{latitude:.2f}, {longitude:.2f}" for longitude, latitude in study.lonlat(xy(centres))]
-    return [
-        f"An area in or near {town or zone or place}"
-        for town, zone, place in zip(nearest_towns(study, centres), zones, degrees, strict=True)
-    ]
+def _has_many_homes_around(study: Study, sites: pd.DataFrame, metres: float) -> NDArray[np.bool_]:
+    """In straight lines, which is quick enough for every site of a city and never counts too few."""
+    homes = _lived_in(study)
+    _, nearest = KDTree(xy(homes)).query(xy(sites), MANY_HOMES, distance_upper_bound=metres + 0.001)
+    return np.append(homes["homes"], 0)[nearest].sum(axis=1) >= MANY_HOMES

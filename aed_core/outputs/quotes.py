@@ -1,7 +1,7 @@
 """A plan's figures in words. These sentences read `Figures` and work nothing out, so no two outputs can disagree."""
 
-from aed_core.outputs.sentences import UNTESTED, interval, money, percent, percentage_points, yearly
-from aed_core.planning.figures import Basis, Figures
+from aed_core.figures import Basis, Figures
+from aed_core.outputs.words import UNTESTED, interval, money, percent, percentage_points, yearly
 
 
 def headline(figures: Figures) -> str:
@@ -18,8 +18,12 @@ def headline_parts(figures: Figures) -> tuple[str, str]:
     basis, arrests = figures.basis, figures.arrests_per_year
     if arrests is None:
         return percent(figures.planned), f"of the risk of cardiac arrest {in_reach(basis)}"
-    change = ("fewer " if arrests < 0 else "more ") if basis.knows_todays_aeds else ""
-    return yearly(abs(arrests)), f"{change}cardiac arrests a year {in_reach(basis)}"
+    return yearly(abs(arrests)), f"{more_or_fewer(arrests, basis)}cardiac arrests a year {in_reach(basis)}"
+
+
+def more_or_fewer(change: float, basis: Basis) -> str:
+    """With its space. It is empty where nothing is known of today's AEDs, so that there is nothing to add to."""
+    return ("fewer " if change < 0 else "more ") if basis.knows_todays_aeds else ""
 
 
 def in_reach(basis: Basis) -> str:
@@ -35,15 +39,21 @@ def in_reach(basis: Basis) -> str:
 
 def shares(figures: Figures) -> str:
     """The shares behind the headline, such as "From 29.2% to 37.9% of the arrests of 2016"."""
-    share = percent(figures.planned)
-    if figures.basis.knows_todays_aeds:
-        share = f"From {percent(figures.today)} to {share}"
-    return f"{share} of the {scored_on(figures.basis)}{untested(figures.basis)}"
+    return f"{_from_to(figures).capitalize()} of the {scored_on(figures.basis)}{untested(figures.basis)}"
+
+
+def _from_to(figures: Figures) -> str:
+    if figures.basis.gain_only:
+        return percentage_points(figures.gain)
+    before = f"from {percent(figures.today)} to " if figures.basis.knows_todays_aeds else ""
+    return before + percent(figures.planned)
 
 
 def coverage_sentence(figures: Figures) -> str:
     """The same shares as a sentence that can stand alone."""
     basis = figures.basis
+    if basis.gain_only:
+        return f"Against today's AEDs, that is {shares(figures)}, {basis.measure}."
     subject = "These rules would have covered" if basis.by_twin else "It would have covered"
     share = f"{percent(figures.planned)} of the {scored_on(basis)} {basis.measure}{untested(basis)}"
     against = f", against {percent(figures.today)} with today's AEDs" if basis.knows_todays_aeds else ""
@@ -53,12 +63,12 @@ def coverage_sentence(figures: Figures) -> str:
 def how_sure(figures: Figures) -> str:
     """The test behind the headline, with its interval. Empty if there was none."""
     basis, share, gain = figures.basis, figures.planned_interval, figures.gain_interval
-    if share is None or gain is None:
+    if gain is None:
         return ""
     tested = f"Tested on {basis.held_out:,} {scored_on(basis)}"
     if basis.by_twin:
         tested += ", by the same rules planned without them"
-    if not basis.knows_todays_aeds:
+    if share and not basis.knows_todays_aeds:
         return f"{tested}: {interval(share)} {basis.measure} (95% interval)."
     noise = ", which is within noise" if gain.within_noise and figures.bought + figures.moved else ""
     return f"{tested}: {gain.low * 100:+.1f} to {percentage_points(gain.high)} {basis.measure} (95% interval){noise}."
@@ -102,14 +112,12 @@ def cost_sentence(figures: Figures, budget: float | None = None) -> str:
 def on_foot_sentence(on_foot: Figures) -> str:
     """What a plan that was made in straight lines gains, and at what cost, once it has to be walked."""
     basis, arrests = on_foot.basis, on_foot.arrests_per_year
-    share = percent(on_foot.planned)
-    if basis.knows_todays_aeds:
-        share = f"from {percent(on_foot.today)} to {share}"
+    share = _from_to(on_foot)
     if arrests is None:
-        return f"On foot, coverage is {share}."
-    change = (" fewer" if arrests < 0 else " more") if basis.knows_todays_aeds else ""
+        return f"On foot, coverage is {share}{untested(basis)}."
     each = "" if on_foot.cost_per_arrest is None else f", at {money(on_foot.cost_per_arrest)} each"
-    return f"On foot it is {yearly(abs(arrests))}{change} a year ({share}){each}."
+    change = more_or_fewer(arrests, basis)
+    return f"On foot it is {yearly(abs(arrests))} {change}a year ({share}){each}{untested(basis)}."
 
 
 def fall_from_preview(preview: Figures, solved: Figures) -> str:
@@ -121,10 +129,10 @@ def fall_from_preview(preview: Figures, solved: Figures) -> str:
     if after >= before:
         return ""
     shown = percent(preview.planned) if preview.arrests_per_year is None else yearly(before)
-    if (fewer := preview.bought - solved.bought) > 0:
-        return f"The preview showed {shown}, but bought {fewer:,} more."
+    if (fewer := preview.bought + preview.moved - solved.bought - solved.moved) > 0:
+        return f"The preview showed {shown}, but placed {fewer:,} more."
     if solved.basis.tested:
-        return f"The preview's {shown} was luck: neither plan saw the test's arrests."
+        return f"The preview's {shown} was luck: plans are scored on arrests that they never saw."
     return f"The preview showed {shown}: the solver aims at the method's weights, not at this count."
 
 
@@ -154,7 +162,8 @@ def scored_on(basis: Basis) -> str:
 def axis_title(basis: Basis) -> str:
     """For a chart of coverage."""
     what = scored_on(basis)
-    return f"{what[0].upper()}{what[1:]} covered {basis.measure}{untested(basis)}"
+    covered = "covered beyond today's," if basis.gain_only else "covered"
+    return f"{what[0].upper()}{what[1:]} {covered} {basis.measure}{untested(basis)}"
 
 
 def arrests_called(basis: Basis) -> str:

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from aed_core.addresses.describe import site_words, zone_places, zone_titles
+from aed_core.addresses.describe import site_words, zone_places
 from aed_core.addresses.place_names import GEONAMES, towns
 from aed_core.analysis.contributions import each_site_per_year
 from aed_core.analysis.move_reasons import move_reasons
@@ -12,7 +12,7 @@ from aed_core.options import link_text
 from aed_core.outputs.assumptions import assumptions, hosts_sentence
 from aed_core.outputs.buildable import buildable_sentence
 from aed_core.outputs.cautions import cautions
-from aed_core.outputs.privacy import list_warning, sites_for_others
+from aed_core.outputs.privacy import list_warning
 from aed_core.outputs.quotes import (
     cost_sentence,
     coverage_sentence,
@@ -21,17 +21,12 @@ from aed_core.outputs.quotes import (
     sites_total_sentence,
     yearly_basis,
 )
-from aed_core.outputs.sentences import (
-    UNTESTED,
-    action,
-    proof_sentence,
-    simulated_notice,
-    source_lines,
-)
+from aed_core.outputs.sentences import action, proof_sentence
+from aed_core.outputs.words import UNTESTED, simulated_notice, source_lines
 from aed_core.planning.candidates import candidates_in_play
-from aed_core.planning.figures import basis_of, plan_figures
 from aed_core.planning.plan import Plan
 from aed_core.planning.resolve import fewest_choices
+from aed_core.planning.scoring import basis_of, plan_figures
 from aed_core.planning.site_visits import (
     AGREED,
     QUESTION_SHEET,
@@ -99,25 +94,6 @@ def site_table(study: Study, plan: Plan) -> pd.DataFrame:
     if places := zone_places(study):
         table["zone_place"] = [places.get(zone, "") for zone in table["zone"]]
     return table.assign(measure=basis.measure)
-
-
-def site_table_for_others(study: Study, plan: Plan) -> pd.DataFrame:
-    """What a briefing or a shared file says of each site. A masked one has no figure, which would help to find it."""
-    exact, shown = site_table(study, plan), sites_for_others(study, plan)
-    titles = zone_titles(study)
-    table = pd.DataFrame(
-        {
-            "rank": exact["rank"],
-            "address": shown["label"],
-            "kind": shown["kind"],
-            "zone": [titles.get(zone, "") for zone in study.zone_names(shown["zone"].to_numpy())],
-            "masked": shown["masked"],
-        }
-    )
-    figures = exact.filter(["demand_share", "arrests_per_year", "repeat_place"]).mask(
-        shown["masked"], axis="index"
-    )
-    return pd.concat([table, exact.filter(["from_address", "from_reason"]), figures], axis="columns")
 
 
 def about_plan(study: Study, plan: Plan) -> dict[str, str]:

@@ -2,9 +2,10 @@
 
 from aed_core.analysis.vehicles import vehicles_beside
 from aed_core.outputs.quotes import scored_on, untested
-from aed_core.outputs.sentences import ENTERED, percent
-from aed_core.planning.figures import basis_of
+from aed_core.outputs.sentences import ENTERED
+from aed_core.outputs.words import percent
 from aed_core.planning.plan import Plan
+from aed_core.planning.scoring import basis_of
 from aed_core.scenario import OPTIONS, Scenario
 from aed_core.study import Study
 from aed_core.support.wording import counted

@@ -10,11 +10,22 @@ from scipy.spatial import KDTree
 from aed_core.access.corners import street_corners
 from aed_core.kinds import CORNER, KINDS, kind_called
 from aed_core.scenario import Scenario
-from aed_core.study import Study, xy
+from aed_core.study import SITE_COLUMNS, Study, xy
 from aed_core.support.cache import cached
 
 # Two rows are one place if they are this close: whatever they are, if both are corners, or if they share a name.
 _SAME_BUILDING_METRES, _SAME_JUNCTION_METRES, _SAME_NAME_METRES = 2, 20, 50
+
+
+def todays_network(study: Study, scenario: Scenario | None = None) -> pd.DataFrame:
+    """Today's AEDs, indexed by their rows in the study, less those that the scenario has out of service."""
+    listed = _listed_aeds(study).copy(deep=False)
+    return listed.drop(list(scenario.out_of_service)) if scenario and scenario.out_of_service else listed
+
+
+@cached
+def _listed_aeds(study: Study) -> pd.DataFrame:
+    return (study.candidates.iloc[:0] if study.existing is None else study.existing)[SITE_COLUMNS]
 
 
 @cached

@@ -1,10 +1,10 @@
-"""A plan's score as the Python API gives it. The product itself reads planning/figures.py."""
+"""A plan's score as the Python API gives it. The product itself reads planning/scoring.py."""
 
 from dataclasses import dataclass
 
-from aed_core.planning.figures import figures_on_foot, plan_figures
-from aed_core.planning.intervals import Estimate
+from aed_core.figures import Estimate
 from aed_core.planning.plan import Plan
+from aed_core.planning.scoring import figures_on_foot, plan_figures
 from aed_core.planning.shares import todays_share
 from aed_core.study import Study
 

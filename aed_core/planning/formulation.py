@@ -17,10 +17,9 @@ from aed_core.access.streets import StreetGraph, street_graph
 from aed_core.demand.arrests import training_arrests
 from aed_core.demand.model import demand_for
 from aed_core.kinds import CORNER
-from aed_core.planning.candidates import allowed_sites, candidates_in_play, locked_rows
-from aed_core.planning.plan import SITE_COLUMNS
+from aed_core.planning.candidates import allowed_sites, candidates_in_play, locked_rows, todays_network
 from aed_core.scenario import Scenario, cached_through
-from aed_core.study import Study
+from aed_core.study import SITE_COLUMNS, Study
 from aed_core.support.cache import cached
 
 # Building one problem can take a gigabyte, so a crowd of visitors may not all do so at once.
@@ -39,17 +38,6 @@ class Sites:
     @property
     def fixed(self) -> NDArray[np.int64]:
         return np.concatenate([self.existing, self.pinned])
-
-
-def todays_network(study: Study, scenario: Scenario | None = None) -> pd.DataFrame:
-    """Today's AEDs, indexed by their rows in the study, less those that the scenario has out of service."""
-    listed = _listed_aeds(study).copy(deep=False)
-    return listed.drop(list(scenario.out_of_service)) if scenario and scenario.out_of_service else listed
-
-
-@cached
-def _listed_aeds(study: Study) -> pd.DataFrame:
-    return (study.candidates.iloc[:0] if study.existing is None else study.existing)[SITE_COLUMNS]
 
 
 def sites_for(study: Study, scenario: Scenario) -> Sites:

@@ -1,24 +1,11 @@
 """Shares of held-out arrests, and differences between two such shares, with their 95% intervals."""
 
-from dataclasses import dataclass
-
 import numpy as np
 from numpy.typing import NDArray
 
+from aed_core.figures import Estimate
+
 _Z95 = 1.959963984540054
-
-
-@dataclass(frozen=True)
-class Estimate:
-    """A share, or a difference of two, with its 95% interval."""
-
-    value: float
-    low: float
-    high: float
-
-    @property
-    def within_noise(self) -> bool:
-        return self.low <= 0 <= self.high
 
 
 def share_estimate(chances: NDArray[np.float64]) -> Estimate | None:

@@ -11,8 +11,7 @@ from numpy.typing import NDArray
 from aed_core.kinds import CORNER
 from aed_core.mclp.solution import relative_gap
 from aed_core.scenario import Scenario
-
-SITE_COLUMNS = ["x", "y", "label", "postcode", "hours", "zone", "kind", "level"]
+from aed_core.study import SITE_COLUMNS
 
 
 @dataclass(frozen=True)

@@ -10,13 +10,14 @@ import pandas as pd
 from aed_core import mclp
 from aed_core.demand.model import demand_for
 from aed_core.errors import InputError
-from aed_core.planning.formulation import Sites, instance_for, sites_for, todays_network
-from aed_core.planning.plan import SITE_COLUMNS, Plan, Proof
+from aed_core.planning.candidates import todays_network
+from aed_core.planning.formulation import Sites, instance_for, sites_for
+from aed_core.planning.plan import Plan, Proof
 from aed_core.planning.resolve import resolve
 from aed_core.planning.shares import held_out_chances, todays_share
 from aed_core.planning.trips import short_trips
 from aed_core.scenario import MAX_AEDS, Scenario, cached_through, limits_of
-from aed_core.study import Study, xy
+from aed_core.study import SITE_COLUMNS, Study, xy
 from aed_core.support.workers import Progress
 
 _ORIGIN_COLUMNS = ["x", "y", "label", "level", "hours"]

@@ -8,7 +8,8 @@ from aed_core.access.chance import cover_chance
 from aed_core.demand.arrests import held_out_arrests
 from aed_core.demand.model import demand_for
 from aed_core.demand.yearly import yearly_points
-from aed_core.planning.formulation import reach_for, todays_network
+from aed_core.planning.candidates import todays_network
+from aed_core.planning.formulation import reach_for
 from aed_core.scenario import Scenario, cached_through
 from aed_core.study import Study
 

@@ -38,6 +38,15 @@ _CAUTIONS = {
         "The streets are in pieces, so walks may come out too long. Import streets that join up."
     ),
 }
+_REWORDED = {
+    "closed to the public. They are kept": "closed to the public, yet count as cover. They are kept",
+    "false calls. They are kept": "false calls, and they are counted. They are kept",
+    ". They are kept, and count twice, unless": ", which count twice. They are kept unless",
+    "of their length. Unless water": "of their length, so unless water",
+    ". If they are regions, filter them out, or their residents count twice.": (
+        ", so residents may count twice. If they are regions, filter them out."
+    ),
+}
 
 
 def doubts_in_notes(notes: Iterable[str], rows: Mapping[str, int]) -> tuple[Doubt, ...]:
@@ -61,6 +70,13 @@ def doubts_in_notes(notes: Iterable[str], rows: Mapping[str, int]) -> tuple[Doub
             )
             doubts.append(Doubt(part, text, lost / (total + lost)))
     return tuple(doubts)
+
+
+def with_consequence_first(text: str) -> str:
+    """Some stored doubts left their consequence to the second sentence, which files for others do not give."""
+    for earlier, now in _REWORDED.items():
+        text = text.replace(earlier, now)
+    return text
 
 
 def doubts_in_sources(sources: Mapping[str, Mapping[str, str]], rows: Mapping[str, int]) -> tuple[Doubt, ...]:

@@ -18,7 +18,7 @@ from pyproj import CRS
 from pyproj.exceptions import CRSError
 
 from aed_core.errors import InputError
-from aed_core.storage.older_doubts import doubts_in_notes, doubts_in_sources
+from aed_core.storage.older_doubts import doubts_in_notes, doubts_in_sources, with_consequence_first
 from aed_core.study import (
     COLUMNS,
     COUNTS_BY_ZONE,
@@ -173,6 +173,11 @@ def _doubts(manifest: dict[str, Any], tables: dict[str, pd.DataFrame]) -> tuple[
         rows = {part: len(table) for part, table in tables.items()}
         return (*doubts_in_notes(manifest["notes"], rows), *doubts_in_sources(manifest["sources"], rows))
     return tuple(
-        Doubt(str(doubt["part"]), str(doubt["text"]), float(doubt["share"]), str(doubt["only_with"]))
+        Doubt(
+            str(doubt["part"]),
+            with_consequence_first(str(doubt["text"])),
+            float(doubt["share"]),
+            str(doubt["only_with"]),
+        )
         for doubt in manifest["doubts"]
     )

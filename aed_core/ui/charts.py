@@ -10,7 +10,10 @@ import streamlit as st
 from aed_core.outputs.colours import BLUES, COOL, EXISTING, NEW, ORANGES, SERIES
 
 _SHARE = alt.Axis(format="%")
-_LEGEND = alt.Legend(orient="top", title=None, labelLimit=0, symbolOpacity=1, columns=6)
+_AS_MANY_AS_FIT = alt.ExprRef("clamp(floor((containerSize()[0] || 1000) / 165), 2, 6)")
+_LEGEND = alt.Legend(
+    orient="top", title=None, labelLimit=0, symbolOpacity=1, labelFontSize=12, columns=_AS_MANY_AS_FIT
+)
 _SHAPES = ("circle", "square", "triangle-up", "diamond", "triangle-down", "cross")
 
 
@@ -20,7 +23,6 @@ def show(chart: alt.TopLevelMixin, description: str, height: int = 320) -> None:
 
 def coverage_curves(
     points: pd.DataFrame,
-    title: str,
     marks: pd.DataFrame,
     added: bool = False,
     methods: Mapping[str, str] | None = None,
@@ -62,7 +64,6 @@ def coverage_curves(
             ),
             dots.add_params(alt.selection_point("picked", fields=["series", "aeds"])),
         ],
-        title=alt.Title(title, fontSize=14, offset=4),  # it is too long to stand along the axis
     )
 
 

@@ -16,7 +16,7 @@ from aed_core.scenario import BUILDABLE_RULES, OPTIONS, Scenario
 from aed_core.study import Study
 from aed_core.ui.streamlit_internals import is_history_navigation
 
-_RESIDENTS_FOR_AN_AED, _FEWEST_SUGGESTED_AEDS = 1_000, 5  # for a link that gives no number
+_ESTIMATED_RESIDENTS_FOR_AN_AED, _FEWEST_SUGGESTED_AEDS = 1_000, 5  # for a link that gives no number
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ QUESTIONS = {
     "add": Question("Where do the next AEDs go?", ("aeds",)),
     "fresh": Question("Where would AEDs go, from scratch?", ("aeds",), needs_network=False),
     "move": Question("What if we move some?", ("aeds", "move")),
-    "spend": Question("What does our budget buy?", ("money",)),
+    "spend": Question("What does our budget buy?", ("money",), needs_network=False),
     "target": Question("How many to reach a target?", ("target", "keep_existing"), needs_network=False),
     "match": Question("How few could match today's?", ()),
 }
@@ -58,7 +58,7 @@ def follow_address(shows_a_plan: bool) -> None:
     if not is_history_navigation() and "choices" in st.session_state:
         return
     choices = st.session_state["choices"] = _from_url(st.query_params.to_dict())
-    st.session_state.pop("suggested_aeds", None)
+    st.session_state["follows_suggestion"] = False
     if not choices or (choices.keys() == {"study"} and not shows_a_plan):
         _start_at_ready_to_build()
 
@@ -74,14 +74,14 @@ def follow_link(page: str) -> None:
 def _start_at_ready_to_build() -> None:
     choose(buildable=True)
     if "aeds" not in chosen():
-        chosen()["aeds"] = st.session_state["suggested_aeds"] = 0  # until the study is open
+        st.session_state["follows_suggestion"] = True
 
 
 def choose(**changes: Any) -> None:
     """Set choices; None gives one back to its default."""
     choices = chosen()
     if "aeds" in changes:
-        st.session_state.pop("suggested_aeds", None)
+        st.session_state["follows_suggestion"] = False
     for name, value in changes.items():
         choices.pop(name, None)  # the latest goes last, so it is the one dropped if it does not fit
         # These start from what the study or the rules suggest, so even the scenario's default is a choice.
@@ -109,6 +109,13 @@ def choose_rules(buildable: bool) -> None:
 
 
 def switch_study(name: str) -> None:
+    # After a reload the suggestion is part of the address, and would suit the next place no better for that.
+    if (
+        "aeds" in chosen()
+        and chosen()["aeds"] == st.session_state.get("suggested_aeds")
+        and name != chosen().get("study")
+    ):
+        st.session_state["follows_suggestion"] = True
     choose(study=name, zone=None, **{option.name: None for option in OPTIONS.values() if option.per_study})
 
 
@@ -151,6 +158,11 @@ def fit_to(study: Study) -> None:
         notify("This study's data has changed, so its pins, exclusions and years were reset.")
     st.session_state["fitted_to"] = (study.name, study.digest)
     choices = chosen()
+    if choices.get("question") in ("move", "match") and "add" not in questions_for(study):
+        notify(
+            f"This study lists none of today's AEDs, so it cannot answer “{QUESTIONS[choices['question']].label}”"
+        )
+        choose(question=None)
     _suggest_aeds(study)
     if "zone" in choices and (study.zones is None or choices["zone"] not in set(study.zones["name"])):
         choose(zone=None)
@@ -166,12 +178,10 @@ def fit_to(study: Study) -> None:
 
 
 def _suggest_aeds(study: Study) -> None:
-    """While the number of AEDs is still the one that was suggested, it follows the study and the question."""
-    choices = chosen()
-    suggested = 0 if current_question(study) == "move" else suggested_aeds(study)
-    if "aeds" in choices and choices["aeds"] == st.session_state.get("suggested_aeds"):
-        choices["aeds"] = suggested
-    st.session_state["suggested_aeds"] = suggested
+    """Until the visitor sets a number of AEDs, it follows the study and the question."""
+    st.session_state["suggested_aeds"] = suggested_aeds(study)
+    if st.session_state.get("follows_suggestion"):
+        chosen()["aeds"] = 0 if current_question(study) == "move" else suggested_aeds(study)
 
 
 def as_url() -> dict[str, str]:
@@ -215,7 +225,7 @@ def _scenario(study: Study, choices: Mapping[str, Any]) -> Scenario:
     question, usual = _question(study, choices), usual_budgets(study)
     aeds = usual[3]
     if study.residents_estimated:  # an extract lists every shed, so its buildings overstate the town
-        by_residents = study.residents.sum() / _RESIDENTS_FOR_AN_AED
+        by_residents = study.residents.sum() / _ESTIMATED_RESIDENTS_FOR_AN_AED
         to_one_figure = int(float(f"{by_residents:.0e}"))
         aeds = min(aeds, max(to_one_figure, _FEWEST_SUGGESTED_AEDS))
     starting = {
@@ -226,12 +236,13 @@ def _scenario(study: Study, choices: Mapping[str, Any]) -> Scenario:
         "keep_existing": "add" in questions_for(study),
     }
     fields = {name: choices[name] for name in choices.keys() & OPTIONS.keys() - set(_QUESTION_FIELDS)}
-    fields["keep_existing"] = question in ("add", "move", "spend")
+    has_network = "add" in questions_for(study)
+    fields["keep_existing"] = has_network and question in ("add", "move", "spend")
     fields["as_given"] = (*fields.get("as_given", ()), *(name for name in BUILDABLE_RULES if name in fields))
     fields["match_today"] = question == "match"
     fields |= {name: choices.get(name, starting[name]) for name in QUESTIONS[question].uses}
     if question == "spend":
-        fields = EXAMPLE_COSTS | fields
+        fields = EXAMPLE_COSTS | fields | ({} if has_network else {"move_cost": None})
     # Everybody shares one solver, so no solve may hold it without end.
     limit = fields.get("time_limit", EXACT_SECONDS if fields.get("effort") == "exact" else None)
     fields["time_limit"] = limit and min(limit, MAX_SECONDS)

@@ -9,20 +9,16 @@ import streamlit as st
 from aed_core.analysis.comparison import FIRST_COMPARED, Entry, differences, lead_of, lead_on_foot
 from aed_core.analysis.curves import method_family
 from aed_core.errors import InputError
+from aed_core.figures import Basis
 from aed_core.outputs.caution import straight_lines_caution
 from aed_core.outputs.colours import AMBER, NEW_AED, TODAYS_AED
 from aed_core.outputs.data_cautions import cautions_for_all_plans
 from aed_core.outputs.quotes import headline, in_reach, scored_on, untested
-from aed_core.outputs.sentences import (
-    action,
-    difference_sentence,
-    interval,
-    percentage_points,
-    yearly,
-)
-from aed_core.planning.figures import Basis, basis_of, plan_figures
+from aed_core.outputs.sentences import action, difference_sentence
+from aed_core.outputs.words import interval, percentage_points, yearly
 from aed_core.planning.plan import Plan
 from aed_core.planning.resolve import resolve
+from aed_core.planning.scoring import basis_of, plan_figures
 from aed_core.scenario import METHODS, Scenario
 from aed_core.storage.saved_plans import SavedPlan, delete_plan
 from aed_core.study import Study

@@ -8,7 +8,7 @@ from urllib.parse import quote
 import streamlit as st
 
 from aed_core.errors import InputError
-from aed_core.outputs.sentences import simulated_label, simulated_notice
+from aed_core.outputs.words import simulated_label, simulated_notice
 from aed_core.storage.stored_studies import DEMO, list_studies, load_study
 from aed_core.study import Study
 from aed_core.support.paths import public_server
@@ -64,6 +64,10 @@ def _framed(name: str) -> Iterator[Study]:
     enter_view((name, study.digest))
     _study_picker(study)
     url = choices.as_url()
+    if (
+        url.keys() == {"study"} and name not in _PAGES_WITH_SETTINGS
+    ):  # or a reload would make it a fresh visit
+        url["buildable"] = "false"
     if st.query_params.to_dict() != url:
         st.query_params.from_dict(url)
     with navigation:

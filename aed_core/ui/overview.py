@@ -7,16 +7,10 @@ from aed_core.analysis.equity import aeds_per_thousand, equity
 from aed_core.outputs.assumptions import homes_sentence
 from aed_core.outputs.colours import COOL, NEW_AED, WARM
 from aed_core.outputs.quotes import in_reach, scored_on, untested
-from aed_core.outputs.sentences import (
-    interval,
-    percent,
-    reach_phrase,
-    residents_word,
-    source_lines,
-    year_span,
-)
-from aed_core.planning.figures import todays_figures
-from aed_core.planning.formulation import todays_network
+from aed_core.outputs.sentences import reach_phrase
+from aed_core.outputs.words import interval, percent, residents_word, source_lines, year_span
+from aed_core.planning.candidates import todays_network
+from aed_core.planning.scoring import todays_figures
 from aed_core.study import Study
 from aed_core.ui.choices import current_scenario
 from aed_core.ui.map import layers

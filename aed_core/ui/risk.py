@@ -12,7 +12,8 @@ from aed_core.demand.people import Array, age_bands, band_labels, group_names, z
 from aed_core.demand.risk import risk_points, zone_risk
 from aed_core.outputs.assumptions import daytime_sentence
 from aed_core.outputs.colours import ARREST, COOL, NEW_AED, WARM, faded
-from aed_core.outputs.sentences import residents_word, risk_origins
+from aed_core.outputs.sentences import risk_origins
+from aed_core.outputs.words import residents_word
 from aed_core.scenario import Scenario
 from aed_core.study import Study
 from aed_core.support.cache import cached

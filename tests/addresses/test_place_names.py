@@ -5,8 +5,8 @@ import shapely
 
 from aed_core import Scenario, make_plan
 from aed_core.addresses.place_names import nearest_towns, towns
-from aed_core.outputs.briefing import briefing
 from aed_core.study import Source, make_study
+from tests.for_others import briefing
 
 
 def novato(zone_names, simulated=False):

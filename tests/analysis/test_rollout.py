@@ -4,8 +4,8 @@ import pytest
 
 from aed_core import Scenario, make_plan
 from aed_core.analysis.rollout import roll_out
-from aed_core.planning.figures import plan_figures
 from aed_core.planning.resolve import resolve
+from aed_core.planning.scoring import plan_figures
 from aed_core.ui.plan.frames import frame_of
 from tests.towns import street_town
 
@@ -35,7 +35,7 @@ def assert_same(study, scenario, previewed):
     for name, value in vars(planned).items():
         if name != "basis" and not name.endswith("_interval"):
             assert getattr(previewed, name) == pytest.approx(value, abs=1e-9), name
-    assert frame_of(previewed, scenario) == frame_of(planned, scenario)
+    assert frame_of(previewed, "place", True) == frame_of(planned, "place", True)
     return plan
 
 

@@ -5,13 +5,15 @@ import numpy as np
 import pytest
 import shapely
 
-from aed_core import Scenario, make_plan
+from aed_core import Scenario, evaluate, make_plan
 from aed_core.analysis.vehicles import chance_in_range, vehicles_beside
 from aed_core.cli import main
-from aed_core.outputs.briefing import briefing
-from aed_core.planning.figures import plan_figures
+from aed_core.outputs.plan_json import plan_json
+from aed_core.outputs.vehicles import vehicles_sentence
+from aed_core.planning.scoring import plan_figures
 from aed_core.storage.stored_studies import save_study
 from aed_core.study import xy
+from tests.for_others import briefing
 from tests.towns import street_town, town
 
 ASKED = Scenario(
@@ -55,3 +57,17 @@ def test_vehicles_are_reported_and_do_not_steer_the_plan(home, capsys):
     assert with_taxis["vehicles"]["reached"] == pytest.approx(0.031 * with_taxis["vehicles"]["in_range"])
     page = briefing(study, make_plan(study, Scenario(aeds=5, effort="quick", vehicles=2)))
     assert f"{with_taxis['vehicles']['in_range']:.1%}" in page and "White et al." in page
+
+
+def test_the_json_keeps_its_figures_on_foot_while_the_sentence_has_the_plans_measure():
+    study = street_town(buildings=120)
+    plan = make_plan(study, ASKED)
+    printed, own = plan_json(study, plan)["vehicles"], vehicles_beside(study, plan, ASKED)
+    before, fewer, enough = (
+        evaluate(study, make_plan(study, replace(ASKED, aeds=5 + more))).walk_test.value
+        for more in (0, printed["fixed_aeds"] - 1, printed["fixed_aeds"])
+    )
+    assert fewer - before < printed["added"] <= enough - before and own.added < printed["added"]
+    assert f"adds {100 * own.added:.1f} points to this plan in straight lines" in vehicles_sentence(
+        study, plan, ASKED
+    )

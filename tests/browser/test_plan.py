@@ -8,7 +8,7 @@ import pytest
 from playwright.sync_api import expect
 
 from aed_core import Scenario, evaluate, make_plan
-from aed_core.outputs.sentences import percent
+from aed_core.outputs.words import percent
 from aed_core.storage.stored_studies import save_study
 from aed_core.ui.browser import source
 from tests.driving import at_rest, drawn_map, metric, open_still_tab, settle, wait_until, words_in_view

@@ -4,9 +4,9 @@ import pytest
 from playwright.sync_api import expect
 
 from aed_core import Scenario, evaluate, make_plan
-from aed_core.outputs.sentences import percent
-from aed_core.ui.plan.share.page import shared_file
+from aed_core.outputs.words import percent
 from tests.driving import drawn_map, open_still_tab
+from tests.for_others import shared_file
 from tests.towns import HOSTILE, street_town
 
 

@@ -10,8 +10,8 @@ from playwright.sync_api import expect
 
 from aed_core import Scenario, evaluate, make_plan
 from aed_core.outputs.quotes import headline_parts
-from aed_core.outputs.sentences import percent
-from aed_core.planning.figures import plan_figures
+from aed_core.outputs.words import percent
+from aed_core.planning.scoring import plan_figures
 from tests.browser.showroom import showroom_studies
 from tests.driving import drawn_map, map_picture, metric, settle, wait_until
 

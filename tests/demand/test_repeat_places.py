@@ -12,7 +12,7 @@ from aed_core.demand.arrests import (
 )
 from aed_core.demand.historical import history_points
 from aed_core.demand.known_places import at_facility
-from aed_core.planning.figures import plan_figures
+from aed_core.planning.scoring import plan_figures
 from aed_core.study import with_marks
 from tests.repeat_town import BLOCKS, PILE, arrests_at, repeat_town
 from tests.towns import EAST, NORTH, at, strips, study_of

@@ -6,11 +6,13 @@ import pandas as pd
 import pytest
 
 from aed_core import Scenario, evaluate, make_plan
-from aed_core.outputs.briefing import briefing
+from aed_core.outputs.disclosure import disclose
 from aed_core.outputs.pictures import map_picture
-from aed_core.outputs.sentences import percent, proof_sentence
+from aed_core.outputs.sentences import proof_sentence
+from aed_core.outputs.words import percent
 from aed_core.planning.plan import Proof
-from aed_core.study import make_study
+from aed_core.study import Source, make_study
+from tests.for_others import briefing
 from tests.towns import HOSTILE, study_of, town, town_tables
 
 
@@ -127,7 +129,13 @@ def test_almost_everything_is_not_rounded_to_everything():
 def test_a_town_across_180_degrees_has_its_sites_on_the_map():
     places = pd.DataFrame({"x": [-900.0, 900.0], "y": [-400.0, 400.0], "kind": "public building"})
     crs = "+proj=aeqd +lat_0=-16.8 +lon_0=180 +datum=WGS84 +units=m"
-    study = make_study("date-line", crs=crs, buildings=places, arrests=places.assign(year=2020), sources={})
-    dots = map_picture(study, make_plan(study, Scenario(aeds=2, effort="quick")), [])["sites"]
+    study = make_study(
+        "date-line",
+        crs=crs,
+        buildings=places,
+        arrests=places.assign(year=2020),
+        sources={"arrests": Source("Invented", simulated=True)},
+    )
+    dots = map_picture(disclose(study, make_plan(study, Scenario(aeds=2, effort="quick"))), [])["sites"]
     west, east = sorted(float(x) for x in re.findall(r"M(\S+) ", dots))
     assert 0 < west < 300 and 700 < east < 1_000

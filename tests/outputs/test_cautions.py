@@ -8,12 +8,11 @@ import pandas as pd
 import pytest
 
 from aed_core import Scenario, make_plan, site_table
-from aed_core.outputs.briefing import briefing
 from aed_core.outputs.cautions import caution_lines, cautions, ranked_cautions
 from aed_core.outputs.plan_json import plan_json
 from aed_core.outputs.tables import export_plan
-from aed_core.study import Doubt, with_marks, with_tables
-from aed_core.ui.plan.share.page import shared_file
+from aed_core.study import Doubt, Source, with_marks, with_tables
+from tests.for_others import briefing, shared_file
 from tests.repeat_town import BLOCKS, PILE, arrests_at, repeat_town
 from tests.towns import at, study_of, within
 
@@ -40,7 +39,8 @@ def test_every_output_says_how_much_lies_at_repeat_places(rules):
     assert site_table(PILED, plan)["repeat_place"].tolist() == ["yes", "no", "no", "no"]
     assert pd.read_csv(io.BytesIO(export_plan(PILED, plan, "csv")))["repeat_place"][0] == "yes"
     assert json.loads(export_plan(PILED, plan, "geojson"))["about"]["Cautions"] == caution
-    assert caution.removesuffix(" Mark them, or leave them out.") in briefing(PILED, plan)
+    # For others, a share would tie the held-out arrests to the one site.
+    assert "Much of what this plan covers lies at 1 repeat place. Such places" in briefing(PILED, plan)
     assert "--skip-repeat-places" in caution_lines(PILED, plan)[0]
 
 
@@ -72,9 +72,9 @@ def test_there_is_no_caution_where_they_do_not_matter(study, choices):
 
 
 def test_a_figure_without_repeat_places_says_so():
-    text = briefing(PILED, planned(PILED, skip_repeat_places=True))
+    text = briefing(PILED, planned(PILED, aeds=5, skip_repeat_places=True))
     assert (
-        "<b>2.0%</b> covered" in text
+        "<b>2.5%</b> covered" in text
         and "of the arrests of 2020 away from repeat places" in text
         and "yearly figures: 1 place" in text
     )
@@ -145,6 +145,9 @@ def test_files_for_others_give_each_finding_and_no_instruction(write):
             Doubt("arrests", "Only 'St. Mary' was read of the arrests. Choose the sheet you mean.", 0.3),
         ),
     )
+    study = replace(
+        study, sources={**study.sources, "arrests": Source("Invented", simulated=True)}
+    )  # none is masked
     plan = planned(study)
     found, text = ranked_cautions(study, plan), html.unescape(write(study, plan))
     assert {caution.remedy.split()[0] for caution in found} >= {"Mark", "Test", "Choose"}

@@ -11,7 +11,6 @@ import pytest
 from aed_core import InputError, Scenario, evaluate, load_study, make_plan, site_table
 from aed_core.analysis.lives import LivesAssumptions, lives
 from aed_core.cli import main
-from aed_core.outputs.briefing import briefing
 from aed_core.outputs.findings import lives_sentence
 from aed_core.outputs.plan_json import plan_json
 from aed_core.outputs.quotes import (
@@ -21,13 +20,15 @@ from aed_core.outputs.quotes import (
     headline,
     sites_total_sentence,
 )
-from aed_core.outputs.sentences import money, proof_sentence, yearly
+from aed_core.outputs.sentences import proof_sentence
 from aed_core.outputs.tables import about_plan
-from aed_core.planning.figures import plan_figures
-from aed_core.planning.formulation import todays_network
+from aed_core.outputs.words import money, yearly
+from aed_core.planning.candidates import todays_network
+from aed_core.planning.scoring import plan_figures
 from aed_core.planning.shares import covered_per_year
 from aed_core.scenario import PAPER
 from aed_core.storage.stored_studies import save_study
+from tests.for_others import briefing
 from tests.towns import at, street_town, strips, study_of, town, town_tables, within
 
 UNTESTED = "modelled, not tested"
@@ -233,4 +234,4 @@ def test_a_solved_plan_below_its_preview_says_why():
     )
     assert fall_from_preview(previewed, same) == fall_from_preview(lower, previewed) == ""
     assert "preview's 40 was luck" in fall_from_preview(previewed, lower)
-    assert "showed 40, but bought 2 more" in fall_from_preview(previewed, replace(lower, bought=3))
+    assert "showed 40, but placed 2 more" in fall_from_preview(previewed, replace(lower, bought=3))

@@ -125,8 +125,9 @@ def test_every_output_gives_the_same_figures_and_the_list_adds_up(
     assert f"points {measure}" in plain(" ".join(text.value for text in compared.markdown))
 
     if question in CHARTS:  # curves answer only these two
-        (chart,) = visit("pages/curves.py", **link, chart=CHARTS[question]).get("vega_lite_chart")
+        curves = visit("pages/curves.py", **link, chart=CHARTS[question])
+        (chart,) = curves.get("vega_lite_chart")
         tables = [pa.ipc.open_stream(each.data.data).read_pandas() for each in chart.proto.datasets]
         points = next(table for table in tables if "series" in table).set_index(["series", "aeds"])
         assert points["coverage"]["Both together", 40] == pytest.approx(planned / len(arrests))
-        assert f"covered {measure}" in chart.proto.spec
+        assert f"covered {measure}" in plain(" ".join(text.value for text in curves.markdown))

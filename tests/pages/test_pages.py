@@ -2,10 +2,11 @@ import gc
 import threading
 import weakref
 
+import pandas as pd
 import pytest
 
 from aed_core import Scenario, evaluate, make_plan
-from aed_core.outputs.sentences import percent
+from aed_core.outputs.words import percent
 from aed_core.planning import planner
 from aed_core.scenario import EFFORTS
 from aed_core.storage.saved_plans import save_plan, saved_plans
@@ -17,7 +18,7 @@ from aed_core.ui.plan import sites
 from aed_core.ui.solving import answers, jobs, warming
 from tests.driving import wait_until
 from tests.pages.reading import figures, parts, send_message
-from tests.towns import strips, study_of, town, town_tables
+from tests.towns import at, strips, study_of, town, town_tables
 
 SCRIPTS = [script for script, _ in PAGES.values()]
 PLAN_TABS = ["Sites", "Who is left out", "Distance", "Opening hours", "The future", "Save and share"]
@@ -367,15 +368,43 @@ def test_with_more_pins_than_aeds_a_pin_can_still_be_removed(visit):
 
 
 def test_the_page_says_why_the_solved_figure_is_below_the_previews(visit):
-    study = stored()
-
-    def falls(aeds):
-        quick, solved = (
-            make_plan(study, Scenario(method="risk", aeds=aeds, effort=e)) for e in ("quick", "standard")
-        )
-        return evaluate(study, solved).test.value < evaluate(study, quick).test.value
-
-    aeds = next(filter(falls, range(30, 120, 5)))
-    app = visit("pages/plan.py", question="fresh", method="risk", aeds=aeds)
+    """Greedy takes the middle site and then an outer one. The two outer sites cover more, and the test misses them."""
+    sites = at([(0, 0), (150, 0), (300, 0)], kind="transport")
+    trained = at([(-50, 0)] * 3 + [(75, 0)] * 4 + [(225, 0)] * 4 + [(350, 0)] * 3, year=2019)
+    save_study(study_of(sites=sites, arrests=pd.concat([trained, at([(150, 50)] * 12, year=2020)])))
+    app = visit("pages/plan.py", question="fresh", method="historical", aeds=2)
     wait_until(lambda: "Solved" in words(app.run()), "the solver", 120)
-    assert "was luck" in words(app)
+    assert figures(app)["Covered"] == "0.0%" and "The preview's 12 was luck" in words(app)
+
+
+def test_a_number_that_the_visitor_chose_stays_even_if_it_is_the_suggested_one(visit):
+    stored()
+    app = visit("pages/plan.py", study="town", aeds=5, effort="quick")
+    assert link_of(labelled(app.selectbox, "Question").set_value("move").run())["aeds"] == "5"
+
+
+def test_the_overview_keeps_the_papers_rules_in_its_address(visit):
+    stored()
+    link = link_of(visit("pages/plan.py", study="town").switch_page("app.py").run())
+    assert visit("app.py", **link).session_state["choices"] == {"study": "town", "buildable": False}
+
+
+def test_a_point_of_a_curve_gives_back_the_visitors_settings_with_their_pins_old_and_new(visit):
+    stored()
+    own = {"study": "town", "method": "risk", "pinned": (1, 2), "aeds": 9}
+    point = {"study": "town", "method": "historical", "effort": "quick", "question": "fresh", "aeds": 40}
+    app = visit("pages/plan.py", **point, pinned=7)
+    app.session_state["opened_point"] = (own, point)
+    labelled(app.run().button, "Back to my own settings").click().run()
+    assert app.session_state["choices"] == own | {"pinned": (1, 2, 7)}
+    app = visit("pages/plan.py", **point)
+    assert "effort" not in link_of(labelled(app.button, "Solve it").click().run())
+
+
+def test_a_town_with_no_list_of_aeds_can_spend_a_budget_and_is_told_that_nothing_can_move(visit):
+    stored(without=["existing"])
+    app = visit("pages/plan.py", question="spend", money=9_000, aed_cost=1_500, effort="quick")
+    assert (figures(app)["New + moved AEDs"], figures(app)["Cost"]) == ("6 + 0", "9,000")
+    assert "cannot answer “What if we move some?”" in words(
+        visit("pages/plan.py", question="move", effort="quick")
+    )

@@ -6,8 +6,8 @@ import pytest
 
 from aed_core import Scenario, evaluate, make_plan
 from aed_core.outputs.quotes import headline
-from aed_core.outputs.sentences import percent, percentage_points
-from aed_core.planning.figures import figures_on_foot, plan_figures
+from aed_core.outputs.words import percent, percentage_points
+from aed_core.planning.scoring import figures_on_foot, plan_figures
 from aed_core.scenario import METHODS
 from aed_core.storage.saved_plans import save_plan
 from aed_core.storage.stored_studies import save_study

@@ -8,12 +8,12 @@ import pytest
 
 from aed_core import Scenario, load_study, make_plan
 from aed_core.cli import main
-from aed_core.outputs.briefing import briefing
 from aed_core.storage.saved_plans import save_plan, saved_plans
 from aed_core.storage.stored_studies import save_study
 from aed_core.study import Doubt, Source, with_marks
 from aed_core.support.paths import read_only
 from aed_core.ui.frame import PAGES
+from tests.for_others import briefing
 from tests.towns import at, study_of, town, town_tables
 
 

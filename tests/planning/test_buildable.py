@@ -14,14 +14,14 @@ from aed_core.analysis.rollout import roll_out
 from aed_core.cli import main
 from aed_core.demand.arrests import held_out_arrests, training_arrests
 from aed_core.demand.periods import held_out_period
-from aed_core.outputs.briefing import briefing
 from aed_core.outputs.buildable import buildable_sentence
-from aed_core.outputs.cautions import caution_lines
+from aed_core.outputs.cautions import caution_lines, cautions
 from aed_core.outputs.tables import about_plan
-from aed_core.planning.figures import plan_figures
 from aed_core.planning.resolve import resolve
+from aed_core.planning.scoring import plan_figures
 from aed_core.storage.saved_plans import save_plan, saved_plans
 from aed_core.storage.stored_studies import save_study
+from tests.for_others import briefing
 from tests.repeat_town import PILE, arrests_at, repeat_town
 from tests.towns import at, grid_streets, street_town, study_of, town, town_tables, within
 
@@ -89,7 +89,8 @@ def test_it_uses_what_the_study_has_and_says_so(kinds, parts, hosts, said):
     assert (
         said in sentence
         and "count opening hours" in sentence
-        and ("All 12 sites" if cabinets == 12 else f" {cabinets} of the 12 sites") in sentence
+        and (("All 12 sites" if cabinets == 12 else f" {cabinets} of the 12 sites") in sentence)
+        == ("street corner" in hosts)
     )
 
 
@@ -178,7 +179,7 @@ def test_every_output_quotes_the_twins_figure_and_says_so(study, home, capsys):
     main(command)
     for text in (capsys.readouterr().out, " ".join(about_plan(study, plan).values()), briefing(study, plan)):
         assert f"{share:.1%}" in text and f"{PERIOD}, by the same rules planned without them" in text
-        assert "an outdoor cabinet" in text
+        assert "Ready to build: in straight lines" in text
 
 
 def test_compare_gives_no_score_to_a_plan_that_saw_some_of_the_months(study):
@@ -241,3 +242,13 @@ def test_a_repeat_place_of_the_latest_months_gets_its_caution_and_can_be_listed(
     plan = make_plan(study, Scenario(buildable=True, effort="quick", aeds=3, method="historical"))
     line = caution_lines(study, plan)[0]
     assert "lies at 1 repeat place" in line and "aed repeat-places town --all-years" in line
+
+
+def test_pins_that_flatter_a_plan_without_a_twin_bring_a_caution_with_the_figure_to_quote(study):
+    agreed = make_plan(study, replace(READY, aeds=20, method="historical")).sites["site"]
+    asked = replace(READY, aeds=20, method="historical", test_months=12)
+    free, pinned = (make_plan(study, replace(asked, pinned=pins)) for pins in ((), tuple(agreed)))
+    assert f"Then quote {evaluate(study, free).test.value:.1%}" in " ".join(cautions(study, pinned))
+    assert "pinned" not in " ".join(
+        cautions(study, make_plan(study, replace(asked, pinned=tuple(range(10)))))
+    )

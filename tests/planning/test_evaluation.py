@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from aed_core import InputError, Scenario, evaluate, make_plan
-from aed_core.planning.figures import plan_figures
 from aed_core.planning.intervals import paired_estimate, share_estimate
+from aed_core.planning.scoring import plan_figures
 from tests.towns import town, within
 
 

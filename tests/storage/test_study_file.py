@@ -10,7 +10,9 @@ from hypothesis import strategies as st
 
 from aed_core.errors import InputError
 from aed_core.storage import study_file as archive
+from aed_core.storage.stored_studies import load_study, save_study
 from aed_core.study import Doubt, Source, make_study, with_marks
+from tests.towns import town
 
 
 @pytest.fixture(scope="module")
@@ -124,3 +126,12 @@ def test_an_older_study_gets_the_doubts_that_its_notes_hold(small_study, packed)
     )
     assert [doubt.share for doubt in older.doubts] == [30 / total, 50 / (total + 50)]
     assert older.doubts[0].text.startswith(f"30 of the {total:,} arrests repeat")
+
+
+def test_a_stored_doubt_gives_its_consequence_in_its_first_sentence(home):
+    text = "9 of 20 AEDs are private or closed to the public. They are kept unless you ask to drop them."
+    save_study(replace(town(), doubts=(Doubt("existing", text, 0.45),)))
+    (doubt,) = load_study("town").doubts
+    assert (
+        doubt.finding_and_remedy[0] == "9 of 20 AEDs are private or closed to the public, yet count as cover."
+    )

@@ -125,8 +125,8 @@ def _find_repeats(check: Check, part: Part, points: pd.DataFrame, drop: bool) ->
         check.skip(repeats, "a repeat of an earlier row")
     elif repeats.any():
         check.doubt(
-            f"Repeats of an earlier record: {repeats.sum():,} of the {check.rows:,} rows of {POINT_PARTS[part]}. "
-            "They are kept, and count twice, unless you drop the repeats on import.",
+            f"Repeats of an earlier record: {repeats.sum():,} of the {check.rows:,} rows of {POINT_PARTS[part]}, which "
+            "count twice. They are kept unless you drop the repeats on import.",
             # A site or an AED that is listed twice covers no more than it did once.
             repeats.sum() / check.rows if part in ("arrests", "buildings") else 0,
         )

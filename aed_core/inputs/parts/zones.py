@@ -172,8 +172,8 @@ def _warn_of_nesting(check: Check, zones: gpd.GeoDataFrame) -> None:
     larger = shapely.area(outlines[outer]) > shapely.area(outlines[inner])
     if larger.any():
         check.doubt(
-            f"These zones have others inside them: {listed(zones['name'].iloc[np.unique(outer[larger])])}. If they "
-            "are regions, filter them out, or their residents count twice.",
+            f"These zones have others inside them: {listed(zones['name'].iloc[np.unique(outer[larger])])}, so "
+            "residents may count twice. If they are regions, filter them out.",
             _NESTING_DOUBT,
         )
 

@@ -8,7 +8,7 @@ import streamlit as st
 from aed_core.analysis.backtest import Backtest, backtest, usual_backtest_budgets
 from aed_core.outputs.data_cautions import cautions_for_all_plans
 from aed_core.outputs.findings import backtest_basis, backtest_verdict
-from aed_core.outputs.sentences import arrests_word, interval, percent
+from aed_core.outputs.words import arrests_word, interval, percent
 from aed_core.scenario import METHODS, Scenario
 from aed_core.study import Study
 from aed_core.support.cache import cached

@@ -11,14 +11,15 @@ import streamlit as st
 from aed_core.analysis import curves
 from aed_core.analysis.rollout import roll_out
 from aed_core.demand.periods import held_out_period
+from aed_core.figures import Basis, Figures
 from aed_core.outputs.caution import Caution, straight_lines_caution
 from aed_core.outputs.data_cautions import cautions_for_all_plans
 from aed_core.outputs.quotes import axis_title
-from aed_core.outputs.sentences import arrests_word, percent
-from aed_core.planning.figures import Basis, Figures, basis_of, figures_on_foot, plan_figures, todays_figures
-from aed_core.planning.formulation import todays_network
+from aed_core.outputs.words import arrests_word, percent
+from aed_core.planning.candidates import todays_network
 from aed_core.planning.intervals import wilson_interval
 from aed_core.planning.resolve import resolve
+from aed_core.planning.scoring import basis_of, figures_on_foot, plan_figures, todays_figures
 from aed_core.scenario import BUILDABLE_TEST_MONTHS, METHODS, Scenario
 from aed_core.study import Study
 from aed_core.ui import charts
@@ -43,6 +44,7 @@ def curve_family(
     """
     family = {name: resolve(study, member) for name, member in family.items()}
     basis = basis_of(study, scenario)
+    st.markdown(f"**{escape_markdown(axis_title(basis))}**")  # too long to stand along the axis
     chart_slot, notes = st.container(key="curves", height=400, border=False), st.container()
     with chart_slot, st.spinner("Drawing the curves…"):
         budgets = curves.family_budgets(study, family.values())
@@ -64,7 +66,7 @@ def curve_family(
     marks = _marks(study, scenario, table, basis.tested)
     methods = {name: str(member.method) for name, member in family.items()} if by_method else None
     with chart_slot:
-        chart = charts.coverage_curves(table, axis_title(basis), marks, scenario.keep_existing, methods)
+        chart = charts.coverage_curves(table, marks, scenario.keep_existing, methods)
         event = st.altair_chart(
             chart, height="stretch", on_select="rerun", key=key, alt="Coverage against AEDs"
         )
@@ -175,6 +177,8 @@ def _explain(
         )
     else:
         caveat = "Modelled, not tested: each curve is scored on its own demand, so they cannot be compared."
+    if scenario.test_months:
+        caveat += " No curve learns from those months, so its last year of arrests may be only part of one."
     if study.residents_estimated:
         caveat += " Residents are estimated from the buildings."
     if study.aeds_only_mapped:

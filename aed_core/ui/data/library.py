@@ -8,7 +8,7 @@ from pathlib import PurePath
 import streamlit as st
 
 from aed_core.errors import InputError
-from aed_core.outputs.sentences import simulated_label, year_span
+from aed_core.outputs.words import simulated_label, year_span
 from aed_core.storage.stored_studies import (
     DEMO,
     delete_study,

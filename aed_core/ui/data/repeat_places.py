@@ -9,7 +9,7 @@ from aed_core.addresses.place_names import GEONAMES, nearest_towns, towns
 from aed_core.analysis.repeat_list import MARK_NAMES, marked, nearby, repeat_list
 from aed_core.outputs import colours
 from aed_core.outputs.place_sketch import place_sketch
-from aed_core.outputs.sentences import arrests_word, year_span
+from aed_core.outputs.words import arrests_word, year_span
 from aed_core.planning.resolve import resolve
 from aed_core.storage.stored_studies import DEMO, save_study
 from aed_core.study import OSM_CREDIT, Study

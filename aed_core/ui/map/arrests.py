@@ -11,7 +11,7 @@ from aed_core.outputs import colours
 from aed_core.outputs.colours import faded
 from aed_core.outputs.ground import Array, lonlat
 from aed_core.outputs.privacy import SMALLEST_GROUP
-from aed_core.outputs.sentences import arrests_word
+from aed_core.outputs.words import arrests_word
 from aed_core.scenario import Scenario
 from aed_core.study import Study, xy
 from aed_core.support.paths import read_only

@@ -17,7 +17,7 @@ from pydeck.bindings.json_tools import default_serialize
 from aed_core.addresses.place_names import GEONAMES, towns
 from aed_core.outputs import colours
 from aed_core.outputs.ground import Bounds, bounding_box, outlines, people_bounds
-from aed_core.outputs.sentences import simulated_label
+from aed_core.outputs.words import simulated_label
 from aed_core.study import Study
 from aed_core.ui.map import basemap
 from aed_core.ui.map.layers import Drawing

@@ -3,17 +3,14 @@
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
+import shapely
 
-from aed_core.analysis.gaps import NEVER, closing_steps, peopled_homes
-from aed_core.analysis.rollout import roll_out
+from aed_core.analysis.gaps import peopled_homes
 from aed_core.outputs import colours
 from aed_core.outputs.colours import faded
-from aed_core.outputs.privacy import home_areas, mask_sites, steps_by_area
-from aed_core.outputs.sentences import residents_word
-from aed_core.planning.formulation import reach_for, todays_network
-from aed_core.planning.plan import Plan
-from aed_core.scenario import Scenario
+from aed_core.outputs.ground import lonlat
+from aed_core.outputs.map_content import Placement
+from aed_core.outputs.words import residents_word
 from aed_core.study import Study
 from aed_core.support.cache import cached
 from aed_core.ui.map.basemap import building_sides
@@ -25,69 +22,32 @@ from aed_core.ui.map.layers import (
     layer,
     points,
     site_tips,
-    tip_words,
 )
-from aed_core.ui.map.packing import pack
+from aed_core.ui.map.packing import lines, pack
 
 
 @dataclass(frozen=True)
 class Steps:
-    """Sites in order, and for each home the number of them that closes its gap."""
+    """A `Placement`, packed for the browser."""
 
     sites: Points
     gaps: bytes
-    # Only where some sites are masked. Those are then left out of the two tables above.
-    masked_sites: Points | None = None
-    gaps_by_area: bytes | None = None
+    areas: Points
+    outlines: bytes
 
 
-@cached
-def ranked_steps(study: Study, scenario: Scenario) -> Steps:
-    whole = roll_out(study, scenario)
-    return steps_of(study, scenario, whole.kept, whole.sites)
-
-
-@cached
-def planned_steps(study: Study, plan: Plan) -> Steps:
-    return steps_of(study, plan.scenario, plan.kept, plan.sites)
-
-
-def steps_of(study: Study, scenario: Scenario, kept: pd.DataFrame, sites: pd.DataFrame) -> Steps:
-    shown = _ranked(sites.assign(label=tip_words(study, sites)))
-    return Steps(_in_order(study, shown), pack(step=_closing_steps(study, scenario, kept, sites)))
-
-
-def masked_steps(study: Study, scenario: Scenario, kept: pd.DataFrame, sites: pd.DataFrame) -> Steps:
-    """For a file that is meant for others. The homes that a masked site reaches would give its place away."""
-    shown = _ranked(mask_sites(study, scenario, kept, sites))
-    exact, masked = shown[~shown["masked"]], shown[shown["masked"]]
-    steps = _closing_steps(study, scenario, kept, sites[~shown["masked"]])
-    is_closed = (steps > 0) & (steps != NEVER)
-    steps[is_closed] = exact["rank"].to_numpy()[steps[is_closed] - 1]
-    if masked.empty:
-        return Steps(_in_order(study, exact), pack(step=steps))
-    by_area = steps_by_area(_closing_steps(study, scenario, kept, sites), home_areas(study, scenario, kept))
-    return Steps(_in_order(study, exact), pack(step=steps), _in_order(study, masked), pack(step=by_area))
-
-
-def _closing_steps(study: Study, scenario: Scenario, kept: pd.DataFrame, sites: pd.DataFrame) -> np.ndarray:
-    reach, today = reach_for(study, scenario), todays_network(study, scenario)
-    steps = closing_steps(study, kept, sites, reach)
-    # A home that only swaps one AED for another had no gap.
-    if scenario.keep_existing and len(kept) < len(today):
-        reached_today = closing_steps(study, today, sites.iloc[:0], reach) == 0
-        steps[reached_today & (steps != NEVER)] = 0
-    return steps
-
-
-def _ranked(sites: pd.DataFrame) -> pd.DataFrame:
-    return sites.assign(rank=np.arange(1, len(sites) + 1))
-
-
-def _in_order(study: Study, sites: pd.DataFrame) -> Points:
-    ranks = sites["rank"].to_numpy()
-    tips = site_tips((f"Rank {rank:,}" for rank in ranks.tolist()), sites, sites["label"].tolist())
-    return points(study, sites, tips, step=ranks, id=sites["site"].to_numpy(int))
+def packed(study: Study, placement: Placement) -> Steps:
+    sites, areas = placement.sites, placement.areas
+    tips = site_tips(sites["title"].tolist(), sites, sites["label"].tolist())
+    rings = [shapely.get_coordinates(outline) for outline in areas["outline"]]
+    outlines = lines(lonlat(study, np.concatenate([np.zeros((0, 2)), *rings])), [len(ring) for ring in rings])
+    step = areas["step"].to_numpy(int)
+    return Steps(
+        sites=points(study, sites, tips, step=sites["step"].to_numpy(int), id=sites["site"].to_numpy(int)),
+        gaps=pack(step=placement.gaps),
+        areas=points(study, areas, areas["label"].tolist(), step=step),
+        outlines=pack(**outlines, id=np.arange(len(areas)), step=step),
+    )
 
 
 def gaps_drawing(study: Study, shown: Steps, moving: Steps) -> Drawing:
@@ -97,9 +57,9 @@ def gaps_drawing(study: Study, shown: Steps, moving: Steps) -> Drawing:
     far = {
         "group": "gaps",
         "max_zoom": STREET_ZOOM,
-        "roll_out": {"data": [homes, moving.gaps_by_area or moving.gaps]},
+        "roll_out": {"data": [homes, moving.gaps]},
     }
-    layers = [layer("HeatmapLayer", "gaps", homes, shown.gaps_by_area or shown.gaps, **glow, **far)]
+    layers = [layer("HeatmapLayer", "gaps", homes, shown.gaps, **glow, **far)]
     near = {
         "group": "gaps",
         "min_zoom": STREET_ZOOM,

@@ -14,8 +14,7 @@ from aed_core.kinds import NOT_KNOWN
 from aed_core.outputs import colours
 from aed_core.outputs.colours import Colour, faded
 from aed_core.outputs.ground import lonlat, outlines
-from aed_core.planning.candidates import candidates_for
-from aed_core.planning.formulation import todays_network
+from aed_core.planning.candidates import candidates_for, todays_network
 from aed_core.study import Study, xy
 from aed_core.support.cache import cached
 from aed_core.ui.map.packing import lines, pack, world

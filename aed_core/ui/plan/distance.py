@@ -11,9 +11,10 @@ from aed_core.demand.arrests import held_out_arrests
 from aed_core.demand.model import demand_for
 from aed_core.outputs.assumptions import fade_origin
 from aed_core.outputs.quotes import scored_on
-from aed_core.planning.figures import basis_of
-from aed_core.planning.formulation import fitted_fade, reach_for, todays_network
+from aed_core.planning.candidates import todays_network
+from aed_core.planning.formulation import fitted_fade, reach_for
 from aed_core.planning.plan import Plan
+from aed_core.planning.scoring import basis_of
 from aed_core.study import Study
 from aed_core.ui import charts
 from aed_core.ui.tables import show_table

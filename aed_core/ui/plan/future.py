@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from aed_core.outputs.sentences import percent, percentage_points
+from aed_core.outputs.words import percent, percentage_points
 from aed_core.planning.shares import demand_share, todays_share
 from aed_core.scenario import Scenario
 from aed_core.study import Study

@@ -1,55 +1,37 @@
 """The Plan page's headline, the line that says how far the plan is proven, and the small print under the map."""
 
-import math
-from typing import Any
-
 import streamlit as st
 
 from aed_core.analysis.rollout import roll_out
+from aed_core.figures import Figures
 from aed_core.outputs import quotes
 from aed_core.outputs.buildable import buildable_sentence, scoring_sentence
 from aed_core.outputs.sentences import modelled_sentence, proof_sentence, short_proof
 from aed_core.outputs.vehicles import vehicles_sentence
-from aed_core.planning.figures import Figures, plan_figures
 from aed_core.planning.plan import Plan
 from aed_core.planning.planner import target_share
+from aed_core.planning.scoring import plan_figures
 from aed_core.scenario import Scenario
 from aed_core.study import Study
 from aed_core.ui.browser import mount
 from aed_core.ui.choices import choose
 from aed_core.ui.map.arrests import must_blur
-from aed_core.ui.plan.frames import frame_of
+from aed_core.ui.plan.frames import frame_of, headline_help, small_curve
 from aed_core.ui.plan.slider import curve_stops, follows_slider
 from aed_core.ui.solving.answers import Answer, preview, show_progress
 from aed_core.ui.text import escape_markdown
 
 
 def headline(study: Study, plan: Plan) -> None:
-    mount("headline", "headline", headline_data(study, plan))
-
-
-def headline_data(study: Study, plan: Plan) -> dict[str, Any]:
-    """All that browser/headline.js is given."""
-    scenario, figures = plan.scenario, plan_figures(study, plan)
-    explain = f"{scoring_sentence(study, scenario)} {quotes.yearly_basis(figures.basis)}"
-    if figures.cost is not None:
-        explain += " The cost of an arrest is the one-off outlay for each more that is covered every year."
-    return {
-        "explain": explain,
-        "frame": frame_of(figures, scenario),
-        "curve": _curve(study, scenario, figures) if follows_slider(scenario) else None,
-    }
-
-
-def _curve(study: Study, scenario: Scenario, figures: Figures) -> dict[str, Any]:
-    """The small curve. It has a point only at the slider's stops, so it tells no more of the arrests than they do."""
-    quick = roll_out(study, scenario)
-    stops = curve_stops(study, scenario, max(scenario.aeds, figures.bought), private=must_blur(study))
-    points = [(aeds, round(quick.at(aeds).planned, 3)) for aeds in stops]
-    low = min(math.floor(10 * min(points[0][1], figures.planned)), 9)
-    high = max(math.ceil(10 * max(points[-1][1], figures.planned)), low + 1)
-    label = f"{quotes.axis_title(figures.basis)}, against the number of new AEDs"
-    return {"points": points, "low": 10 * low, "high": 10 * high, "label": label}
+    scenario, figures, curve = plan.scenario, plan_figures(study, plan), None
+    if follows_slider(scenario):
+        # It has a point only at the slider's stops, so it tells no more of the arrests than they do.
+        stops = curve_stops(study, scenario, max(scenario.aeds, figures.bought), private=must_blur(study))
+        quick = roll_out(study, scenario)
+        curve = small_curve(figures, [quick.at(aeds) for aeds in stops])
+    explain = headline_help(figures, scoring_sentence(study, scenario))
+    frame = frame_of(figures, scenario.question, scenario.keep_existing)
+    mount("headline", "headline", {"explain": explain, "frame": frame, "curve": curve})
 
 
 def status(study: Study, answer: Answer) -> None:

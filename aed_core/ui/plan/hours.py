@@ -11,8 +11,9 @@ from aed_core.addresses.describe import site_words, zone_titles
 from aed_core.analysis.accessibility import cabinet_gains, closed_door_cost, coverage_by_hour
 from aed_core.demand.model import demand_for
 from aed_core.demand.yearly import modelled_yearly_points
-from aed_core.outputs.sentences import UNTESTED, arrests_word, percent, percentage_points
-from aed_core.planning.formulation import reach_for, todays_network
+from aed_core.outputs.words import UNTESTED, arrests_word, percent, percentage_points
+from aed_core.planning.candidates import todays_network
+from aed_core.planning.formulation import reach_for
 from aed_core.planning.plan import Plan
 from aed_core.study import Study
 from aed_core.ui import charts

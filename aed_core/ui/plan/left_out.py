@@ -4,7 +4,8 @@ import streamlit as st
 
 from aed_core.analysis.equity import plan_equity
 from aed_core.outputs.colours import WARM
-from aed_core.outputs.sentences import reach_phrase, residents_word
+from aed_core.outputs.sentences import reach_phrase
+from aed_core.outputs.words import residents_word
 from aed_core.planning.plan import Plan
 from aed_core.study import Study
 from aed_core.ui.frame import link

@@ -9,8 +9,8 @@ import streamlit as st
 from aed_core.analysis.lives import FACTORS, LivesAssumptions, lives
 from aed_core.outputs.findings import lives_sentence
 from aed_core.outputs.quotes import yearly_basis
-from aed_core.planning.figures import figures_on_foot
 from aed_core.planning.plan import Plan
+from aed_core.planning.scoring import figures_on_foot
 from aed_core.scenario import OPTIONS, limits_of
 from aed_core.study import Study
 from aed_core.ui.choices import chosen

@@ -7,14 +7,15 @@ import streamlit as st
 
 from aed_core.analysis.curves import usual_budgets
 from aed_core.errors import InputError
+from aed_core.outputs.scale import stops, target_stops
 from aed_core.scenario import MAX_AEDS, Scenario, limits_of
 from aed_core.study import Study
 from aed_core.ui.browser import mount
 from aed_core.ui.choices import QUESTIONS, choose, current_question, questions_for
 from aed_core.ui.controls import bound, pick, switch
 from aed_core.ui.map.arrests import must_blur
-from aed_core.ui.plan.scale import stops, target_stops
-from aed_core.ui.plan.slider import aeds_label, count_scale, follows_slider, slider_data, target_scale
+from aed_core.ui.plan.frames import aeds_label, count_scale
+from aed_core.ui.plan.slider import follows_slider, slider_data, target_scale
 
 _MONEY = {
     "money": ("Money to spend", "In any currency, the same as the two costs."),
@@ -31,7 +32,9 @@ def ask_question(study: Study, scenario: Scenario) -> None:
             pick("Question", "question", question, labels, "The rest of the page answers this.")
         if "aeds" in QUESTIONS[question].uses:
             usual = stops(0, max(usual_budgets(study)[-1], scenario.aeds))
-            plain_scale = count_scale(aeds_label(scenario), "How many to buy.", scenario.aeds, usual)
+            plain_scale = count_scale(
+                aeds_label(scenario.keep_existing), "How many to buy.", scenario.aeds, usual
+            )
             _slider_and_box("aeds", _with_previews(study, scenario) or plain_scale)
         if question == "move" and study.existing is not None:
             most = min(len(study.existing), MAX_AEDS)
@@ -40,6 +43,8 @@ def ask_question(study: Study, scenario: Scenario) -> None:
             _slider_and_box("move", count_scale("AEDs to move", explain, scenario.move, numbers))
         if question == "spend":
             for name, (label, explain) in _MONEY.items():
+                if getattr(scenario, name) is None:  # with no AEDs today, nothing can move
+                    continue
                 low, high = limits_of(name)
                 value = bound(name, float(getattr(scenario, name)))
                 st.number_input(label, float(low), high, step=100.0, format="%.12g", help=explain, **value)

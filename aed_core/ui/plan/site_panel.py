@@ -6,8 +6,7 @@ import streamlit as st
 from aed_core.addresses.describe import site_words
 from aed_core.analysis.alternatives import NEARBY_METRES, alternatives
 from aed_core.kinds import NOT_KNOWN
-from aed_core.planning.candidates import candidates_for
-from aed_core.planning.formulation import todays_network
+from aed_core.planning.candidates import candidates_for, todays_network
 from aed_core.planning.plan import Plan
 from aed_core.study import Study
 from aed_core.ui.choices import choose, current_scenario

@@ -10,6 +10,7 @@ from aed_core.inputs.formats.upload import Upload
 from aed_core.options import MAX_LIST
 from aed_core.outputs.findings import decisions_account
 from aed_core.outputs.sentences import action
+from aed_core.outputs.words import money
 from aed_core.planning.plan import Plan
 from aed_core.planning.site_visits import Decisions, question_of
 from aed_core.scenario import OPTIONS, Scenario
@@ -76,13 +77,20 @@ def _load(study: Study) -> None:
     st.session_state.pop("decisions_problem", None)
     if (file := st.session_state["decisions_file"]) is None:
         return
+    problems: tuple[str, ...] = ()
     try:
         decisions = read_decisions(study, Upload(file.name, file.getvalue()))
+        problems = decisions.problems
         changes = {} if decisions.question is None else _question_choices(study, decisions.question)
         scenario = decisions.applied_to(scenario_after(study, changes))
+        if decisions.question and question_of(scenario) != decisions.question:
+            raise InputError(
+                "It answers a question that this page cannot ask, such as a budget with no moves. Plan it again with "
+                f"'aed plan {study.name} --decisions', or save it as CSV to use this page's question."
+            )
         preview(study, scenario)  # refuses more pins than AEDs before anything is changed
     except InputError as error:
-        st.session_state["decisions_problem"] = f"{file.name}: {error}"
+        st.session_state["decisions_problem"] = " ".join([f"{file.name}:", *problems[:1], str(error)])
         return
     choose(**changes, pinned=scenario.pinned, agreed_moves=scenario.agreed_moves, excluded=scenario.excluded)
     st.session_state["decisions"] = (study.digest, decisions)
@@ -97,4 +105,10 @@ def _question_choices(study: Study, question: Scenario) -> dict[str, Any]:
 
 def _asked(plan: Plan) -> str:
     rules = "Ready to build" if plan.scenario.buildable else "the paper's rules"
-    return f"{action(plan)}, under {rules}."
+    scenario = plan.scenario
+    aims = {
+        "spend": f"Spend {money(scenario.money or 0)}",
+        "target": f"Reach {scenario.target or 0:g}%",
+        "match": "Match today's coverage",
+    }
+    return f"{aims.get(scenario.question) or action(plan)}, under {rules}."

@@ -10,8 +10,8 @@ from aed_core.outputs.exports import FORMATS
 from aed_core.outputs.privacy import list_warning
 from aed_core.outputs.quotes import arrests_called, sites_total_sentence, untested
 from aed_core.outputs.tables import export_plan, site_table
-from aed_core.planning.figures import plan_figures
 from aed_core.planning.plan import Plan
+from aed_core.planning.scoring import plan_figures
 from aed_core.scenario import Scenario
 from aed_core.study import Study
 from aed_core.support.cache import cached

@@ -4,13 +4,11 @@ from typing import Any
 
 from aed_core.analysis.rollout import RollOut, roll_out
 from aed_core.outputs.privacy import SMALLEST_GROUP, a_group_apart
+from aed_core.outputs.scale import WORTH_SHOWING, stops, target_stops, target_ticks
 from aed_core.scenario import Scenario
 from aed_core.study import Study
 from aed_core.support.cache import cached
-from aed_core.ui.plan.frames import Frame, frame_of
-from aed_core.ui.plan.scale import BEND, stops, target_stops, target_ticks, ticks
-
-_WORTH_SHOWING = 0.99  # of all that could be gained
+from aed_core.ui.plan.frames import Frame, aeds_label, count_scale, frame_of
 
 
 def follows_slider(scenario: Scenario) -> bool:
@@ -29,7 +27,7 @@ def slider_data(study: Study, scenario: Scenario, private: bool) -> dict[str, An
         explain = (
             "How many to buy. The map and the figures follow as you drag; let go, and the solver refines it."
         )
-        scale = count_scale(aeds_label(scenario), explain, scenario.aeds, list(aeds))
+        scale = count_scale(aeds_label(scenario.keep_existing), explain, scenario.aeds, list(aeds))
     return scale | {"frames": frames, "subject": subject}
 
 
@@ -39,7 +37,7 @@ def _frames(
     whole, written = roll_out(study, rules), _frames_written(study, rules, aed_cost)
     for count in counts:
         if count is not None and count not in written:
-            written[count] = frame_of(whole.at(count, aed_cost), rules)
+            written[count] = frame_of(whole.at(count, aed_cost), "place", rules.keep_existing)
     return [None if count is None else written[count] for count in counts]
 
 
@@ -81,17 +79,6 @@ def curve_stops(study: Study, scenario: Scenario, aeds: int, private: bool) -> l
     return sorted({whole.pins, *(count for count in counts if count is not None)})
 
 
-def aeds_label(scenario: Scenario) -> str:
-    return "New AEDs" if scenario.keep_existing else "Number of AEDs"
-
-
-def count_scale(label: str, explain: str, value: int, numbers: list[Any]) -> dict[str, Any]:
-    """A slider with no frames, which the page answers when the handle is let go."""
-    numbers = sorted({*numbers, max(value, numbers[0])})
-    scale = {"unit": "", "bend": BEND, "stops": numbers, "ticks": ticks(numbers[0], numbers[-1])}
-    return {"label": label, "explain": explain, "value": value, "frames": None, **scale}
-
-
 def target_scale(value: float, targets: list[Any]) -> dict[str, Any]:
     targets = sorted({*targets, value})
     explain = "The share of the modelled demand to cover. The held-out result is shown beside it."
@@ -100,4 +87,4 @@ def target_scale(value: float, targets: list[Any]) -> dict[str, Any]:
 
 
 def _aed_stops(whole: RollOut, chosen: int, finest: int) -> list[int]:
-    return stops(whole.pins, max(whole.enough_for(_WORTH_SHOWING), chosen), finest)
+    return stops(whole.pins, max(whole.enough_for(WORTH_SHOWING), chosen), finest)

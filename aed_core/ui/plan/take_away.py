@@ -1,13 +1,16 @@
 """The tab for taking a plan away: the briefing, the interactive map, and saving it."""
 
+from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
 from aed_core.errors import InputError
 from aed_core.outputs.assumptions import assumptions
 from aed_core.outputs.briefing import briefing
-from aed_core.outputs.privacy import SMALLEST_GROUP
+from aed_core.outputs.disclosed import Disclosed
+from aed_core.outputs.disclosure import disclose
 from aed_core.planning.plan import Plan
 from aed_core.storage.saved_plans import MAX_NAME, save_plan
 from aed_core.study import Study
@@ -30,8 +33,8 @@ def take_away_tab(study: Study, answer: Answer) -> None:
         st.markdown("**For the meeting, and for stakeholders**")
         st.caption(
             "Each is one file that opens offline. The briefing prints on A4; the interactive map has this page's "
-            "slider. Neither lists an arrest. Where real arrests chose the sites, one that may be a private home is "
-            f"given only by its area, unless it was chosen for {SMALLEST_GROUP} or more."
+            "slider. Neither lists an arrest. Where real arrests chose the sites, one that could point at a "
+            "patient's home is given only by its area."
         )
         with_lives = bool(study.years) and st.checkbox(
             "Put the estimate of lives in the briefing", key="with_lives"
@@ -53,7 +56,7 @@ def briefing_button(study: Study, plan: Plan, with_lives: bool = False) -> None:
     assumed = entered_assumptions() if with_lives else None
     st.download_button(
         "Download the briefing",
-        partial(briefing, study, priced(plan), assumed, loaded_decisions(study, plan)),
+        partial(_written, briefing, study, priced(plan), assumed, loaded_decisions(study, plan)),
         f"{file_stem(study)}-briefing.html",
         "text/html",
         on_click="ignore",
@@ -65,12 +68,16 @@ def briefing_button(study: Study, plan: Plan, with_lives: bool = False) -> None:
 def shared_file_button(study: Study, plan: Plan) -> None:
     st.download_button(
         "Download the interactive map",
-        partial(shared_file, study, priced(plan)),
+        partial(_written, shared_file, study, priced(plan)),
         f"{file_stem(study)}-map.html",
         "text/html",
         on_click="ignore",
         icon=":material/share:",
     )
+
+
+def _written(write: Callable[[Disclosed], str], study: Study, plan: Plan, *more: Any) -> str:
+    return write(disclose(study, plan, *more))
 
 
 def _save_form(study: Study, plan: Plan) -> None:

@@ -8,11 +8,12 @@ import threading
 from contextlib import suppress
 
 from aed_core.errors import InputError
-from aed_core.planning.figures import plan_figures
+from aed_core.planning.scoring import plan_figures
 from aed_core.study import Study
 from aed_core.support.cache import cached
 from aed_core.ui.choices import first_scenario
-from aed_core.ui.map.gaps import gaps_drawing, ranked_steps
+from aed_core.ui.map.exact_steps import ranked_steps
+from aed_core.ui.map.gaps import gaps_drawing
 from aed_core.ui.map.layers import possible_sites, todays_aeds
 from aed_core.ui.solving.answers import preview
 

@@ -100,4 +100,4 @@ def test_copies_and_regions_are_named(facts):
     records = [{"name": name} for name in ("Fernby", "A", "B", "B again")]
     found = facts("zones", strips(*records, widths=[(0, 3), (0, 1), (1, 2), (1, 2)]))
     assert found["skipped_reasons"] == {"the same outline as an earlier row": 1}
-    assert "others inside them: 'Fernby'." in found["warnings"][-1]
+    assert "others inside them: 'Fernby', so residents" in found["warnings"][-1]

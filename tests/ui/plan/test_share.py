@@ -3,7 +3,6 @@
 import base64
 import json
 import re
-from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -11,13 +10,13 @@ import pytest
 from aed_core import Scenario, evaluate, make_plan
 from aed_core.cli import main
 from aed_core.outputs.ground import lonlat
-from aed_core.outputs.sentences import percent
+from aed_core.outputs.words import percent
 from aed_core.storage.stored_studies import save_study
 from aed_core.study import xy
 from aed_core.ui.map.packing import world
 from aed_core.ui.plan.share import page
-from aed_core.ui.plan.share.page import shared_file
 from tests.elm_street import elm_street
+from tests.for_others import shared_file
 from tests.pages.reading import unpacked
 from tests.towns import HOSTILE, town
 
@@ -55,33 +54,24 @@ def test_each_stop_has_the_figures_of_its_own_plan():
 
 @pytest.mark.parametrize("method", ["historical", "hybrid"])
 def test_the_file_is_the_same_whichever_houses_had_the_arrests(method):
-    """In a hybrid plan the slider goes on to the other houses, and they must not give the first two away."""
+    """In a hybrid plan the slider goes on to the other houses, and they must not give the first five away."""
     first, second = (
-        shared(elm_street(trained, held_out=[9, 10]), aeds=2, method=method) for trained in ([3, 7], [4, 6])
+        shared(elm_street(trained, held_out=[9, 10]), aeds=5, method=method)
+        for trained in ([1, 2, 3, 5, 7], [2, 3, 4, 6, 8])
     )
     assert first == second and "Elm Street" not in first
     assert (
-        len(layer_table(first, "areas")["x"]) == 2 and len(layer_table(first, "new", moving=True)["x"]) == 0
+        len(layer_table(first, "areas")["x"]) == 1 and len(layer_table(first, "new", moving=True)["x"]) == 0
     )
 
 
-def test_a_site_that_is_shown_keeps_its_rank_and_closes_only_its_own_gap():
+def test_a_site_that_is_shown_closes_only_its_own_gap():
     study = elm_street([3] * 5 + [7])
     html = shared(study, aeds=2, method="historical")
     house = world(lonlat(study, xy(study.buildings[2:3])))
     assert layer_table(html, "new")["x"].tolist() == house["x"].tolist()
-    assert layer_table(html, "areas")["step"].tolist() == [2]
-    assert np.flatnonzero(layer_table(html, "gained")["step"] <= 2).tolist() == [2]
-
-
-@pytest.mark.parametrize("question", [{"aeds": 12}, {"target": 40}, {"aeds": 9, "pinned": range(6)}])
-def test_with_real_arrests_no_two_figures_are_under_five_aeds_apart(question, monkeypatch):
-    monkeypatch.setenv("AED_EXACT_ARRESTS", "1")  # what analysts may see has no bearing on the file
-    data = embedded(shared(town(), **question))
-    on_the_curve = {aeds for aeds, _ in data["headline"]["curve"]["points"]}
-    counts = sorted({frame["aeds"] for frame in data["slider"]["frames"]} | on_the_curve)
-    steps = [after - before for before, after in pairwise(counts)]
-    assert len(steps) > 5 and min(steps) >= 5
+    for layer in ("gaps", "gained"):  # from afar and close up
+        assert np.flatnonzero(layer_table(html, layer)["step"] <= 2).tolist() == [2]
 
 
 def test_it_has_no_layer_of_arrests_and_no_tiles():

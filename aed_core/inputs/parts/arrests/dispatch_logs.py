@@ -127,8 +127,8 @@ def count_calls_once(check: Check, points: pd.DataFrame) -> None:
         )
         if void.any():
             check.doubt(
-                f"'{normalise(name)}' marks {void.sum():,} of the arrests as duplicate, cancelled or false calls. "
-                "They are kept unless you filter them out on import.",
+                f"'{normalise(name)}' marks {void.sum():,} of the arrests as duplicate, cancelled or false calls, "
+                "and they are counted. They are kept unless you filter them out on import.",
                 void.mean(),
             )
 

@@ -136,7 +136,7 @@ def _count_private(check: Check, name: str, private: pd.Series, drop: bool) -> N
         check.skip(private, "an AED that is private or closed to the public")
     else:
         check.doubt(
-            f"{private.sum():,} of {check.rows:,} AEDs are private or closed to the public. They are kept "
-            "unless you ask to drop them.",
+            f"{private.sum():,} of {check.rows:,} AEDs are private or closed to the public, yet count as cover. "
+            "They are kept unless you ask to drop them.",
             private.sum() / check.rows,
         )

@@ -2,6 +2,7 @@
 
 from aed_core.scenario import MAX_AEDS
 
+WORTH_SHOWING = 0.99  # of all that could be gained
 BEND = 0.5  # a number's place on the track is its share of the scale to this power
 # Up to the first number, in steps of the second.
 _STEPS = {50: 1, 200: 5, 1_000: 10, 5_000: 50, MAX_AEDS: 100}

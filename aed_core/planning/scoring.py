@@ -1,12 +1,14 @@
-"""A plan's figures, worked out once. Every page and file only words them or draws them."""
+"""Works out a plan's figures, once. Every page and file only words them or draws them."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
-from aed_core.demand.arrests import Base, held_out_arrests, yearly_base
+from aed_core.demand.arrests import held_out_arrests, yearly_base
 from aed_core.demand.periods import held_out_period
 from aed_core.errors import InputError
-from aed_core.planning.formulation import reach_for, todays_network
-from aed_core.planning.intervals import Estimate, paired_estimate, share_estimate
+from aed_core.figures import Basis, Figures
+from aed_core.planning.candidates import todays_network
+from aed_core.planning.formulation import reach_for
+from aed_core.planning.intervals import paired_estimate, share_estimate
 from aed_core.planning.plan import Plan
 from aed_core.planning.shares import (
     covered_per_year,
@@ -18,77 +20,6 @@ from aed_core.planning.shares import (
 from aed_core.scenario import Scenario, cached_through
 from aed_core.study import Study
 from aed_core.support.cache import cached
-
-_DECIMALS = 9  # the same sum in another order must not show as a loss of -0.0
-
-
-@dataclass(frozen=True)
-class Basis:
-    """How a set of figures was measured, and on which arrests."""
-
-    measure: str  # "on foot" or "in straight lines"
-    metres: float  # the furthest that an AED reaches
-    fades: bool
-    counts_hours: bool
-    counts_floors: bool
-    period: str  # of the held-out arrests; empty if the figures are only modelled
-    held_out: int  # how many arrests those are
-    by_twin: bool
-    skips_repeat_places: bool
-    yearly: Base | None  # None if the study has no arrests
-    knows_todays_aeds: bool
-    simulated: bool
-    simulated_arrests: bool
-
-    @property
-    def tested(self) -> bool:
-        return self.held_out > 0
-
-
-@dataclass(frozen=True)
-class Figures:
-    """What a plan does, beside today's AEDs, by one measure."""
-
-    basis: Basis
-    # Shares of the held-out arrests, or of the modelled demand if none is held out.
-    today: float
-    planned: float
-    # Arrests covered in a year: by today's AEDs, by those of them that stay, and with the plan.
-    today_per_year: float | None
-    kept_per_year: float | None
-    planned_per_year: float | None
-    # None for figures that are not tested, and for the slider's previews.
-    today_interval: Estimate | None = None
-    planned_interval: Estimate | None = None
-    gain_interval: Estimate | None = None
-    kept: int = 0
-    bought: int = 0
-    moved: int = 0
-    cost: float | None = None
-
-    @property
-    def gain(self) -> float:
-        return round(self.planned - self.today, _DECIMALS) + 0.0
-
-    @property
-    def arrests_per_year(self) -> float | None:
-        """The headline: arrests covered in a year, beyond those that today's AEDs cover."""
-        if self.planned_per_year is None or self.today_per_year is None:
-            return None
-        return round(self.planned_per_year - self.today_per_year, _DECIMALS) + 0.0
-
-    @property
-    def sites_per_year(self) -> float | None:
-        """What the list of sites adds up to: the headline, and what the plan gives up of today's cover."""
-        if self.planned_per_year is None or self.kept_per_year is None:
-            return None
-        return max(round(self.planned_per_year - self.kept_per_year, _DECIMALS), 0.0)
-
-    @property
-    def cost_per_arrest(self) -> float | None:
-        """The outlay for each additional arrest that is covered every year; None if none is."""
-        extra = self.arrests_per_year
-        return self.cost / extra if self.cost is not None and extra is not None and extra > 0 else None
 
 
 def plan_figures(study: Study, plan: Plan) -> Figures:

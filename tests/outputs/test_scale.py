@@ -3,8 +3,8 @@ from itertools import pairwise
 from hypothesis import given
 from hypothesis import strategies as draw
 
+from aed_core.outputs.scale import stops, ticks
 from aed_core.scenario import MAX_AEDS
-from aed_core.ui.plan.scale import stops, ticks
 
 
 @given(draw.integers(0, MAX_AEDS), draw.integers(0, MAX_AEDS), draw.sampled_from([1, 5]))
