@@ -50,6 +50,7 @@ def click_point(tab, series, aeds):
 @pytest.mark.parametrize("rules", ["radius=150", "buildable=true"])
 def test_a_point_opens_a_plan_with_its_figure_and_the_curves_come_back_as_they_were(showroom, tab, rules):
     tab.goto(f"{showroom.url}/curves?study=town&pinned=3&{rules}")
+    settle(tab)  # the browser drops a click on tabs that are still being laid out
     tab.get_by_role("tab", name="Methods compared").click()
     expect(tab).to_have_url(re.compile("chart=Methods"))
     settle(tab)
