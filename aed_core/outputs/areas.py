@@ -21,9 +21,8 @@ _ZONES_APART = 1e8  # as a third coordinate, it keeps a search within one zone
 @dataclass(frozen=True)
 class Areas:
     area_of_site: pd.Series  # by the site's number, for every site that could be masked
-    table: (
-        pd.DataFrame
-    )  # by area: the `x` and `y` of its middle, its `label`, its `zone` in words, its `outline`
+    # By area: the `x` and `y` of its middle, its `label`, its `zone` in words, and an `outline` round all its sites.
+    table: pd.DataFrame
 
 
 def cut_areas(study: Study, crowd: pd.DataFrame, maskable: pd.DataFrame, fewest: int) -> Areas:
@@ -45,8 +44,9 @@ def cut_areas(study: Study, crowd: pd.DataFrame, maskable: pd.DataFrame, fewest:
     is_one_zone = maskable["zone"].groupby(area_of_site).nunique().reindex(table.index) == 1
     degrees = [f"{latitude:.2f}, {longitude:.2f}" for longitude, latitude in study.lonlat(xy(table))]
     near = zip(nearest_towns(study, table), study.zone_names(commonest), degrees, strict=True)
-    order = np.argsort(area, kind="stable")
-    hulls = shapely.convex_hull(shapely.multipoints(points[order], indices=area[order]))
+    all_points, their_area = np.concatenate([points, xy(maskable)]), np.concatenate([area, area_of_site])
+    order = np.argsort(their_area, kind="stable")
+    hulls = shapely.convex_hull(shapely.multipoints(all_points[order], indices=their_area[order]))
     table = table.assign(
         label=[f"An area in or near {town or zone or place}" for town, zone, place in near],
         zone=np.where(is_one_zone, zones, SEVERAL_ZONES),

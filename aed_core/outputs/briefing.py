@@ -26,7 +26,7 @@ def briefing(plan: Disclosed) -> str:
         map=map_picture(plan, worst.index.tolist()),
         curve=curve_picture(plan),
         worst=worst.to_dict("records"),
-        sites=sites.head(_TOP_ROWS).to_dict("records"),
+        sites=sites.groupby("masked").head(_TOP_ROWS // max(sites["masked"].nunique(), 1)).to_dict("records"),
         kinds=sites.groupby("kind")["count"].sum().sort_values(ascending=False, kind="stable").to_dict(),
         reasons=sites["from_reason"].value_counts().drop("", errors="ignore").to_dict()
         if "from_reason" in sites

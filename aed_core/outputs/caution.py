@@ -49,6 +49,7 @@ class Shown:
     masked: int
     figures: Figures | None
     on_foot: Figures | None
+    masked_may_be_homes: bool = False
     tells_moves: bool = True
     fewest_sites: int = 0  # that a share of the held-out arrests may be about
 

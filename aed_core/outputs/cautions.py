@@ -98,7 +98,9 @@ def _private_homes(study: Study, shown: Shown) -> Iterator[Caution]:
         "The data does not state that they are anything else, or that they have five or more dwellings."
     )
     remedy = "Check each, choose where AEDs may go, or plan for outdoor cabinets."
-    if shown.masked:  # their number is in the list, and how many of them may be homes is not told
+    if (
+        shown.masked_may_be_homes
+    ):  # their number is in the list, and how many of them may be homes is not told
         count += shown.masked
         finding = f"Up to {count:,} of the {counted(sites, 'site')} may be private homes"
     else:
@@ -108,7 +110,7 @@ def _private_homes(study: Study, shown: Shown) -> Iterator[Caution]:
             f"{finding}, which the public cannot enter.",
             _MAY_MOVE_FIGURES,
             remedy,
-            "" if shown.masked else background,
+            "" if shown.masked_may_be_homes else background,
         )
 
 

@@ -51,7 +51,7 @@ def data_cautions(study: Study, plan: Plan, shown: Shown) -> Iterator[Caution]:
     yield from _repeat_places(study, plan, shown)
     yield from _rough_locations(study, plan.tested.scenario)
     yield from _thin_test(study, plan, shown.figures)
-    yield from _flattering_pins(study, plan)
+    yield from _flattering_pins(study, plan, shown)
 
 
 def cautions_for_all_plans(study: Study, scenario: Scenario) -> list[Caution]:
@@ -92,7 +92,8 @@ def _repeat_places(study: Study, plan: Plan, shown: Shown) -> Iterator[Caution]:
     whole, kept = (repeat_coverage(study, tested.scenario, aeds) for aeds in (tested.network, tested.kept))
     added_there = whole.covered_there - kept.covered_there
     added = added_there + whole.covered_elsewhere - kept.covered_elsewhere
-    tested_share = added_there / added if added_there >= _FEWEST_TO_TELL and added > 0 else 0.0
+    can_tell = shown.figures is not None and added_there >= _FEWEST_TO_TELL and added > 0
+    tested_share = added_there / added if can_tell else 0.0
     modelled_share = gains_at_repeat_places(study, plan).sum() / (plan.sites["gain"].sum() or 1)
     where, background = counted(places, "repeat place"), ""
     if tested_share >= _MUCH_AT_REPEAT_PLACES:
@@ -160,11 +161,13 @@ def _thin_test(study: Study, plan: Plan, figures: Figures | None) -> Iterator[Ca
         yield Caution(finding, weight, "Quote that interval with it.")
 
 
-def _flattering_pins(study: Study, plan: Plan) -> Iterator[Caution]:
+def _flattering_pins(study: Study, plan: Plan, shown: Shown) -> Iterator[Caution]:
     """A plan with no twin is scored itself, pins and all, though they may come from a list that saw its test."""
     figures = plan_figures(study, plan)
     if plan.twin or not figures.basis.tested or len(plan.scenario.pinned) <= _FEW_PINS * len(plan.sites):
         return
+    if shown.figures is None or len(plan.scenario.pinned) < shown.fewest_sites:
+        return  # it would say that held-out arrests lie by these few sites
     free = replace(plan.scenario, pinned=(), agreed_moves=(), effort="quick", time_limit=None)
     without_pins = _share_covered(study, free)
     if figures.planned - without_pins > _SMALL_DOUBT * figures.planned:

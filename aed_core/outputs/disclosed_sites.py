@@ -14,8 +14,8 @@ from aed_core.outputs.map_content import Placement
 from aed_core.outputs.placement import gap_steps
 from aed_core.outputs.privacy import (
     areas_for,
-    by_past_arrests_alone,
     chosen_for_many_days,
+    hides_moves,
     masked_in_plan,
     masked_sites,
 )
@@ -62,7 +62,7 @@ def site_list(study: Study, plan: Plan, with_figures: bool) -> pd.DataFrame:
     if "repeat_place" in exact:
         is_told = chosen_for_many_days(study, scenario, plan.kept, plan.sites) | (not study.has_real_arrests)
         table["repeat_place"] = (exact["repeat_place"] == "yes") & is_told
-    if plan.moved and not by_past_arrests_alone(study, scenario):
+    if plan.moved and not hides_moves(study, plan):
         left = plan.sites[["from_x", "from_y", "from_label"]].set_axis(["x", "y", "label"], axis="columns")
         table["from_address"] = _words(study, left.dropna(subset="x")).reindex(table.index, fill_value="")
         if not study.has_real_arrests:  # a reason may say whether an arrest happened by that AED

@@ -27,6 +27,8 @@ from aed_core.outputs.privacy import (
     SMALLEST_GROUP,
     a_group_apart,
     by_past_arrests_alone,
+    hides_moves,
+    homes_are_allowed,
     learns_from_real_arrests,
     masked_in_plan,
 )
@@ -53,11 +55,11 @@ def disclose(
         _disclosed_figures(study, plan, each) for each in (exact, figures_on_foot(study, plan))
     )
 
-    # Under past arrests alone, the AEDs that stay are those that have had an arrest in their reach.
-    hides_moves = plan.moved > 0 and by_past_arrests_alone(study, scenario)
-    kept, changes = todays_network(study, scenario) if hides_moves else plan.kept, changes_of(study, plan)
-    if hides_moves or is_masked.any():
-        changes = replace(changes, moved=() if hides_moves else changes.moved, trips=changes.trips[:0])
+    tells_moves = not hides_moves(study, plan)
+    kept, changes = plan.kept if tells_moves else todays_network(study, scenario), changes_of(study, plan)
+    tells_all = tells_moves and not is_masked.any()
+    if not tells_all:
+        changes = replace(changes, moved=changes.moved if tells_moves else (), trips=changes.trips[:0])
     named = plan.sites[~is_masked]
     zones, groups, floors = _residents_covered(study, plan, pd.concat([kept, named], ignore_index=True))
 
@@ -66,10 +68,12 @@ def disclose(
         masked=int(is_masked.sum()),
         figures=figures,
         on_foot=on_foot,
-        tells_moves=not hides_moves,
+        masked_may_be_homes=bool(is_masked.any()) and homes_are_allowed(study, scenario),
+        tells_moves=tells_moves,
         fewest_sites=SMALLEST_GROUP if study.has_real_arrests else 0,
     )
     is_whole = figures == exact and not is_masked.any()
+    tells_today = figures is not None and figures.basis == exact.basis
     return Disclosed(
         study=_without_arrests(study),
         question=scenario.question,
@@ -79,12 +83,13 @@ def disclose(
         moved=plan.moved,
         in_all=len(plan.network),
         measure=scenario.measure,
-        lead=_lead(study, plan, figures, groups if not (is_masked.any() or hides_moves) else _NO_ROWS),
+        lead=_lead(study, plan, figures, groups if tells_all else _NO_ROWS),
         figures=figures,
         quick=_quick_plans(study, plan) if figures else None,
         placement=plan_placement(study, plan, kept),
         changes=changes,
-        sites=site_list(study, plan, with_figures=is_whole),
+        # A site's figure, in a plan that learns from arrests, says how many there were in its reach.
+        sites=site_list(study, plan, with_figures=is_whole and not learns_from_real_arrests(study, scenario)),
         zones=zones,
         groups=groups,
         floors=floors,
@@ -96,11 +101,11 @@ def disclose(
         short_proof=short_proof(plan),
         hosts=hosts_sentence(study, scenario) if is_whole else "",
         cost=quotes.cost_sentence(figures, scenario.money) if figures else _cost_alone(plan),
-        vehicles=vehicles_sentence(study, plan, scenario) if figures and not figures.basis.gain_only else "",
+        vehicles=vehicles_sentence(study, plan, scenario) if tells_today else "",
         visits=decisions_account(visits, plan) if visits else "",
         residents_basis=counted_where(study) if len(zones) else "",
-        masking=_masking_notice(study, plan, hides_moves),
-        withheld=_withheld_notice(figures),
+        masking=_masking_notice(study, plan),
+        withheld="" if tells_today else _withheld_notice(figures),
         cautions=[caution.for_others for caution in ranked_cautions(study, plan, shown)],
         assumptions=assumptions(study, scenario),
     )
@@ -129,12 +134,20 @@ def _disclosed_figures(study: Study, plan: Plan, figures: Figures) -> Figures | 
 
 
 def _without_small_groups(figures: Figures, aeds_today: int, plan: Plan) -> Figures:
-    if _is_few(plan.tested.moved) or _is_few(
-        len(plan.tested.kept)
-    ):  # what the moves lose is a figure about them
+    # What the moves lose is a figure about the AEDs that move, and about those that stay.
+    if _is_few(plan.tested.moved) or _is_few(len(plan.tested.kept)):
         figures = replace(figures, kept_per_year=None)
     if not _is_few(aeds_today):
         return figures
+    if not plan.scenario.keep_existing:  # the gain of a plan of no AEDs would be today's own figure
+        return replace(
+            figures,
+            basis=replace(figures.basis, knows_todays_aeds=False),
+            today=0.0,
+            today_per_year=None if figures.today_per_year is None else 0.0,
+            today_interval=None,
+            gain_interval=figures.planned_interval,
+        )
     return replace(
         figures,
         basis=replace(figures.basis, gain_only=True),
@@ -166,9 +179,17 @@ def _quick_plans(study: Study, plan: Plan) -> QuickPlans:
         ]
     figures = [quick.at(aeds, scenario.aed_cost) for aeds in counts]
     if figures and _counts_real_arrests(study, plan, figures[0]):
-        figures = [
-            _without_small_groups(each, len(todays_network(study, scenario)), plan) for each in figures
-        ]
+        aeds_today = len(todays_network(study, scenario))
+        # With no new AED, a plan still has its moves, which may be few.
+        told = {
+            aeds: each
+            for aeds, each in zip(counts, figures, strict=True)
+            if not _is_few(each.bought + each.moved)
+        }
+        counts, figures = (
+            list(told),
+            [_without_small_groups(each, aeds_today, plan) for each in told.values()],
+        )
     has_slider = scenario.question in ("place", "target") and set(counts) - {own}
     return QuickPlans(figures, quick_placement(study, scenario, quick, counts) if has_slider else None)
 
@@ -212,7 +233,7 @@ def _lives(study: Study, plan: Plan, on_foot: Figures, assumed: LivesAssumptions
     return LivesEstimate(lives_sentence(on_foot, found), rows)
 
 
-def _masking_notice(study: Study, plan: Plan, hides_moves: bool) -> str:
+def _masking_notice(study: Study, plan: Plan) -> str:
     sentences = []
     if masked_in_plan(study, plan).any():
         few_homes = (
@@ -223,11 +244,11 @@ def _masking_notice(study: Study, plan: Plan, hides_moves: bool) -> str:
         sentences.append(
             f"So that no site points at a patient, one that may be a private home{few_homes} is given only by its "
             f"area, unless it was chosen for arrests on {SMALLEST_GROUP} different days. The gaps on the map and the "
-            "counts of residents leave such sites out."
+            "counts of residents leave such sites out, and the named sites' numbers are not their ranks."
         )
-    if hides_moves:
+    if hides_moves(study, plan):
         sentences.append(
-            "Which of today's AEDs move is not shown, since that would say where arrests were. They are all drawn "
+            "Which of today's AEDs move is not shown, since that could say where arrests were. They are all drawn "
             "and counted where they stand now, though some people may lose their only AED."
         )
     return " ".join([*sentences, "The planners hold the exact list."]) if sentences else ""
@@ -235,10 +256,14 @@ def _masking_notice(study: Study, plan: Plan, hides_moves: bool) -> str:
 
 def _withheld_notice(figures: Figures | None) -> str:
     if figures is None:
-        return f"With fewer than {SMALLEST_GROUP} sites, a count of arrests could point at a patient, so none is given."
-    if figures.basis.gain_only:
         return (
-            f"Today's AEDs are fewer than {SMALLEST_GROUP}, so only what the plan adds is given: their own count of "
-            "arrests could point at a patient."
+            f"A count of arrests would rest on fewer than {SMALLEST_GROUP} sites and could point at a patient, "
+            "so none is given."
         )
-    return ""
+    given = (
+        "only what the plan adds is given"
+        if figures.basis.gain_only
+        else "the plan is not compared with them"
+    )
+    reason = "their own count of arrests could point at a patient"
+    return f"Today's AEDs are fewer than {SMALLEST_GROUP}, so {given}: {reason}."

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
+import shapely
 from numpy.typing import NDArray
 
 
@@ -18,6 +19,14 @@ class Placement:
     sites: pd.DataFrame  # x, y, site, kind and step, with the `title` and `label` of a tooltip
     gaps: NDArray[np.int32]  # for each of `peopled_homes`, the step at which one of `sites` reaches it
     areas: pd.DataFrame = field(default_factory=_no_areas)  # those that hold sites which are not shown
+
+    @property
+    def extent(self) -> pd.DataFrame:
+        """The points that a map's frame must hold."""
+        corners = pd.DataFrame(
+            shapely.get_coordinates(self.areas["outline"].to_numpy(object)), columns=["x", "y"]
+        )
+        return pd.concat([self.sites[["x", "y"]], corners])
 
 
 @dataclass(frozen=True, eq=False)

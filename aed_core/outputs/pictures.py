@@ -72,7 +72,7 @@ class _Sheet:
 def map_picture(plan: Disclosed, worst_zones: list[int]) -> dict[str, Any]:
     study, sites, areas, changes = plan.study, plan.placement.sites, plan.placement.areas, plan.changes
     marks = pd.concat([sites[["x", "y"]], areas[["x", "y"]]])
-    sheet, today = _Sheet(study, plan_bounds(study, marks)), todays_network(study)
+    sheet, today = _Sheet(study, plan_bounds(study, plan.placement.extent)), todays_network(study)
     kept = today.drop([*changes.out_of_service, *changes.moved]) if changes.keeps_today else today[:0]
 
     def dots(points: Array) -> str:

@@ -59,7 +59,7 @@ def by_past_arrests_alone(study: Study, scenario: Scenario) -> bool:
 
 def list_warning(study: Study, plan: Plan) -> str:
     """What the exact list of sites must say of itself; empty if others may see all of it."""
-    return SENSITIVE_LIST if masked_in_plan(study, plan).any() else ""
+    return SENSITIVE_LIST if masked_in_plan(study, plan).any() or hides_moves(study, plan) else ""
 
 
 @cached  # the Sites tab asks on every redraw
@@ -73,15 +73,32 @@ def masked_sites(
     """For sites in roll-out order, whether each is masked.
 
     Homes that were chosen for no arrest are masked too. Otherwise the few that are missing would give themselves
-    away. A pin may come from an earlier list, so it counts as chosen for arrests under any method.
+    away. That holds under any method once a home is pinned or excluded, since it may come from an earlier list.
     """
-    is_pinned = sites["site"].isin(scenario.pinned).to_numpy()
-    masked = (
-        learns_from_real_arrests(study, scenario) | (is_pinned & study.has_real_arrests)
-    ) & may_be_homes(study, sites)
+    homes_tell = learns_from_real_arrests(study, scenario) or (
+        study.has_real_arrests and _any_may_be_a_home(study, scenario, [*scenario.pinned, *scenario.excluded])
+    )
+    masked = may_be_homes(study, sites) & homes_tell
     if by_past_arrests_alone(study, scenario):
         masked |= _homes_in_reach(study, sites, reach_for(study, scenario)) < MANY_HOMES
     return masked & ~chosen_for_many_days(study, scenario, kept, sites) if masked.any() else masked
+
+
+def homes_are_allowed(study: Study, scenario: Scenario) -> bool:
+    """Whether the rules, which a reader is told, let a site be a private home."""
+    return _any_may_be_a_home(
+        study, scenario, [*np.flatnonzero(allowed_sites(study, scenario)), *scenario.pinned]
+    )
+
+
+def _any_may_be_a_home(study: Study, scenario: Scenario, site_numbers: list[int]) -> bool:
+    sites = candidates_in_play(study, scenario).assign(site=lambda rows: rows.index)
+    return bool(may_be_homes(study, sites[sites["site"].isin(site_numbers)]).any())
+
+
+def hides_moves(study: Study, plan: Plan) -> bool:
+    """An AED that stays while others move may do so for an arrest in its reach."""
+    return plan.moved > 0 and learns_from_real_arrests(study, plan.scenario)
 
 
 def chosen_for_many_days(
@@ -113,14 +130,25 @@ def areas_for(study: Study, scenario: Scenario) -> Areas:
     is_like_one = is_maskable
     if by_past_arrests_alone(study, scenario):
         is_maskable = np.ones(len(sites), bool)
-        is_like_one = is_like_one | ~_has_many_homes_around(study, sites, reach.radius)
+        is_like_one = is_like_one | ~_has_many_homes_around(study, sites, reach.rings[0][0])
     is_allowed = allowed_sites(study, replace(scenario, pinned=(), excluded=(), agreed_moves=()))
     is_allowed = np.append(is_allowed, np.zeros(len(sites) - len(is_allowed), bool))
     today = todays_network(study, scenario)[: None if scenario.keep_existing else 0]
     is_unreached = cover_chance(today, sites, _on_the_level(reach)) < _MOSTLY_REACHED * reach.rings[0][1]
-    if (fits := is_allowed & is_like_one & is_unreached).sum() >= _FEWEST_IN_AN_AREA:
-        return cut_areas(study, sites[fits], sites[is_maskable], _FEWEST_IN_AN_AREA)
+    crowd = _one_for_each_home(study, sites[is_allowed & is_like_one & is_unreached])
+    if len(crowd) >= _FEWEST_IN_AN_AREA:
+        return cut_areas(study, crowd, sites[is_maskable], _FEWEST_IN_AN_AREA)
     return cut_areas(study, sites[is_maskable], sites[is_maskable], len(sites))  # the whole place is one area
+
+
+def _one_for_each_home(study: Study, sites: pd.DataFrame) -> pd.DataFrame:
+    """Fifty corners round one farm hide nobody, so of the sites that are nearest to the same home only one counts."""
+    homes = _lived_in(study)
+    if homes.empty or sites.empty:
+        return sites
+    metres, nearest = KDTree(xy(homes)).query(xy(sites))
+    by_distance = np.argsort(metres, kind="stable")
+    return sites.iloc[np.sort(by_distance[np.unique(nearest[by_distance], return_index=True)[1]])]
 
 
 def _on_the_level(reach: Reach) -> Reach:
@@ -134,9 +162,10 @@ def _lived_in(study: Study) -> pd.DataFrame:
 
 
 def _homes_in_reach(study: Study, sites: pd.DataFrame, reach: Reach) -> NDArray[np.float64]:
+    """With fading, only the nearest ring counts, since a plan puts its sites that near to an arrest."""
     homes, count = _lived_in(study), np.zeros(len(sites))
     if len(homes) and len(sites):
-        for pairs in pairs_within(sites, homes, _on_the_level(reach), reach.radius):
+        for pairs in pairs_within(sites, homes, _on_the_level(reach), reach.rings[0][0]):
             np.add.at(count, pairs.source, homes["homes"].to_numpy()[pairs.target])
     return count
 

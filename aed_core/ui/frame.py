@@ -64,9 +64,8 @@ def _framed(name: str) -> Iterator[Study]:
     enter_view((name, study.digest))
     _study_picker(study)
     url = choices.as_url()
-    if (
-        url.keys() == {"study"} and name not in _PAGES_WITH_SETTINGS
-    ):  # or a reload would make it a fresh visit
+    # An address with no choice in it would make a reload a fresh visit.
+    if url.keys() == {"study"} and name not in _PAGES_WITH_SETTINGS:
         url["buildable"] = "false"
     if st.query_params.to_dict() != url:
         st.query_params.from_dict(url)

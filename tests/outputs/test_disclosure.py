@@ -80,13 +80,21 @@ QUESTIONS = {
     "move": {"aeds": PATIENTS - 6, "move": 6},
     "spend": {"money": 100 * PATIENTS, "aed_cost": 100, "move_cost": 100},
     "target": {"target": 100},
+    "fading": {"aeds": PATIENTS, "fade": True},
     "ready to build": {"aeds": PATIENTS + 6, "buildable": True, "as_given": ["hosts"]},
 }
 VARIANTS = [
-    *(("plain", method, question) for method in ("historical", "hybrid") for question in QUESTIONS),
+    *(
+        ("plain", method, question)
+        for method in ("historical", "hybrid")
+        for question in QUESTIONS
+        if question != "fading"
+    ),
     *((variant, "historical", "add") for variant in ("own sites", "no residents")),
     ("own sites", "hybrid", "from scratch"),
     *(("pinned", method, "add") for method in ("historical", "hybrid", "risk")),
+    ("excluded", "risk", "add"),
+    ("plain", "historical", "fading"),
 ]
 
 
@@ -101,12 +109,12 @@ def test_a_patient_moved_to_another_home_of_the_area_changes_no_row_name_or_colo
     seen = []
     for home in (245, others[0], others[-1]):  # in the hamlet, out of it, and next door
         study = with_patients(empty, [home, *patients[1:]], held_out)
-        pins = [home, *patients[1:]] if variant == "pinned" else []
-        plan = planned(study, **choices, pinned=pins)
-        assert home in plan.sites["site"].to_numpy()
+        by_hand = {variant: [home, *patients[1:]]} if variant in ("pinned", "excluded") else {}
+        plan = planned(study, **choices, **by_hand)
+        assert (home in plan.sites["site"].to_numpy()) == (variant != "excluded")
         written, shared = briefing(study, plan), shared_file(study, plan)
         assert "Private Lane" not in written + shared.partition("<script")[0]
-        seen.append((rows_and_maps(written), rows_and_maps(shared), layers_at_rest(shared)))
+        seen.append((rows_and_maps(written), rows_and_maps(shared), map_content(shared)))
     assert seen[0] == seen[1] == seen[2]
 
 
@@ -120,13 +128,14 @@ def embedded(text, name):
     return json.loads(re.search(rf'id="{name}">(.*?)</script>', text, re.DOTALL)[1])
 
 
-def layers_at_rest(text, key=lambda layer: layer):
-    """Each layer's tables and tooltips, with the map's frame and legend."""
+def map_content(text):
+    """Each layer's tables and tooltips, at rest and while the slider moves, with the map's frame and legend."""
     drawn, files = embedded(text, "plan-data")["map"], embedded(text, "embedded-files")
     tables = {
         layer["id"]: [
             gzip.decompress(base64.b64decode(files[name]))
-            for name in (*key(layer)["data"], key(layer).get("tips"))
+            for state in (layer, layer.get("roll_out", layer))
+            for name in (*state["data"], state.get("tips"))
             if name
         ]
         for layer in drawn["deck"]["layers"]
@@ -168,6 +177,50 @@ def test_a_small_plan_of_named_sites_leads_with_residents():
     assert lead == ("6", "residents within 100 m of an AED, in straight lines", "20.0% of the residents")
 
 
+def test_a_pin_gives_away_no_held_out_arrest():
+    files = []
+    for held_out in (4, 9):
+        study = elm_street([], [held_out], kind="public building", dwellings=0)
+        files.append(briefing(study, planned(study, method="risk", aeds=1, pinned=[3], test_year=2023)))
+    assert files[0] == files[1]
+
+
+def test_a_plan_from_scratch_is_not_compared_with_under_five_aeds():
+    files = []
+    for held_out in ([1, 3, 3, 10, 10], [9, 3, 3, 10, 10]):  # today's one AED is at number 1
+        study = elm_street([2, 3, 4, 5, 6], held_out)
+        study = with_tables(study, existing=study.buildings[:1])
+        plan = planned(study, method="historical", aeds=5)
+        files.append((plan_figures(study, plan).today, briefing(study, plan), shared_file(study, plan)))
+    assert files[0][0] != files[1][0] and files[0][1:] == files[1][1:]
+    assert (
+        "40.0%" in files[0][1] and "% today" not in files[0][1] and "is not compared with them" in files[0][1]
+    )
+
+
+@pytest.mark.parametrize(
+    ("method", "has_figures"), [("historical", False), ("hybrid", False), ("risk", True)]
+)
+def test_a_site_has_no_figure_of_its_own_that_would_count_its_arrests(method, has_figures):
+    study = elm_street([1, 1, 1, 2, 2, 3, 4, 5], [9], kind="block of flats", dwellings=60)
+    copy = disclose(study, planned(study, method=method, aeds=5))
+    assert not copy.has_masked_sites and ("arrests_per_year" in copy.sites) == has_figures
+
+
+def test_masked_sites_are_not_called_homes_where_no_home_was_allowed():
+    study = elm_street([1, 2, 3, 4, 5], [9], kind="public building", dwellings=0)
+    copy = disclose(study, planned(study, method="historical", aeds=5))
+    assert copy.has_masked_sites and "private homes" not in " ".join(copy.cautions)
+
+
+def test_the_table_of_floors_counts_residents_in_reach_of_named_sites():
+    study = elm_street([3] * 5 + [7], [9])
+    study = with_tables(study, buildings=study.buildings.assign(floors=2.0))
+    copy = disclose(study, planned(study, method="historical", aeds=2, floors=True))
+    assert copy.sites["masked"].tolist() == [False, True]
+    assert (copy.floors["share"] * copy.floors["covered"]).sum() == pytest.approx(0.1)  # one house of ten
+
+
 def test_with_under_five_aeds_today_only_the_gain_is_given():
     files = []
     for held_out in ([1, 3, 3, 10, 10], [1, 3, 3, 1, 1]):  # today's one AED is at number 1
@@ -188,16 +241,19 @@ def test_no_two_figures_are_under_five_sites_apart(question, monkeypatch):
     assert len(sizes) > 5 and min(after - before for before, after in pairwise(sizes)) >= 5
 
 
-def test_under_past_arrests_alone_the_aeds_that_stay_are_not_told():
+@pytest.mark.parametrize("method", ["historical", "hybrid"])
+def test_the_aeds_that_stay_are_not_told(method):
     """All but one of today's AEDs move, and the one that stays is beside a patient's home."""
     empty, _ = village(0, "plain")
     empty, files = with_tables(empty, existing=empty.buildings[:8].assign(label="Today's")), []
     for home in (2, 5):
         study = with_patients(empty, [home, *range(100, 170, 10)], held_out=[50])
-        plan = planned(study, method="historical", move=7)
+        plan = planned(study, method=method, move=7)
         assert plan.kept["y"].tolist() == [study.buildings["y"][home]]
-        files.append((briefing(study, plan), shared_file(study, plan)))
-    assert files[0] == files[1] and "AEDs move is not shown" in files[0][0]
+        written, shared = briefing(study, plan), shared_file(study, plan)
+        assert "AEDs move is not shown" in written
+        files.append((rows_and_maps(written), rows_and_maps(shared), map_content(shared)))
+    assert files[0] == files[1]
 
 
 def test_the_map_closes_only_gaps_that_a_named_site_closes_and_its_legend_says_what_it_leaves_out():
@@ -207,14 +263,18 @@ def test_the_map_closes_only_gaps_that_a_named_site_closes_and_its_legend_says_w
     homes, gaps = peopled_homes(study), copy.placement.gaps
     by_named = within(plan.sites[~is_masked], homes).any(axis=0) & ~within(study.existing, homes).any(axis=0)
     assert is_masked.any() and by_named.any() and np.array_equal((gaps > 0) & (gaps != NEVER), by_named)
-    assert any("not shown" in key["label"] for key in layers_at_rest(shared_file(study, plan))[2])
+    assert any("not shown" in key["label"] for key in map_content(shared_file(study, plan))[2])
 
 
 def test_the_copy_holds_no_arrest_and_no_masked_site():
     study = elm_street([3] * 5 + [7], [9])
     copy = disclose(study, planned(study, method="historical", aeds=2, pinned=[6]))
     assert copy.study.arrests is None and copy.placement.sites["label"].tolist() == ["3 Elm Street"]
-    told = [repr(getattr(copy, field.name)) for field in fields(copy) if field.name != "study"]
+    with pd.option_context(
+        "display.max_columns", None, "display.max_colwidth", None, "display.max_rows", None
+    ):
+        told = [repr(getattr(copy, field.name)) for field in fields(copy) if field.name != "study"]
+    assert str(int(study.buildings["x"][2])) in " ".join(told)
     assert "7 Elm" not in " ".join(told) and str(int(study.buildings["x"][6])) not in " ".join(told)
 
 

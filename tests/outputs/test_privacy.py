@@ -97,11 +97,21 @@ def test_under_past_arrests_alone_a_shop_needs_fifty_homes_in_its_reach(homes, i
     assert masked(study, **alone) == [is_masked] and masked(study, method="hybrid") == [False]
 
 
-def test_simulated_arrests_and_plans_on_risk_alone_hide_nothing_but_a_pinned_home():
+def test_simulated_arrests_and_plans_on_risk_alone_hide_nothing_until_a_home_is_pinned_or_excluded():
     for study, method in ((elm_street([3], simulated=["arrests"]), "historical"), (elm_street([3]), "risk")):
         plan = planned(study, method=method)
         assert plan.sites["label"][0] in briefing(study, plan) and privacy.list_warning(study, plan) == ""
-    assert masked(elm_street([3]), method="risk", aeds=2, pinned=[2]) == [True, False]
+    assert masked(elm_street([3]), method="risk", aeds=2, pinned=[2]) == [True, True]
+    assert masked(elm_street([3]), method="risk", aeds=2, excluded=[2]) == [True, True]
+
+
+def test_with_fading_only_the_homes_in_the_nearest_ring_count():
+    study = study_of(
+        buildings=at([(100, 100), (295, 100)], kind=["house", "block of flats"], dwellings=[1, 55]),
+        sites=at([(105, 100)], kind="shop or workplace"),
+        arrests=at([(100, 100)], year=2020),
+    )
+    assert masked(study, fade=True) == [True] and masked(study, radius=200) == [False]
 
 
 def test_a_corner_is_not_called_after_the_house_beside_it():
@@ -154,7 +164,28 @@ def test_each_area_holds_fifty_sites_that_could_be_the_masked_one_and_names_only
     houses = study.buildings[study.buildings["kind"] == "house"].assign(area=areas.area_of_site)
     unreached = houses[~within(study.existing, houses).any(axis=0)]
     assert len(areas.table) > 3 and unreached["area"].value_counts().reindex(areas.table.index).min() >= 50
-    assert shapely.contains_xy(areas.table["outline"][unreached["area"]].to_numpy(), *xy(unreached).T).all()
+    assert shapely.contains_xy(areas.table["outline"][houses["area"]].to_numpy(), *xy(houses).T).all()
     given = areas.table["zone"][houses["area"]].to_numpy()
     is_named = given != SEVERAL_ZONES
     assert 0 < is_named.mean() < 1 and (given == study.zone_names(houses["zone"].to_numpy()))[is_named].all()
+
+
+def test_many_sites_round_one_farm_are_not_an_area():
+    village = [(100 + 250 * column, 100 + 250 * row) for column in range(8) for row in range(8)]
+    round_the_farm = [(5_000 + 10 * column, 500 + 10 * row) for column in range(9) for row in range(9)]
+    study = study_of(
+        buildings=at([*village, (5_040, 540)], kind="house", dwellings=1),
+        sites=at([*village, *round_the_farm], kind="public building"),
+        arrests=at([(5_040, 540)], year=2020),
+    )
+    areas = privacy.areas_for(study, resolve(study, Scenario(method="historical")))
+    homes = xy(study.buildings).T
+    assert min(shapely.contains_xy(outline, *homes).sum() for outline in areas.table["outline"]) >= 50
+
+
+def test_the_officials_list_warns_when_only_its_moves_are_kept_from_others():
+    study = elm_street([3], kind="block of flats", dwellings=60)
+    study = with_tables(study, existing=study.buildings[:1])
+    plan = planned(study, aeds=0, move=1)
+    assert plan.moved and not masked_in_plan(study, plan).any()
+    assert privacy.list_warning(study, plan) == SENSITIVE_LIST

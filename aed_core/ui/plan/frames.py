@@ -17,9 +17,8 @@ Frame = dict[str, Any]
 def frame_of(figures: Figures, question: str, keeps_today: bool) -> Frame:
     number, words = headline_parts(figures)
     remark = shares(figures)
-    if (
-        figures.basis.simulated and "simulated" not in remark
-    ):  # real arrests, in a place with other parts simulated
+    # The arrests may be real in a place whose other parts are simulated.
+    if figures.basis.simulated and "simulated" not in remark:
         remark += " (on simulated data)"
     tone = "untested" if not figures.basis.tested else "down" if figures.gain < 0 else ""
     return {

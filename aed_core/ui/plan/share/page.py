@@ -6,8 +6,6 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
 from aed_core.outputs import colours
 from aed_core.outputs.disclosed import Disclosed
 from aed_core.outputs.ground import plan_bounds
@@ -41,7 +39,7 @@ def shared_file(plan: Disclosed) -> str:
     shown = packed(study, chosen)
     moving = packed(study, plan.quick.placement) if plan.quick and plan.quick.placement else shown
     drawing, credits = on_basemap(study, plan_drawings(study, plan.changes, shown, moving))
-    whole = plan_bounds(study, pd.concat([chosen.sites[["x", "y"]], chosen.areas[["x", "y"]]]))
+    whole = plan_bounds(study, chosen.extent)
     data = {
         "slider": slider,
         "headline": headline,
