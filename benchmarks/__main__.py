@@ -18,6 +18,8 @@ NAMES = (
     "motion",
     "dashboard",
     "crowd",
+    "memory",
+    "queue",
     "waits",
 )
 

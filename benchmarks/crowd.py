@@ -46,12 +46,14 @@ class Visitor:
         self.message: dict[str, float] = {}
         self.errors = self.leaks = self.strange_plans = self.solved = 0
 
-    def run(self, page: str = "plan", fragment: str = "") -> None:
+    def run(self, page: str = "plan", fragment: str = "", by_address: bool = False) -> None:
+        """`by_address` takes all choices from `query`, as the browser's Back button does."""
         request = BackMsg()
         state = request.rerun_script
         state.query_string, state.page_name = self.query, page
         state.page_script_hash = self.plan_page if page == "plan" else ""
         state.fragment_id, state.is_auto_rerun = fragment, bool(fragment)
+        state.is_history_navigation = by_address
         if self.message:
             state.widget_states.widgets.add(
                 id=self.parts["slider"][0], json_value=json.dumps({"message": self.message})

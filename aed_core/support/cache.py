@@ -12,6 +12,8 @@ from functools import wraps
 from typing import Any, NamedTuple, ParamSpec, TypeVar
 from weakref import WeakValueDictionary
 
+from aed_core.support.memory import release_freed
+
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
@@ -56,9 +58,12 @@ class Cache:
         with self._lock:
             self._entries[key] = _Entry(result, charge)
             self.used_bytes += charge
+            is_full = self.used_bytes > self.budget_bytes
             while self.used_bytes > self.budget_bytes:
                 _, oldest = self._entries.popitem(last=False)
                 self.used_bytes -= oldest.charge
+        if is_full:
+            release_freed()
 
 
 _CACHE = Cache(BUDGET_BYTES)

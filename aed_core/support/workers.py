@@ -20,6 +20,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any, TypeVar
 
+from aed_core.support.memory import release_freed, share_pools
+
 Result = TypeVar("Result")
 Progress = Callable[[float, str], None]  # the share done, and what is being done
 
@@ -252,9 +254,11 @@ def serve() -> None:
         _check(stop_asked.is_set)
         reply(pickle.dumps(("progress", report)))
 
+    share_pools()
     threading.Thread(target=listen, daemon=True).start()
     while True:
         reply(_answer(requests.get(), progress))
+        release_freed()
 
 
 def _answer(request: bytes, progress: Callable[..., None]) -> bytes:

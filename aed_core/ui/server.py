@@ -18,6 +18,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from aed_core.errors import InputError
 from aed_core.storage.stored_studies import list_studies, load_study
+from aed_core.support.memory import share_pools
 from aed_core.ui.streamlit_internals import skip_check_for_a_prompt
 
 
@@ -26,6 +27,7 @@ def run_server(app: Path, host: str, port: int, public_name: str | None) -> None
     answers_to_any_name = host in ("0.0.0.0", "::") and not public_name
     names = ["*"] if answers_to_any_name else ["localhost", "127.0.0.1", "::1", host]
     allowed = [name for name in (*names, public_name) if name]
+    share_pools()
     gc.disable()  # until the first map is ready: loading makes many objects and next to no garbage
     _in_background(_prepare_first_map)
     # Streamlit reads the .streamlit/config.toml beside this file, so the theme comes along.

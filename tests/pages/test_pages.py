@@ -70,11 +70,8 @@ def test_a_study_with_only_buildings_says_what_to_add(visit):
 
 
 def test_the_slider_previews_and_the_solver_replaces_it(visit, monkeypatch):
-    study, worker, previewed = stored(), answers.queue().worker, threading.Event()
-    call = worker.call
-    monkeypatch.setattr(
-        worker, "call", lambda *args, **options: previewed.wait(120) and call(*args, **options)
-    )
+    study, run, previewed = stored(), jobs.SolveQueue._run, threading.Event()
+    monkeypatch.setattr(jobs.SolveQueue, "_run", lambda *args: previewed.wait(120) and run(*args))
     app = visit("pages/plan.py", question="fresh", method="risk")
     send_message(app, "aeds_slider", value=30)
     assert app.main.number_input[0].value == 30 and app.get("progress")

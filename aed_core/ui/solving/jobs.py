@@ -1,6 +1,9 @@
-"""One queue of solves for all visitors, run one at a time in a worker process that uses both cores.
+"""One queue of solves for all visitors, run in worker processes that each use both cores.
 
-The worker keeps the server's priority. A lower one yields to every program on the machine, not only to the
+Solves take turns while they are short. Once one has run for a while, the next starts beside it in a second worker.
+Two long solves never keep a third waiting: the later one goes back into the queue until the earlier one ends.
+
+A worker keeps the server's priority. A lower one yields to every program on the machine, not only to the
 pages, and on a busy machine a solve of seconds then takes minutes.
 """
 
@@ -11,6 +14,7 @@ from collections.abc import Hashable
 from dataclasses import dataclass, field
 
 from aed_core.errors import InputError
+from aed_core.mclp.worker_pool import start_workers
 from aed_core.planning.plan import Plan
 from aed_core.planning.planner import make_plan
 from aed_core.scenario import Scenario
@@ -22,7 +26,10 @@ ABANDON_SECONDS = 10.0  # nobody has asked for this long: the tab is closed or o
 # A solve that nobody wants has this long to stop by itself. Killing it loses the worker's study and reductions.
 GRACE_SECONDS = 5.0
 EXPECTED_SECONDS = 1.5
+ALONE_SECONDS = 3.0  # most solves are over by now, and never share the cores
+LONG_SECONDS = 15.0
 _KEPT_RESULTS = 48
+_LOOK_AGAIN_SECONDS = 0.1
 
 
 @dataclass(eq=False)
@@ -38,10 +45,20 @@ class Job:
     doing: str = ""  # empty until it starts
     plan: Plan | None = None
     error: str | None = None
+    started: float | None = None  # None unless it is running
+    was_put_back: bool = False
 
     @property
     def done(self) -> bool:
         return self.plan is not None or self.error is not None
+
+    @property
+    def seconds_run(self) -> float:
+        return 0.0 if self.started is None else time.monotonic() - self.started
+
+    @property
+    def is_long(self) -> bool:
+        return self.was_put_back or self.seconds_run >= LONG_SECONDS
 
 
 class SolveQueue:
@@ -51,13 +68,19 @@ class SolveQueue:
     """
 
     def __init__(self) -> None:
-        self.worker = Worker()
+        self.worker, self.second_worker = Worker(), Worker()
         self._jobs: dict[tuple[str, str, Scenario], Job] = {}
         self._lock = threading.Condition()
         self._closed = False
         self._last_started: Job | None = None
-        self._thread = threading.Thread(target=self._serve, name="solve-queue", daemon=True)
-        self._thread.start()
+        self._last_short: Job | None = None
+        self._running: dict[Worker, Job] = {}
+        self._threads = [
+            threading.Thread(target=self._serve, args=(worker,), name="solve-queue", daemon=True)
+            for worker in (self.worker, self.second_worker)
+        ]
+        for thread in self._threads:
+            thread.start()
 
     def ask(self, asker: Hashable, study: Study, scenario: Scenario) -> Job:
         """The job for this scenario. Keep asking until it is done, or it is dropped."""
@@ -72,7 +95,7 @@ class SolveQueue:
                 del self._jobs[key]  # to the back, as the result used last
             self._jobs[key] = job
             job.wanted_by[asker] = time.monotonic()
-            self._lock.notify()
+            self._lock.notify_all()
             return job
 
     def withdraw(self, asker: Hashable) -> None:
@@ -87,16 +110,17 @@ class SolveQueue:
 
     def ahead_of(self, job: Job) -> int:
         with self._lock:
-            waiting = [other for other in self._jobs.values() if not other.done and self._wanted(other)]
-            return waiting.index(job) if job in waiting else 0
+            line = [*filter(self._wanted, self._running.values()), *self._waiting()]
+            return line.index(job) if job in line and job.started is None else 0
 
     def close(self) -> None:
         with self._lock:
             self._closed = True
-            self._lock.notify()
-        self.worker.close()  # at once, with no grace
-        self._thread.join()
-        self.worker.close()
+            self._lock.notify_all()
+        for worker, thread in zip((self.worker, self.second_worker), self._threads, strict=True):
+            worker.close()  # at once, with no grace
+            thread.join()
+            worker.close()
 
     def _is_at_hand(self, job: Job) -> bool:
         """Whether this job is likely to take only a moment.
@@ -120,37 +144,96 @@ class SolveQueue:
             last_asked = max(job.wanted_by.values(), default=float("-inf"))
             return not self._closed and time.monotonic() - last_asked < ABANDON_SECONDS
 
-    def _next(self) -> Job | None:
-        with self._lock:
-            while not self._closed:
-                stale = [key for key, job in self._jobs.items() if job.done][:-_KEPT_RESULTS]
-                stale += [key for key, job in self._jobs.items() if not job.done and not self._wanted(job)]
-                for key in stale:
-                    del self._jobs[key]
-                waiting = [job for job in self._jobs.values() if not job.done]
-                if waiting:
-                    self._last_started = waiting[0]
-                    return waiting[0]
-                self._lock.wait()
+    def _waiting(self) -> list[Job]:
+        jobs = self._jobs.values()
+        return [job for job in jobs if not job.done and job.started is None and self._wanted(job)]
+
+    def _drop_stale(self) -> None:
+        stale = [key for key, job in self._jobs.items() if job.done][:-_KEPT_RESULTS]
+        stale += [
+            key
+            for key, job in self._jobs.items()
+            if not job.done and job.started is None and not self._wanted(job)
+        ]
+        for key in stale:
+            del self._jobs[key]
+
+    def _next_for(self, worker: Worker) -> Job | None:
+        beside = next(iter(self._running.values()), None)
+        if beside is None:
+            return next(iter(self._waiting()), None) if worker is self.worker else None
+        if beside.seconds_run < ALONE_SECONDS:
             return None
+        return next((job for job in self._waiting() if not job.is_long), None)
 
-    def _serve(self) -> None:
-        while job := self._next():
-            self._run(job)
+    def _must_yield(self, job: Job) -> bool:
+        with self._lock:
+            return (
+                job.is_long
+                and job is list(self._running.values())[-1]
+                and len(self._running) > 1
+                and any(not other.is_long for other in self._waiting())
+            )
 
-    def _run(self, job: Job) -> None:
+    def _serve(self, worker: Worker) -> None:
+        while not self._closed:
+            with self._lock:
+                self._drop_stale()
+                job = self._next_for(worker)
+                slow = [other for other in self._running.values() if other.seconds_run >= ALONE_SECONDS]
+                if job is not None:
+                    job.started, self._running[worker], self._last_started = time.monotonic(), job, job
+                    self._lock.notify_all()
+            if job is not None:
+                self._run(job, worker)
+                self._put_down(job, worker)
+            elif slow and worker.pid is None:
+                self._prepare(worker, slow[0].study_name)
+            else:
+                self._wait(worker)
+
+    def _wait(self, worker: Worker) -> None:
+        with self._lock:
+            if not self._closed and self._next_for(worker) is None:
+                # While a solve runs, the mere passing of time can let another start.
+                self._lock.wait(_LOOK_AGAIN_SECONDS if self._running else None)
+
+    def _put_down(self, job: Job, worker: Worker) -> None:
+        with self._lock:
+            if job.plan is not None and not job.is_long:
+                self._last_short = job
+            job.started = None
+            del self._running[worker]
+            self._lock.notify_all()
+
+    def _prepare(self, worker: Worker, study_name: str) -> None:
+        """Start a worker for whoever comes next, who is likely to ask much what the last short solve did."""
+        last = self._last_short
+        like = (study_name, None) if last is None else (last.study_name, last.scenario)
+        try:
+            worker.call(_get_ready, *like, cancel=lambda: self._closed)
+        except Exception:  # a solve that meets the same fault will report it
+            self._wait(worker)
+
+    def _run(self, job: Job, worker: Worker) -> None:
+        def must_stop() -> bool:
+            if self._must_yield(job):
+                job.was_put_back = True
+                return True
+            return not self._wanted(job)
+
         def report(share: float, doing: str) -> None:
             job.share, job.doing = min(max(share, 0.0), 1.0), doing
 
         report(0.0, "Starting the solver")
         try:
-            job.plan = self.worker.call(
+            job.plan = worker.call(
                 _solve,
                 job.study_name,
                 job.digest,
                 job.scenario,
                 progress=report,
-                cancel=lambda: not self._wanted(job),
+                cancel=must_stop,
                 grace_seconds=GRACE_SECONDS,
             )
         except Cancelled:
@@ -171,3 +254,10 @@ def _solve(study_name: str, digest: str, scenario: Scenario, progress: Progress)
     if study.digest != digest:
         raise InputError("The study changed while this plan was waiting. Reload the page.")
     return make_plan(study, scenario, progress)
+
+
+def _get_ready(study_name: str, scenario: Scenario | None) -> None:
+    start_workers()
+    study = load_study(study_name)
+    if scenario is not None:
+        make_plan(study, scenario)

@@ -1,5 +1,6 @@
 import math
 import threading
+from dataclasses import replace
 
 import psutil
 import pytest
@@ -16,8 +17,9 @@ pytestmark = pytest.mark.slow
 
 @pytest.fixture
 def queue(monkeypatch):
-    """However slow the machine, nobody is taken to have left unless a test says so."""
+    """However slow the machine, nobody is taken to have left, and no solve is taken for slow, unless a test says so."""
     monkeypatch.setattr(jobs, "ABANDON_SECONDS", math.inf)
+    monkeypatch.setattr(jobs, "ALONE_SECONDS", math.inf)
     opened = jobs.SolveQueue()
     yield opened
     opened.close()
@@ -96,3 +98,20 @@ def test_a_killed_worker_gives_a_message_and_the_next_solve_works(home, queue):
     save_study(study := town())
     after = finished(queue, "visitor", study, resolve(study, Scenario(method="historical", aeds=10)))
     assert len(after.plan.sites) == 10
+
+
+def test_a_short_solve_passes_one_slow_solve_and_two_of_them(home, queue, monkeypatch):
+    first, _ = under_way(queue)
+    monkeypatch.setattr(jobs, "ALONE_SECONDS", 0)
+    monkeypatch.setattr(jobs, "LONG_SECONDS", 0.01)
+    save_study(study := town())
+    assert len(finished(queue, "short", study, resolve(study, Scenario(aeds=5))).plan.sites) == 5
+
+    second = queue.ask("other", hard_town()[0], replace(first.scenario, aeds=181))
+    wait_until(lambda: second.share > 0, "the second slow solve to start", 180)
+    assert len(finished(queue, "short", study, resolve(study, Scenario(aeds=6))).plan.sites) == 6
+    assert first.started and not first.was_put_back and not first.done
+    assert second.was_put_back and second.started is None and queue.ahead_of(second) == 1
+
+    queue.withdraw("visitor")
+    assert wait_until(lambda: second.started, "the second slow solve to start again", 180)
