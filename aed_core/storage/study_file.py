@@ -1,6 +1,5 @@
 """The study file: a zip of one JSON manifest and a Parquet file for each table."""
 
-import io
 import json
 import re
 import zipfile
@@ -16,6 +15,7 @@ import pyarrow.parquet as pq
 import shapely
 from pyproj import CRS
 from pyproj.exceptions import CRSError
+from shapely.errors import ShapelyError
 
 from aed_core.errors import InputError
 from aed_core.storage.older_doubts import doubts_in_notes, doubts_in_sources, with_consequence_first
@@ -31,6 +31,9 @@ from aed_core.study import (
     Source,
     Study,
 )
+from aed_core.support.archives import Archive
+from aed_core.support.nesting import MAX_NESTING, TooDeep, shapes_from_wkb
+from aed_core.support.parquet import read_unexpanded
 
 FORMAT = "aed-study"
 VERSION = 3
@@ -41,7 +44,7 @@ MAX_TABLE_ROWS = 2_000_000
 _MANIFEST = "manifest.json"
 # Other spellings can name a file for PROJ to open.
 _PLAIN_CRS = re.compile(r"EPSG:\d+|\+proj=aeqd \+lat_0=[-.\d]+ \+lon_0=[-.\d]+ \+datum=WGS84 \+units=m")
-_DAMAGE = (zipfile.BadZipFile, pa.ArrowException, CRSError, OSError, EOFError, RuntimeError)
+_DAMAGE = (zipfile.BadZipFile, pa.ArrowException, CRSError, ShapelyError, OSError, EOFError, RuntimeError)
 _WRONG_CONTENTS = (KeyError, TypeError, ValueError, AttributeError)
 
 
@@ -65,9 +68,9 @@ def write_archive(study: Study, target: Path | IO[bytes]) -> None:
 def read_archive(source: Path | IO[bytes], name: str, real_arrests: bool = True) -> Study:
     """Open a study file as the study `name`. Without `real_arrests`, it is read as if it had never had any."""
     try:
-        with zipfile.ZipFile(source) as archive:
+        with Archive(source) as archive:
             manifest = _read_manifest(archive, name)
-            stored = [table for table in TABLES if f"{table}.parquet" in archive.namelist()]
+            stored = [table for table in TABLES if f"{table}.parquet" in archive.names]
             if not real_arrests and not manifest["sources"].get("arrests", {}).get("simulated"):
                 stored = [table for table in stored if table not in ("arrests", "marks")]
                 manifest = _without_arrests(manifest)
@@ -75,6 +78,11 @@ def read_archive(source: Path | IO[bytes], name: str, real_arrests: bool = True)
             study = _assemble(name, manifest, dict(tables))
             study.take_digest_from(tables)
             return study
+    except TooDeep as error:
+        raise InputError(
+            f"The study '{name}' has shapes nested more than {MAX_NESTING} levels deep, which no import "
+            "stores. Restore it from an exported copy, or build or import it again."
+        ) from error
     except InputError:
         raise
     except (*_DAMAGE, *_WRONG_CONTENTS) as error:
@@ -84,8 +92,8 @@ def read_archive(source: Path | IO[bytes], name: str, real_arrests: bool = True)
         ) from error
 
 
-def _read_manifest(archive: zipfile.ZipFile, name: str) -> dict[str, Any]:
-    if sum(member.file_size for member in archive.infolist()) > MAX_UNZIPPED_BYTES:
+def _read_manifest(archive: Archive, name: str) -> dict[str, Any]:
+    if archive.stated_bytes > MAX_UNZIPPED_BYTES:
         raise InputError(f"The study '{name}' unpacks to more than 1 GB. Split it into smaller areas.")
     manifest = json.loads(archive.read(_MANIFEST))
     if manifest["format"] != FORMAT:
@@ -107,15 +115,19 @@ def _without_arrests(manifest: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def _read_table(archive: zipfile.ZipFile, table: str) -> pd.DataFrame:
-    stored = pq.ParquetFile(io.BytesIO(archive.read(f"{table}.parquet")))
+def _read_table(archive: Archive, table: str) -> pd.DataFrame:
+    content = archive.read(f"{table}.parquet")
+    stored = pq.ParquetFile(pa.BufferReader(content))
     if stored.metadata.num_rows > MAX_TABLE_ROWS:
         raise ValueError("more rows than any import stores")
     groups = (stored.metadata.row_group(group) for group in range(stored.num_row_groups))
     cells = stored.metadata.num_rows * stored.metadata.num_columns
     if max(sum(group.total_byte_size for group in groups), 8 * cells) > MAX_UNZIPPED_BYTES:
         raise ValueError("larger than any import stores")
-    frame = stored.read().to_pandas()
+    unexpanded, expanded_bytes = read_unexpanded(content)
+    if expanded_bytes > MAX_UNZIPPED_BYTES:
+        raise ValueError("longer texts than any import stores")
+    frame = unexpanded.cast(stored.schema_arrow).to_pandas()
     if table in COUNTS_BY_ZONE:
         return frame
     absent = set(LATER_COLUMNS) - set(frame.columns)
@@ -136,7 +148,7 @@ def _assemble(name: str, manifest: dict[str, Any], tables: dict[str, pd.DataFram
     if not (_PLAIN_CRS.fullmatch(crs) and CRS.from_user_input(crs).is_projected):
         raise ValueError("not a coordinate system that an import chooses")
     for table in tables.keys() & set(SHAPED):
-        shapes = gpd.GeoSeries.from_wkb(tables[table]["geometry"])
+        shapes = shapes_from_wkb(tables[table]["geometry"].to_numpy(), on_invalid="raise")
         tables[table] = gpd.GeoDataFrame(tables[table].drop(columns="geometry"), geometry=shapes, crs=crs)
     for table in tables.keys() & {"streets", "house_numbers"}:
         lines = tables[table].geometry.to_numpy()

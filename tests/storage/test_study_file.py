@@ -135,3 +135,18 @@ def test_a_stored_doubt_gives_its_consequence_in_its_first_sentence(home):
     assert (
         doubt.finding_and_remedy[0] == "9 of 20 AEDs are private or closed to the public, yet count as cover."
     )
+
+
+def test_deeply_nested_shapes_are_refused(packed):
+    deep = b"\1\7\0\0\0\1\0\0\0" * 20_000
+    nested = edited(packed, "zones.parquet", table_edit(lambda table: table.assign(geometry=deep)))
+    with pytest.raises(InputError, match="'city' has shapes nested more than 50"):
+        archive.read_archive(nested, "city")
+
+
+def test_a_repeated_text_counts_each_time(packed, monkeypatch):
+    repeated = edited(packed, "buildings.parquet", table_edit(lambda table: table.assign(label="x" * 20_000)))
+    monkeypatch.setattr(archive, "MAX_UNZIPPED_BYTES", 10_000_000)
+    archive.read_archive(io.BytesIO(packed), "city")
+    with pytest.raises(InputError, match="damaged"):
+        archive.read_archive(repeated, "city")

@@ -7,7 +7,6 @@ import re
 import sqlite3
 import traceback
 import zipfile
-import zlib
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
@@ -39,6 +38,8 @@ from aed_core.inputs.formats.upload import (
 )
 from aed_core.inputs.formats.workbook import check_sheet_sizes, read_workbook
 from aed_core.inputs.options import FileOptions
+from aed_core.support.archives import Archive, UnknownPacking
+from aed_core.support.nesting import TooDeep, check_shapes
 
 # In the order in which they are preferred when a zip holds several.
 _SHAPE_SUFFIXES = ("shp", "gpkg", "fgb", "geojson", "topojson", "kml")
@@ -47,9 +48,7 @@ _ABOUT_THE_DATA = re.compile(r"read_?me|licen[cs]|meta(data|_)|table-notes")
 _FORMATS = "CSV, Excel, GeoJSON, KML, a zipped shapefile, GeoPackage or Parquet"
 # What the libraries raise for a file that is not what its first bytes say.
 _DAMAGE = (
-    zipfile.BadZipFile,
-    NotImplementedError,  # a zip packed in an unknown way
-    zlib.error,
+    NotImplementedError,  # a kind of shape that Shapely lacks
     json.JSONDecodeError,
     EOFError,
     OSError,
@@ -82,6 +81,15 @@ def read_table(source: Upload | Path, options: FileOptions | None = None) -> Tab
         table = _read(upload.data, options or FileOptions(), may_unpack=True)
     except InputError:
         raise
+    except UnknownPacking as error:
+        raise InputError(
+            "The zip is packed by a method that cannot be read. Unzip it and use the file inside."
+        ) from error
+    except zipfile.BadZipFile as error:
+        raise InputError(
+            "It is a damaged archive or workbook: it is cut off, or does not hold what it states. Download, "
+            "save or zip it again."
+        ) from error
     except _DAMAGE as error:
         raise InputError(
             f"It is damaged, cut off or protected by a password. Save it again as {_FORMATS}."
@@ -106,6 +114,9 @@ def read_frame(frame: pd.DataFrame, name: str, options: FileOptions) -> Table:
     """A DataFrame or a GeoDataFrame, as if it had been saved and opened. A named index counts as columns."""
     check_size(*frame.shape)
     frame = frame.reset_index(level=[level for level in frame.index.names if level and level not in frame])
+    for _, cells in frame.items():
+        if cells.dtype == object or cells.dtype.name == "geometry":
+            check_shapes(cells.to_numpy())
     shapes = crs = None
     if isinstance(frame, gpd.GeoDataFrame) and frame.active_geometry_name in frame:
         shapes, crs = shapely.force_2d(frame.geometry.to_numpy()), frame.crs
@@ -114,7 +125,10 @@ def read_frame(frame: pd.DataFrame, name: str, options: FileOptions) -> Table:
         " ".join(map(str, key)) if isinstance(key, tuple) else str(key) for key in frame
     )
     columns = {heading: cells.tolist() for heading, (_, cells) in zip(headings, frame.items(), strict=True)}
-    table = table_of_columns(columns, shapes, crs)
+    try:
+        table = table_of_columns(columns, shapes, crs)
+    except RecursionError:  # Lists and dictionaries in cells are written out by Python, which stops itself.
+        raise TooDeep from None
     table.details.append("a table in memory")
     return _finished(table, name, options)
 
@@ -137,9 +151,9 @@ def _read(data: bytes, options: FileOptions, may_unpack: bool) -> Table:
         raise InputError(_RASTER)
     if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         with open_zip(data) as archive:
-            if {"xl/workbook.xml", "xl/workbook.bin", "content.xml"} & set(archive.namelist()):
+            if {"xl/workbook.xml", "xl/workbook.bin", "content.xml"} & set(archive.names):
                 check_sheet_sizes(archive)
-                return read_workbook(data, options)
+                return read_workbook(archive.unpacked(), options)
             if not may_unpack:
                 raise InputError("It is a zip inside a zip. Unzip it and use the file inside.")
             return _read_zipped(archive, options)
@@ -176,8 +190,8 @@ def _read_text(data: bytes, options: FileOptions) -> Table:
     return table
 
 
-def _read_zipped(archive: zipfile.ZipFile, options: FileOptions) -> Table:
-    files = [member.filename for member in archive.infolist() if not member.is_dir()]
+def _read_zipped(archive: Archive, options: FileOptions) -> Table:
+    files = [name for name in archive.names if not name.endswith("/")]
     paths = {name: PurePosixPath(name.replace("\\", "/").lower()) for name in files}
     for name, path in paths.items():
         if path.name == gdal.GEODATABASE_CATALOGUE:

@@ -18,6 +18,7 @@ from aed_core.inputs.formats.table import Table, check_size, in_double_quotes, t
 from aed_core.inputs.formats.upload import check_unzipped_size
 from aed_core.inputs.options import FileOptions
 from aed_core.inputs.values.crs import declared_crs
+from aed_core.support.parquet import read_unexpanded
 
 _ENVELOPE_BYTES = (0, 32, 48, 48, 64, 0, 0, 0)
 _WKB_DIMENSIONS = {
@@ -91,10 +92,8 @@ def read_parquet(data: bytes) -> Table:
     about = pq.read_metadata(pa.BufferReader(data))
     check_size(about.num_rows, about.num_columns)
     check_unzipped_size(sum(about.row_group(group).total_byte_size for group in range(about.num_row_groups)))
-    # A long text that repeats is stored once, so the file's own sizes say too little.
-    texts = [about.schema.column(index).path for index in range(about.num_columns)]
-    stored = pq.ParquetFile(pa.BufferReader(data), read_dictionary=texts).read()
-    check_unzipped_size(sum(_expanded_bytes(chunk) for column in stored.columns for chunk in column.chunks))
+    stored, expanded_bytes = read_unexpanded(data)
+    check_unzipped_size(expanded_bytes)
     columns = {
         name: column.cast(column.type.value_type) if pa.types.is_dictionary(column.type) else column
         for name, column in zip(stored.column_names, stored.columns, strict=True)
@@ -131,12 +130,6 @@ def _arrow_shapes(column: pa.ChunkedArray, encoding: str) -> np.ndarray:
         return from_wkb(column.to_pylist())
     field = pa.field("geometry", column.type, metadata={_EXTENSION: f"geoarrow.{encoding}"})
     return np.asarray(gpd.GeoDataFrame.from_arrow(pa.table([column], schema=pa.schema([field]))).geometry)
-
-
-def _expanded_bytes(chunk: pa.Array) -> int:
-    if not pa.types.is_dictionary(chunk.type):
-        return int(chunk.nbytes)
-    return pc.sum(pc.binary_length(chunk.dictionary).take(chunk.indices)).as_py() or 0
 
 
 def _arrow_text(column: pa.ChunkedArray) -> Any:

@@ -8,7 +8,6 @@ import json
 import re
 import tempfile
 import warnings
-import zipfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
@@ -21,10 +20,13 @@ import shapely
 
 from aed_core.errors import InputError
 from aed_core.inputs.formats.encoding import detect_encoding
+from aed_core.inputs.formats.flatgeobuf import check_nesting
 from aed_core.inputs.formats.layers import LINE, POINT, POLYGON, dimension_of, note_layer, pick_layer
 from aed_core.inputs.formats.table import Table, check_size, table_of_columns
 from aed_core.inputs.options import FileOptions
 from aed_core.inputs.values.crs import declared_crs
+from aed_core.support.archives import Archive
+from aed_core.support.nesting import checked_wkb, shapes_from_wkb
 
 SHAPEFILE_MAGIC = b"\x00\x00\x27\x0a"
 FLATGEOBUF_MAGIC = b"fgb\x03fgb"
@@ -36,9 +38,9 @@ _SHAPEFILE_DIMENSIONS = {1: POINT, 8: POINT, 3: LINE, 5: POLYGON}  # by the numb
 _SHX_HEADER_BYTES, _SHX_ROW_BYTES = 100, 8
 
 
-def read_shapefile(archive: zipfile.ZipFile, member: str, encoding: str) -> Table:
+def read_shapefile(archive: Archive, member: str, encoding: str) -> Table:
     stem = member[:-4].lower()
-    names = {name.lower(): name for name in archive.namelist()}
+    names = {name.lower(): name for name in archive.names}
     kinds = ("shp", "shx", "dbf", "prj", "cpg")
     parts = {kind: archive.read(names[f"{stem}.{kind}"]) for kind in kinds if f"{stem}.{kind}" in names}
     if not parts["shp"].startswith(SHAPEFILE_MAGIC):
@@ -60,12 +62,12 @@ def read_shapefile(archive: zipfile.ZipFile, member: str, encoding: str) -> Tabl
     return table
 
 
-def shapefile_dimension(archive: zipfile.ZipFile, member: str) -> int | None:
-    with archive.open(member) as file:
-        return _SHAPEFILE_DIMENSIONS.get(int.from_bytes(file.read(36)[32:], "little") % 10)
+def shapefile_dimension(archive: Archive, member: str) -> int | None:
+    return _SHAPEFILE_DIMENSIONS.get(int.from_bytes(archive.start_of(member, 36)[32:], "little") % 10)
 
 
 def read_flatgeobuf(data: bytes) -> Table:
+    check_nesting(data)
     # The eighth byte is a patch number. As zero it ends the text in which other drivers look for their mark.
     with _copied({"layer.fgb": FLATGEOBUF_MAGIC + b"\0" + data[8:]}) as folder:
         if not len(pyogrio.list_layers(folder / "layer.fgb")):
@@ -75,8 +77,8 @@ def read_flatgeobuf(data: bytes) -> Table:
     return table
 
 
-def read_geodatabase(archive: zipfile.ZipFile, catalogue: str, options: FileOptions) -> Table:
-    paths = {name: PurePosixPath(name.replace("\\", "/").lower()) for name in archive.namelist()}
+def read_geodatabase(archive: Archive, catalogue: str, options: FileOptions) -> Table:
+    paths = {name: PurePosixPath(name.replace("\\", "/").lower()) for name in archive.names}
     tables = {
         f"layers.gdb/{path.name}": archive.read(name)
         for name, path in paths.items()
@@ -98,13 +100,13 @@ def json_shapes(driver: str, document: Mapping[str, Any], count: int) -> np.ndar
     shapes = np.full(count, None, dtype=object)
     if blobs is not None and len(fields):
         with np.errstate(invalid="ignore"):
-            shapes[fields[0].astype(int)] = shapely.from_wkb(blobs, on_invalid="fix")
+            shapes[fields[0].astype(int)] = shapes_from_wkb(blobs, on_invalid="fix")
     return shapes
 
 
 def from_wkb(blobs: Any) -> np.ndarray:
     """Shapes, with arcs turned into short straight lines."""
-    blobs = np.array(blobs, dtype=object)
+    blobs = checked_wkb(blobs)
     curved = np.array([blob is not None and wkb_type(blob) in _CURVED_TYPES for blob in blobs], dtype=bool)
     shapes = shapely.from_wkb(np.where(curved, None, blobs), on_invalid="fix")
     if curved.any():
@@ -118,13 +120,13 @@ def wkb_type(blob: bytes) -> int:
 
 
 def straightened(curves: list[str]) -> np.ndarray:
-    """Shapes from WKT or hexadecimal WKB that has arcs."""
+    """Shapes from WKT or hexadecimal WKB that has arcs, and whose nesting has been checked."""
     rows = "".join(f'1,"{re.sub(r"[^A-Za-z0-9 .,()+-]", " ", curve)}"\n' for curve in curves)
     with _copied({"layer.csv": f"row,shape\n{rows}".encode()}) as folder:
         blobs = pyogrio.raw.read(
             f"CSV:{folder}/layer.csv", columns=[], force_2d=True, GEOM_POSSIBLE_NAMES="shape"
         )[2]
-    return np.asarray(shapely.from_wkb(blobs, on_invalid="fix"))
+    return shapes_from_wkb(blobs, on_invalid="fix")
 
 
 @contextmanager
@@ -141,5 +143,5 @@ def _read_layer(path: Path, **how: Any) -> Table:
     check_size(about["features"], len(about["fields"]))
     about, _, blobs, fields = pyogrio.raw.read(path, force_2d=True, datetime_as_string=True, **how)
     columns = {name: values.tolist() for name, values in zip(about["fields"], fields, strict=True)}
-    shapes = None if blobs is None else shapely.from_wkb(blobs, on_invalid="fix")
+    shapes = None if blobs is None else shapes_from_wkb(blobs, on_invalid="fix")
     return table_of_columns(columns, shapes, declared_crs(about["crs"] or ""))

@@ -16,6 +16,7 @@ from aed_core.inputs.formats.json_dialects import read_esri, read_overpass, read
 from aed_core.inputs.formats.table import Table, check_size, grid_of_rows, table_of_records
 from aed_core.inputs.options import FileOptions
 from aed_core.inputs.values.crs import declared_crs
+from aed_core.support.nesting import check_json
 
 BAD_SHAPE = (ShapelyError, ValueError, TypeError, KeyError, IndexError, AttributeError)
 _HTML_PAIR = re.compile(
@@ -69,6 +70,8 @@ def _read_geojson(document: Any) -> Table:
 
 def geojson_shape(geometry: Any) -> shapely.Geometry | None:
     """A GeoJSON geometry, as an object or as text; None if it is broken."""
+    if isinstance(geometry, str):
+        check_json(geometry)
     with suppress(*BAD_SHAPE):
         geometry = json.loads(geometry) if isinstance(geometry, str) else geometry
         geometry = {**geometry, "type": geometry["type"].strip()}
@@ -83,10 +86,13 @@ def _as_numbers(nested: Any) -> Any:
 
 
 def _load_json(text: str) -> Any:
+    check_json(text)
     with suppress(json.JSONDecodeError):
         return json.loads(text, strict=False)
+    mended = _COMMENT_OR_LAST_COMMA.sub(lambda found: found[1] or "", text)
+    check_json(mended)  # A quote in a comment can hide the brackets after it.
     try:
-        return json.loads(_COMMENT_OR_LAST_COMMA.sub(lambda found: found[1] or "", text), strict=False)
+        return json.loads(mended, strict=False)
     except json.JSONDecodeError as error:
         raise InputError(
             f"Its JSON is broken or cut off at line {error.lineno}, column {error.colno}. Export it again."

@@ -2,6 +2,7 @@
 
 import re
 from contextlib import suppress
+from itertools import chain
 from typing import Any
 from xml.etree.ElementTree import Element, ParseError
 
@@ -13,6 +14,7 @@ from aed_core.errors import InputError
 from aed_core.inputs.formats.geojson import BAD_SHAPE, with_description_unfolded
 from aed_core.inputs.formats.table import Table, check_size, table_of_records
 from aed_core.inputs.values.crs import WGS84
+from aed_core.support.nesting import check_levels
 
 
 def read_kml(text: str) -> Table:
@@ -25,6 +27,7 @@ def read_kml(text: str) -> Table:
         ) from None
     except ParseError as error:
         raise InputError(f"It is not well-formed KML ({error}). Export it again.") from error
+    check_levels([root], chain.from_iterable)
     for element in root.iter():
         element.tag = element.tag.rpartition("}")[2]
     if root.tag == "graphml":

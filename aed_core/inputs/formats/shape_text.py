@@ -9,6 +9,7 @@ from aed_core.inputs.formats.gdal import CURVED_TEXT, from_wkb, straightened
 from aed_core.inputs.formats.geojson import geojson_shape
 from aed_core.inputs.values.crs import declared_crs
 from aed_core.inputs.values.patterns import extract
+from aed_core.support.nesting import MAX_NESTING, check_wkt
 
 _WKT = rf"(?:SRID=\d+;)?(?:(?:MULTI)?(?:POINT|POLYGON|LINESTRING)|{CURVED_TEXT})\s*Z?M?\s*\("
 _HEX_PREFIX = r"\\x|0x"
@@ -20,6 +21,8 @@ def parse_shapes(cells: pd.Series) -> tuple[np.ndarray, CRS | None]:
     """Each cell's shape, or None, and the coordinate system that the cells name."""
     srid = extract(cells.head(100), r"^SRID=(?P<code>\d+);")["code"].max()
     texts = cells.str.replace(rf"^(?:SRID=\d+;|{_HEX_PREFIX})", "", regex=True)
+    for text in texts[texts.str.len() > MAX_NESTING].tolist():
+        check_wkt(text)
     curved = texts.str.contains(CURVED_TEXT, case=False).to_numpy(bool)
     binary = texts.str.match(_HEX_WKB, case=False).to_numpy(bool)
     with np.errstate(invalid="ignore"):

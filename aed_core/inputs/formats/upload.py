@@ -10,6 +10,7 @@ from pathlib import Path
 
 from aed_core.errors import InputError
 from aed_core.inputs.values.words import squash
+from aed_core.support.archives import Archive, damage_as_bad_zip
 from aed_core.support.wording import listed
 
 MAX_FILE_BYTES = 200 * 1024 * 1024
@@ -63,11 +64,11 @@ def load_upload(path: Path) -> Upload:
         raise InputError(f"It cannot be opened: {error.strerror or error}. Check the path.") from error
 
 
-def open_zip(data: bytes) -> zipfile.ZipFile:
-    """Open a zip within the limits. Python stops reading a member at its declared size."""
-    archive = zipfile.ZipFile(io.BytesIO(data))
-    members = archive.infolist()
-    check_unzipped_size(sum(member.file_size for member in members))
+def open_zip(data: bytes) -> Archive:
+    """Open a zip within the limits."""
+    archive = Archive(io.BytesIO(data))
+    members = archive.members
+    check_unzipped_size(archive.stated_bytes)
     if len(members) > MAX_ZIP_MEMBERS:
         raise InputError(f"The zip holds more than {MAX_ZIP_MEMBERS:,} files. Zip only the one you need.")
     if any(member.flag_bits & 1 for member in members):
@@ -82,10 +83,11 @@ def is_compressed(data: bytes) -> bool:
 def decompress(data: bytes) -> bytes:
     """The contents of a .gz or .bz2 file. Neither states its size truly, so unpacking stops at the limit."""
     unpacked = io.BytesIO()
-    with gzip.open(io.BytesIO(data)) if _GZIP.match(data) else bz2.open(io.BytesIO(data)) as file:
-        while chunk := file.read(_CHUNK_BYTES):
+    packed = gzip.open if _GZIP.match(data) else bz2.open
+    with damage_as_bad_zip(), packed(io.BytesIO(data)) as file:
+        while unpacked.tell() <= MAX_UNZIPPED_BYTES and (chunk := file.read(_CHUNK_BYTES)):
             unpacked.write(chunk)
-            check_unzipped_size(unpacked.tell())
+    check_unzipped_size(unpacked.tell())
     return unpacked.getvalue()
 
 

@@ -2,7 +2,6 @@
 
 import io
 import re
-import zipfile
 
 from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
@@ -10,15 +9,16 @@ from aed_core.inputs.formats.header import TOP_ROWS, heading_score, table_of_gri
 from aed_core.inputs.formats.table import Table, cell_text, check_size, grid_of_rows
 from aed_core.inputs.formats.upload import pick_sheet
 from aed_core.inputs.options import FileOptions
+from aed_core.support.archives import Archive
 from aed_core.support.wording import listed
 
 _FILLED_BEYOND_Z = re.compile(rb'<c r="([A-Z]{2,3})\d+"[^>]*(?<!/)>')
 _FILLED_ROW = re.compile(rb'<c r="[A-Z]+(\d+)"[^>]*(?<!/)>')
 
 
-def check_sheet_sizes(archive: zipfile.ZipFile) -> None:
+def check_sheet_sizes(archive: Archive) -> None:
     """Refuse a sheet whose far corner is filled: the reader would make room for every cell before it."""
-    for name in archive.namelist():
+    for name in archive.names:
         if name.startswith("xl/worksheets/") and name.endswith(".xml"):
             sheet = archive.read(name)
             if letters := set(_FILLED_BEYOND_Z.findall(sheet)):

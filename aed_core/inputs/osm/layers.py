@@ -10,7 +10,6 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import numpy as np
 import pandas as pd
 import pyogrio.raw
 import shapely
@@ -22,6 +21,7 @@ from aed_core.inputs.formats.table import text_column
 from aed_core.inputs.osm.unpacking import CHOOSE_A_TOWN, DAMAGED
 from aed_core.studies.osm_tags import AREA_TAGS, KEYS, WANTED_LINES, WANTED_OUTLINES, WANTED_POINTS
 from aed_core.studies.towns import Bounds
+from aed_core.support.nesting import shapes_from_wkb
 
 MAX_FEATURES = 1_000_000
 _WANTED = {"points": WANTED_POINTS, "lines": WANTED_LINES, "multipolygons": WANTED_OUTLINES}
@@ -142,7 +142,7 @@ def _rows(cells: Mapping[str, Any], shapes: Any) -> pd.DataFrame:
     if "osm_way_id" in tags:  # an outline is a relation or a way
         tags["osm_id"] += tags.pop("osm_way_id")
     # An edge cuts some outlines open.
-    geometry = shapely.from_wkb(np.array(shapes, object), on_invalid="ignore")
+    geometry = shapes_from_wkb(shapes, on_invalid="ignore")
     broken = shapely.is_geometry(geometry) & ~shapely.is_valid(geometry)
     geometry[broken] = shapely.make_valid(geometry[broken], method="structure")
     return tags.assign(geometry=geometry)[shapely.is_geometry(geometry) & ~shapely.is_empty(geometry)]

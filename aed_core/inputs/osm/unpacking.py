@@ -11,18 +11,20 @@ import shutil
 import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from itertools import accumulate
 from pathlib import Path
 from tempfile import TemporaryDirectory, TemporaryFile
 from typing import IO
 
 from aed_core.errors import InputError
 from aed_core.inputs.formats.upload import Upload
+from aed_core.inputs.osm.pbf_blocks import unpacked_sizes
 
 MB = 1024 * 1024
 # A region may be this large when only a town is taken from it. All of a smaller extract can be held in memory.
 MAX_REGION_MB, MAX_PBF_MB, MAX_XML_MB = 1024, 60, 200
 # XML packs to about a fifteenth of its size.
-_MAX_UNPACKED_REGION_MB, _MAX_UNPACKED_XML_MB = 16 * MAX_REGION_MB, 500
+_MAX_UNPACKED_REGION_MB, _MAX_UNPACKED_MB = 16 * MAX_REGION_MB, 500
 CHOOSE_A_TOWN = (
     "Take one town from it on the command line (aed import NAME --osm FILE --town TOWN), or fetch the town by its "
     "name on the Data page."
@@ -73,13 +75,16 @@ def _write_copy(file: IO[bytes], folder: Path, clipped: bool) -> Path:
     most_mb = MAX_REGION_MB if clipped else MAX_PBF_MB if _is_pbf(start) else MAX_XML_MB
     _require_at_most(size, most_mb, clipped)
     path = folder / ("extract.osm.pbf" if _is_pbf(start) else "extract.osm")
-    with path.open("wb") as copy:
+    most_unpacked_mb = _MAX_UNPACKED_REGION_MB if clipped else _MAX_UNPACKED_MB
+    with path.open("w+b") as copy:
         if _is_pbf(start):
             copy.writelines(_pieces(content, most_mb, clipped))
+            copy.seek(0)
+            for unpacked_bytes in accumulate(unpacked_sizes(copy)):
+                _require_at_most(unpacked_bytes, most_unpacked_mb, clipped)
         else:
-            most_mb = _MAX_UNPACKED_REGION_MB if clipped else _MAX_UNPACKED_XML_MB
             copy.write(_xml_head(start))
-            _write_in_order(_pieces(content, most_mb, clipped), copy)
+            _write_in_order(_pieces(content, most_unpacked_mb, clipped), copy)
     return path
 
 

@@ -131,7 +131,7 @@ def test_every_form_of_one_map_gives_one_study(mapped, tmp_path, monkeypatch):
 def test_packed_files_keep_to_the_limits(mapped, monkeypatch):
     with pytest.raises(InputError, match="damaged"):
         mapped(bz2.compress(TWO_TOWNS)[:-20])
-    monkeypatch.setattr(unpacking, "_MAX_UNPACKED_XML_MB", 0)
+    monkeypatch.setattr(unpacking, "_MAX_UNPACKED_MB", 0)
     with pytest.raises(InputError, match="holds more than"):
         mapped(gzip.compress(TWO_TOWNS))
 
