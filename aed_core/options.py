@@ -48,9 +48,7 @@ class Option:
         try:
             value = _as_type(given, self.type)
         except (TypeError, ValueError, OverflowError):
-            raise InputError(
-                f"The value given for '{self.name}' has the wrong form. Correct it or leave it out."
-            ) from None
+            raise self._wrong_form() from None
         if self.limits and not self.limits[0] <= value <= self.limits[1]:
             low, high = self.limits
             raise InputError(f"{self.label} must be from {low:,.13g} to {high:,.13g}, not {value:,.13g}.")
@@ -65,12 +63,21 @@ class Option:
         return get_origin(self.type) is tuple
 
     def from_link(self, text: str) -> Any:
-        """The value that `link_text` wrote. Raises ValueError if it cannot be used."""
+        """The value that `link_text` wrote. Raises InputError if it cannot be used."""
         if self.type is str:
             return self.checked(text)
         if self.type == tuple[int, int]:
             text = text.replace("-", ",")  # people type a range with a dash
-        return self.checked(json.loads(f"[{text}]" if self.is_list else text))
+        try:
+            value = json.loads(f"[{text}]" if self.is_list else text)
+        except (ValueError, RecursionError):
+            raise self._wrong_form() from None
+        return self.checked(value)
+
+    def _wrong_form(self) -> InputError:
+        return InputError(
+            f"The value given for '{self.name}' has the wrong form. Correct it or leave it out."
+        )
 
 
 def link_text(value: Any) -> str:

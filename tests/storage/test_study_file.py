@@ -145,7 +145,9 @@ def test_deeply_nested_shapes_are_refused(packed):
 
 
 def test_a_repeated_text_counts_each_time(packed, monkeypatch):
-    repeated = edited(packed, "buildings.parquet", table_edit(lambda table: table.assign(label="x" * 20_000)))
+    repeated = edited(
+        packed, "buildings.parquet", table_edit(lambda table: table.assign(label="x" * 200_000))
+    )
     monkeypatch.setattr(archive, "MAX_UNZIPPED_BYTES", 10_000_000)
     archive.read_archive(io.BytesIO(packed), "city")
     with pytest.raises(InputError, match="damaged"):

@@ -36,7 +36,7 @@ from aed_core.inputs.formats.upload import (
     load_upload,
     open_zip,
 )
-from aed_core.inputs.formats.workbook import check_sheet_sizes, read_workbook
+from aed_core.inputs.formats.workbook import check_shared_texts, check_sheet_sizes, read_workbook
 from aed_core.inputs.options import FileOptions
 from aed_core.support.archives import Archive, UnknownPacking
 from aed_core.support.nesting import TooDeep, check_shapes
@@ -69,7 +69,8 @@ _RASTER = (
 )
 _TAR_MARK_AT = 257
 _LOGGED_FRAMES = 10
-_CODE_FENCE = re.compile(r"\s*```\w*(.*)```\s*", re.DOTALL)
+_CODE_FENCE = re.compile(r"\s*```\w*+(.*)```\s*", re.DOTALL)
+_JSON_START = re.compile(r"\s*+(?://[^\r\n]*+\s++)*+(?:\{|\[\s*[{[\]])")
 _CONTROL_CHARACTER = re.compile("[\x01-\x08\x0e-\x19]")
 _MOST_CONTROL_CHARACTERS, _LETTERS_TO_JUDGE = 5, 2_000  # with more in its first letters, a file is not text
 
@@ -153,6 +154,7 @@ def _read(data: bytes, options: FileOptions, may_unpack: bool) -> Table:
         with open_zip(data) as archive:
             if {"xl/workbook.xml", "xl/workbook.bin", "content.xml"} & set(archive.names):
                 check_sheet_sizes(archive)
+                check_shared_texts(archive)
                 return read_workbook(archive.unpacked(), options)
             if not may_unpack:
                 raise InputError("It is a zip inside a zip. Unzip it and use the file inside.")
@@ -180,7 +182,7 @@ def _read_text(data: bytes, options: FileOptions) -> Table:
         raise InputError(f"It is not a kind of file that can be read. Save it as {_FORMATS}.")
     if fenced := _CODE_FENCE.fullmatch(text):
         text = fenced[1]
-    if re.match(r"\s*(//[^\r\n]*\s+)*(\{|\[\s*[{[\]])", text):
+    if _JSON_START.match(text):
         table = read_json(text, options)
     elif re.match(r"\s*<[?!A-Za-z]", text):
         table = read_kml(text.lstrip())

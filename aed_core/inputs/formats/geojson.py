@@ -18,16 +18,34 @@ from aed_core.inputs.options import FileOptions
 from aed_core.inputs.values.crs import declared_crs
 from aed_core.support.nesting import check_json
 
-BAD_SHAPE = (ShapelyError, ValueError, TypeError, KeyError, IndexError, AttributeError)
+# What Python raises where a value is of another kind or size than its format allows.
+_WRONG_VALUE = (ValueError, TypeError, LookupError, AttributeError, OverflowError)
+BAD_SHAPE = (ShapelyError, *_WRONG_VALUE)
 _HTML_PAIR = re.compile(
     r"<tr[^<>]*>\s*<t[hd][^<>]*>([^<]*)</t[hd]>\s*<td[^<>]*>([^<]*)</td>\s*</tr>", re.IGNORECASE
 )
-_COMMENT_OR_LAST_COMMA = re.compile(r'("(?:[^"\\]|\\.)*+")|//[^\r\n]*|,(?=\s*[\]}])')
+# A text that never closes counts as one too, or each quote in it would start a new search to the end.
+_COMMENT_OR_LAST_COMMA = re.compile(r'("(?:[^"\\]|\\.)*+"?)|//[^\r\n]*|,(?=\s*[\]}])')
 
 
 def read_json(text: str, options: FileOptions) -> Table:
     check_size(text.count('"Feature"'))
-    document = _load_json(text)
+    try:
+        table = _read_document(_load_json(text), options)
+    except InputError:
+        raise
+    except _WRONG_VALUE as error:
+        raise InputError(
+            "Its JSON has a value that is missing, too large or of the wrong kind. Export it again."
+        ) from error
+    if re.search(r'"exceededTransferLimit"\s*:\s*true', text):
+        table.unread.append(
+            "The server sent only its first records. Download the whole layer from the publisher's page."
+        )
+    return table
+
+
+def _read_document(document: Any, options: FileOptions) -> Table:
     match document:
         case {"type": "Topology"}:
             table = read_topojson(document, options)
@@ -42,10 +60,6 @@ def read_json(text: str, options: FileOptions) -> Table:
             table.details.insert(0, "JSON rows")
         case _:
             table = _read_geojson(document)
-    if re.search(r'"exceededTransferLimit"\s*:\s*true', text):
-        table.unread.append(
-            "The server sent only its first records. Download the whole layer from the publisher's page."
-        )
     return table
 
 

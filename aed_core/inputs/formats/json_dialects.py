@@ -112,7 +112,7 @@ def read_overpass(document: Json, options: FileOptions) -> Table:
         return [(point["lon"], point["lat"]) for point in points if point]
 
     def shape_of(item: Json) -> shapely.Geometry | None:
-        with suppress(ShapelyError, ValueError, TypeError, KeyError):
+        with suppress(ShapelyError, ValueError, TypeError, KeyError, OverflowError):
             if len(line := line_of(item)) > 1:
                 is_area = len(line) > 3 and line[0] == line[-1] and options.part != "streets"
                 return shapely.Polygon(line) if is_area else shapely.LineString(line)

@@ -2,18 +2,37 @@
 
 import io
 import re
+from collections import Counter
 
 from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
 from aed_core.inputs.formats.header import TOP_ROWS, heading_score, table_of_grid
 from aed_core.inputs.formats.table import Table, cell_text, check_size, grid_of_rows
-from aed_core.inputs.formats.upload import pick_sheet
+from aed_core.inputs.formats.upload import check_unzipped_size, pick_sheet
 from aed_core.inputs.options import FileOptions
 from aed_core.support.archives import Archive
 from aed_core.support.wording import listed
 
 _FILLED_BEYOND_Z = re.compile(rb'<c r="([A-Z]{2,3})\d+"[^>]*(?<!/)>')
 _FILLED_ROW = re.compile(rb'<c r="[A-Z]+(\d+)"[^>]*(?<!/)>')
+_SHARED_TEXT = re.compile(rb"<(?:\w+:)?si[\s/>]")
+_SHARED_TEXT_USED = re.compile(rb"""t=["']s["'][^<]*+<(?:\w+:)?v>(\d{1,9})""")
+_LONG_TEXT_BYTES = 250
+
+
+def check_shared_texts(archive: Archive) -> None:
+    """A text is stored once however many cells hold it, but the reader gives each cell a copy."""
+    if "xl/sharedStrings.xml" not in archive.names:
+        return
+    lengths = [len(text) for text in _SHARED_TEXT.split(archive.read("xl/sharedStrings.xml"))[1:]]
+    if max(lengths, default=0) > _LONG_TEXT_BYTES:  # Shorter ones take little more than their cells' own XML.
+        uses: Counter[bytes] = Counter()
+        for name in archive.names:
+            if name.startswith("xl/worksheets/"):
+                uses.update(cell[1] for cell in _SHARED_TEXT_USED.finditer(archive.read(name)))
+        check_unzipped_size(
+            sum(lengths[int(at)] * count for at, count in uses.items() if int(at) < len(lengths))
+        )
 
 
 def check_sheet_sizes(archive: Archive) -> None:

@@ -12,14 +12,18 @@ import shapely
 from scipy.spatial import KDTree
 from shapely.geometry.base import BaseGeometry
 
+from aed_core.errors import InputError
+from aed_core.inputs.formats.table import MAX_ROWS
 from aed_core.inputs.osm.buildings import is_unlived
 from aed_core.inputs.osm.layers import Layers
+from aed_core.inputs.osm.unpacking import CHOOSE_A_TOWN
 from aed_core.kinds import NOT_KNOWN
 from aed_core.studies.towns import metres_in_a_degree
 from aed_core.support.runs import runs_of
 
 _RESIDENTIAL = ["residential", "living_street"]
 _STRETCH_M, _DWELLINGS_ON_A_STRETCH = 40, 2
+_LONGEST_STREET_M = 100_000  # a longer one has a misplaced node, and nobody lives along it
 _BUILT_UP_M = 60  # a stretch with a building this near has its buildings mapped
 # An empty road across fields is no sign of missing buildings. An empty network of streets is.
 _NETWORK_RADIUS_M, _NETWORK_M = 500, 1_500
@@ -83,7 +87,10 @@ def completeness(layers: Layers, footprints: np.ndarray, outline: BaseGeometry |
 
 def _stretches(lines: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The middle of each stretch, and the line that it is on."""
-    pieces = np.rint(shapely.length(lines) / _STRETCH_M).astype(np.int64)
+    metres = shapely.length(lines)
+    pieces = np.rint(np.where(metres <= _LONGEST_STREET_M, metres, 0) / _STRETCH_M).astype(np.int64)
+    if pieces.sum() > MAX_ROWS:
+        raise InputError(f"It has more than {_km(MAX_ROWS):,.0f} km of residential streets. {CHOOSE_A_TOWN}")
     line, nth = runs_of(pieces)
     middles = shapely.line_interpolate_point(lines[line], (nth + 0.5) / pieces[line], normalized=True)
     return shapely.get_coordinates(middles), line

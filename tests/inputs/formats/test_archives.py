@@ -9,6 +9,7 @@ from pathlib import Path
 
 import openpyxl
 import pytest
+import xlsxwriter
 
 from aed_core.errors import InputError
 from aed_core.inputs.formats.upload import Upload
@@ -78,6 +79,16 @@ def test_each_method_is_read_and_its_damage_named(table, method):
     for damaged in (packed[:-30], overwritten, zipped({"a.csv": ROWS}, method, file_size=999)):
         with pytest.raises(InputError, match="damaged archive"):
             table(damaged)
+
+
+def test_a_workbooks_shared_text_counts_for_each_cell(table, monkeypatch):
+    saved = io.BytesIO()
+    with xlsxwriter.Workbook(saved) as book:
+        book.add_worksheet().write_column(0, 0, ["name", *["x" * 30_000] * 40])
+    assert len(table(saved.getvalue()).cells) == 40
+    monkeypatch.setattr("aed_core.inputs.formats.upload.MAX_UNZIPPED_BYTES", MB)
+    with pytest.raises(InputError, match="unpacks to more"):
+        table(saved.getvalue())
 
 
 def test_an_unknown_method_is_not_called_damage(table):

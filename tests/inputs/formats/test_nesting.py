@@ -15,6 +15,7 @@ import shapely
 
 from aed_core.errors import InputError
 from aed_core.inputs.formats import read_frame
+from aed_core.inputs.formats.flatgeobuf import check_nesting
 from aed_core.inputs.formats.shape_text import parse_shapes
 from aed_core.inputs.options import FileOptions
 from aed_core.support.nesting import MAX_NESTING, shapes_from_wkb
@@ -116,10 +117,13 @@ def test_a_deep_flatgeobuf_is_refused(table, tmp_path):
 
 
 @pytest.mark.parametrize("rows", [1, 16, 17, 300])
-def test_flatgeobuf_features_are_found_behind_an_index(table, tmp_path, rows):
+def test_flatgeobuf_features_are_found_behind_an_index(table, tmp_path, monkeypatch, rows):
     shapes = [shapely.GeometryCollection([POINT.buffer(1), POINT])] * rows
     gpd.GeoDataFrame(geometry=shapes, crs=4326).to_file(tmp_path / "a.fgb")
     assert table((tmp_path / "a.fgb").read_bytes()).shapes.tolist() == shapes
+    monkeypatch.setattr("aed_core.support.nesting.MAX_NESTING", 1)
+    with pytest.raises(InputError, match="nested"):
+        check_nesting((tmp_path / "a.fgb").read_bytes())
 
 
 def test_a_deep_frame_is_refused():
