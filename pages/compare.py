@@ -3,6 +3,7 @@ import streamlit as st
 from aed_core.analysis.comparison import compare
 from aed_core.outputs.data_cautions import cautions_for_all_plans
 from aed_core.storage.saved_plans import saved_plans
+from aed_core.ui.bin import bin_panel
 from aed_core.ui.cautions import show_cautions
 from aed_core.ui.compare import figures_table, head_to_head, manage, pick_plans, unsaved_plans
 from aed_core.ui.frame import heading, page
@@ -24,3 +25,4 @@ with page("Compare") as study:
         show_cautions(cautions_for_all_plans(study, yardstick))
     if saved:
         manage(study, saved)
+    bin_panel(plans_of=study.name)

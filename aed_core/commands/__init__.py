@@ -10,7 +10,7 @@ _BAR_WIDTH = 20
 _last_step: list[object] = []
 
 
-def add_json_flag(parser: argparse.ArgumentParser) -> None:
+def add_json_flag(parser: argparse._ActionsContainer) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON object")
 
 

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import argparse
+from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -15,6 +17,7 @@ from aed_core.commands import (
     print_progress_bar,
     print_step,
 )
+from aed_core.commands.bin import print_way_back
 from aed_core.commands.reading_flags import (
     add_reading_flags,
     assign_filters,
@@ -28,6 +31,7 @@ from aed_core.study_parts import PARTS, Part
 if TYPE_CHECKING:
     from aed_core.inputs.assembly.workspace import Draft
     from aed_core.inputs.reading.check import Check
+    from aed_core.study import Study
 
 _SLOW_EXTRACT_BYTES = 5_000_000  # a smaller one is read in a few seconds
 
@@ -47,7 +51,9 @@ def register(commands: Commands) -> None:
     importer.add_argument("--residents", type=int, metavar="N", help="the total, where there is no census")
     importer.add_argument("--base", metavar="STUDY", help="copy this study and replace only the parts given")
     importer.add_argument("--title", default="", help="the name shown in pages and briefings")
-    importer.add_argument("--replace", action="store_true", help="keep no copy of a study that has this name")
+    importer.add_argument(
+        "--replace", action="store_true", help="put a study of this name only in the bin, with no NAME-old-1"
+    )
     importer.set_defaults(run=_import, located=None)
     checker = commands.add_parser("check", help="see how a file would be read, without saving anything")
     checker.add_argument("file", type=Path, metavar="FILE")
@@ -79,7 +85,8 @@ def register(commands: Commands) -> None:
 
 
 def _import(options: argparse.Namespace) -> None:
-    from aed_core.inputs.assembly.saving import save_import
+    from aed_core.inputs.assembly.saving import Start, save_import, stored_now
+    from aed_core.storage.clashes import Clash
     from aed_core.storage.stored_studies import study_path
 
     study_path(options.name)  # refuses a bad name before any reading
@@ -89,7 +96,9 @@ def _import(options: argparse.Namespace) -> None:
             "A study needs buildings or sites. Give --buildings FILE, --sites FILE or --osm FILE, or --base STUDY "
             "to copy another's."
         )
-    draft = _draft(paths, options)
+    base = _base(options)
+    seen = stored_now(options.name, base)
+    draft, draft_over = _draft(paths, options, base)
     if draft.study is None:
         given = [part for part in ("buildings", "sites") if part in paths]
         raise InputError(
@@ -98,34 +107,42 @@ def _import(options: argparse.Namespace) -> None:
             if given
             else f"{options.osm.name} has no buildings. Add --buildings FILE, --sites FILE or --base STUDY."
         )
-    backup = save_import(draft.study, options.name, options.title, discard_old=options.replace)
+    try:
+        saved = save_import(
+            draft.study, options.name, options.title, options.replace, Start(seen, base, draft_over)
+        )
+    except Clash as clash:
+        raise Clash(f"{clash} Give another name, or run this again to replace their change.") from None
+    study = saved.study
     if options.json:
         print_json(
             {
                 "study": options.name,
-                "crs": draft.study.crs,
-                "methods": draft.study.methods,
-                "simulated": draft.study.simulated,
-                "residents_estimated": draft.study.residents_estimated,
+                "crs": study.crs,
+                "methods": study.methods,
+                "simulated": study.simulated,
+                "residents_estimated": study.residents_estimated,
                 "parts": {part: check.summary() for part, check in draft.checks.items()},
                 "warnings": draft.warnings,
-                "previous_kept_as": backup,
+                "previous_kept_as": saved.copy,
             }
         )
         return
     _print_draft(draft)
     print(
         f"Saved '{options.name}'. Methods: "
-        f"{', '.join(draft.study.methods) or 'none yet; add arrests, or zones with residents'}."
+        f"{', '.join(study.methods) or 'none yet; add arrests, or zones with residents'}."
     )
-    if draft.study.simulated:
-        print(f"Still simulated: {', '.join(draft.study.simulated_parts)}.")
-    if backup:
-        print(f"The study that had this name is kept as '{backup}' (--replace keeps no copy).")
+    if study.simulated:
+        print(f"Still simulated: {', '.join(study.simulated_parts)}.")
+    if saved.copy:
+        print(f"The study that had this name is kept as '{saved.copy}' (--replace puts it only in the bin).")
+    else:
+        print_way_back(saved.binned)
 
 
 def _check(options: argparse.Namespace) -> None:
-    draft = _draft({options.part: options.file}, options)
+    draft, _ = _draft({options.part: options.file}, options, _base(options))
     if options.json:
         check = draft.checks[options.part]
         skips = [f"{size:,} skipped with {reason}" for reason, size in check.reasons.items()]
@@ -136,12 +153,20 @@ def _check(options: argparse.Namespace) -> None:
         _print_draft(draft)
 
 
-def _draft(paths: dict[Part, Path], options: argparse.Namespace) -> Draft:
+def _base(options: argparse.Namespace) -> Study | None:
+    from aed_core.storage.stored_studies import load_study
+
+    return load_study(options.base) if options.base else None
+
+
+def _draft(
+    paths: dict[Part, Path], options: argparse.Namespace, base: Study | None
+) -> tuple[Draft, Callable[[Study], Draft]]:
+    """The draft, and the way to make it again over another base."""
     from aed_core.inputs.assembly.draft import draft_study
     from aed_core.inputs.assembly.importing import FileProblem, open_extract, open_files, raise_first_problem
     from aed_core.inputs.assembly.saving import located_rows_csv, skipped_rows_csv
     from aed_core.inputs.osm.extract import OSM_PARTS
-    from aed_core.storage.stored_studies import load_study
     from aed_core.support.paths import replacing
 
     files = [*paths.values(), *filter(None, [options.osm])]
@@ -150,7 +175,6 @@ def _draft(paths: dict[Part, Path], options: argparse.Namespace) -> Draft:
             raise InputError(f"{flag} would overwrite a file that is being read. Give it another name.")
     if options.located and "address" not in PARTS[options.part].roles:
         raise InputError("--located is for files of points: buildings, sites, arrests, existing or daytime.")
-    base = load_study(options.base) if options.base else None
     opening, reading = {}, {}
     for part in (*paths, *(OSM_PARTS if options.osm else ())):
         opening[part], reading[part] = options_for(part, options, paths)
@@ -170,15 +194,16 @@ def _draft(paths: dict[Part, Path], options: argparse.Namespace) -> Draft:
             for_zones = assign_filters(reading, tables, options.where)
         extract = open_extract(options.osm, options.town, tables, for_zones, base, report)
         reading = assign_filters(reading, (extract.tables if extract else {}) | tables, options.where)
-        draft = draft_study(
+        draft_over = partial(
+            draft_study,
             tables,
             reading,
-            base,
-            pairs(options.group, "group"),
-            extract,
-            options.residents,
-            print_progress_bar,
+            groups=pairs(options.group, "group"),
+            extract=extract,
+            residents=options.residents,
+            progress=print_progress_bar,
         )
+        draft = draft_over(base)
         if options.skipped and draft.checks:
             with replacing(options.skipped) as target:
                 target.write_bytes(skipped_rows_csv(draft.checks))
@@ -188,7 +213,7 @@ def _draft(paths: dict[Part, Path], options: argparse.Namespace) -> Draft:
         raise_first_problem(draft)
     except FileProblem as problem:
         raise with_flags_to_answer(problem, several_files=len(files) > 1) from problem
-    return draft
+    return draft, draft_over
 
 
 def _print_draft(draft: Draft) -> None:

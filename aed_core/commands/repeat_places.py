@@ -37,11 +37,14 @@ def register(commands: Commands) -> None:
 def _run(options: Namespace) -> None:
     import pandas as pd
 
-    from aed_core.analysis.repeat_list import marked, repeat_list
+    from aed_core.analysis.marking import save_marks
+    from aed_core.analysis.repeat_list import repeat_list
+    from aed_core.demand.known_places import mark_at
     from aed_core.outputs.words import simulated_notice, year_span
     from aed_core.planning.resolve import resolve
     from aed_core.scenario import Scenario
-    from aed_core.storage.stored_studies import DEMO, load_study, save_study
+    from aed_core.storage.clashes import Clash
+    from aed_core.storage.stored_studies import DEMO, load_study
 
     study = load_study(options.study)
     if not study.years:
@@ -53,8 +56,13 @@ def _run(options: Namespace) -> None:
         if study.name == DEMO:
             raise InputError("The demo is built in and cannot be marked. Mark a study of your own.")
         places = repeat_list(study, scenario)
-        study = marked(study, pd.DataFrame([_read_mark(text, study, places) for text in options.mark]))
-        save_study(study)
+        points = pd.DataFrame([_read_mark(text, study, places) for text in options.mark])
+        try:
+            study = save_marks(study, points.assign(was=mark_at(study, points)))
+        except Clash as clash:
+            raise Clash(
+                f"{clash} List the places again, and mark them again if yours should stand."
+            ) from None
     entries = [_entry(study, place) for place in repeat_list(study, scenario).itertuples()]
     if options.json:
         print_json(

@@ -1,10 +1,12 @@
 """`aed build`, `studies`, `delete`, `export` and `restore`."""
 
 from argparse import Namespace
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from aed_core.commands import Commands, add_json_flag, print_json, print_step
+from aed_core.commands.bin import print_way_back
 from aed_core.errors import InputError
 from aed_core.study_parts import PARTS
 
@@ -26,8 +28,11 @@ def register(commands: Commands) -> None:
     add_json_flag(listing)
     listing.set_defaults(run=_list)
 
-    delete = commands.add_parser("delete", help="delete a study")
+    delete = commands.add_parser("delete", help="move a study to the bin")
     delete.add_argument("name", metavar="NAME")
+    delete.add_argument(
+        "--for-good", action="store_true", help="erase it, its saved plans and all that the bin holds of them"
+    )
     delete.set_defaults(run=_delete)
 
     export = commands.add_parser("export", help="save a study as one file, arrest records included")
@@ -43,13 +48,22 @@ def register(commands: Commands) -> None:
 
 
 def _build(options: Namespace) -> None:
-    from aed_core.storage.stored_studies import save_study
+    from aed_core.storage.stored_studies import change_study, load_study
     from aed_core.studies.singapore import RECIPES, build_singapore
 
     if options.name in RECIPES and not options.force:
-        _protect_real_arrests(options.name)
+        found = None
+        with suppress(InputError):
+            found = load_study(options.name)
+        _protect_real_arrests(found)
     study = build_singapore(options.name, options.folder, print_step)
-    save_study(study)
+
+    def change(stored: "Study | None") -> "Study":
+        if not options.force:  # A registry may have been imported during the download.
+            _protect_real_arrests(stored)
+        return study
+
+    saved = change_study(study.name, change)
     if options.json:
         print_json({**_facts(study), "notes": study.notes})
         return
@@ -57,19 +71,14 @@ def _build(options: Namespace) -> None:
     for part, source in study.sources.items():
         print(f"  {part}: {source.title}. {source.credit or source.note}")
     print("Not located or not known:", *study.notes, sep="\n  ")
+    print_way_back(saved.binned)
 
 
-def _protect_real_arrests(name: str) -> None:
+def _protect_real_arrests(stored: "Study | None") -> None:
     """A rebuilt study has a simulated registry, which must not quietly take the place of an imported one."""
-    from aed_core.storage.stored_studies import load_study
-
-    try:
-        stored = load_study(name)
-    except InputError:
-        return
-    if stored.has_real_arrests:
+    if stored is not None and stored.has_real_arrests:
         raise InputError(
-            f"The study '{name}' holds real arrests, which building it again would replace with simulated "
+            f"The study '{stored.name}' holds real arrests, which building it again would replace with simulated "
             "ones. Keep a copy with 'aed export', then add --force."
         )
 
@@ -92,10 +101,15 @@ def _list(options: Namespace) -> None:
 
 
 def _delete(options: Namespace) -> None:
-    from aed_core.storage.stored_studies import delete_study
+    from aed_core.storage.stored_studies import delete_study, erase_study
 
-    delete_study(options.name)
+    if options.for_good:
+        erase_study(options.name)
+        print(f"Deleted {options.name} for good, with its saved plans and earlier versions.")
+        return
+    binned = delete_study(options.name)
     print(f"Deleted {options.name}.")
+    print_way_back(binned)
 
 
 def _export(options: Namespace) -> None:
@@ -118,14 +132,12 @@ def _restore(options: Namespace) -> None:
     if not options.file.is_file():
         raise InputError(f"There is no file {options.file}. Give the path of a file made by 'aed export'.")
     name = options.name or options.file.stem
-    if study_path(name).exists() and not options.force:
-        raise InputError(
-            f"There is already a study called '{name}'. Choose another name with --name, or replace it "
-            "with --force."
-        )
+    study_path(name)  # refuses a bad name before any reading
     study = read_archive(options.file, name)
-    save_study(study)
+    remedy = "Choose another name with --name, or replace it with --force."
+    saved = save_study(study, if_taken="" if options.force else remedy)
     print(f"Restored {name}: {_describe(_facts(study))}.")
+    print_way_back(saved.binned)
 
 
 def _facts(study: "Study") -> dict[str, Any]:

@@ -21,9 +21,11 @@ from aed_core.planning.formulation import reach_for
 from aed_core.planning.plan import Plan, Proof
 from aed_core.planning.planner import lowest_scoring, plan_without_twin, twin_rules
 from aed_core.scenario import Scenario
+from aed_core.storage.bin import Binned, move_to_bin
+from aed_core.storage.locks import locked
 from aed_core.study import Study, xy, zone_of
 from aed_core.support.cache import cached
-from aed_core.support.paths import NameTaken, home, public_server, replacing
+from aed_core.support.paths import home, public_server, replacing
 
 FORMAT = "aed-plan"
 VERSION = 4
@@ -72,13 +74,14 @@ def save_plan(study: Study, name: str, plan: Plan) -> None:
         "crs": study.crs,
         **_plan_record(plan),
     }
-    try:
-        with replacing(_path(study, name), overwrite=False) as draft:
+    path = _path(study, name)
+    with locked(study.name):
+        if path.is_file() and path.stat().st_size:  # An earlier release could leave an empty file if killed.
+            raise InputError(
+                f"A plan called '{name}' is already saved. Choose another name, or delete that one."
+            )
+        with replacing(path) as draft:
             draft.write_text(json.dumps(record, allow_nan=False), encoding="utf-8")
-    except NameTaken:
-        raise InputError(
-            f"A plan called '{name}' is already saved. Choose another name, or delete that one."
-        ) from None
 
 
 def saved_plans(study: Study) -> tuple[list[SavedPlan], list[str]]:
@@ -94,14 +97,11 @@ def saved_plans(study: Study) -> tuple[list[SavedPlan], list[str]]:
     return sorted(plans, key=lambda saved: saved.saved_at), problems
 
 
-def delete_plan(study: Study, name: str) -> None:
-    try:
-        with suppress(FileNotFoundError):
-            _path(study, name).unlink()
-    except OSError as error:
-        raise InputError(
-            f"Could not delete '{name}': {error.strerror}. Check the folder's rights."
-        ) from error
+def delete_plan(study: Study, name: str) -> Binned | None:
+    """Move a plan to the bin, unless someone else already has."""
+    path = _path(study, name)
+    with locked(study.name):
+        return move_to_bin(study.name, path) if path.exists() else None
 
 
 def _folder(study: Study) -> Path:

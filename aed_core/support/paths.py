@@ -36,47 +36,38 @@ def public_server() -> bool:
     return os.environ.get("AED_PUBLIC_SERVER") == "1"
 
 
-class NameTaken(Exception):
-    """A file was not written, because one of that name exists."""
-
-
 @contextmanager
-def replacing(target: Path, overwrite: bool = True) -> Iterator[Path]:
-    """Yield a draft path that takes the place of `target` only once it is written whole.
-
-    Without `overwrite`, only one of several writers gets the name; the others get NameTaken.
-    """
-    draft, whole = None, False
+def replacing(target: Path) -> Iterator[Path]:
+    """Yield a draft path that takes the place of `target` only once it is written whole."""
+    draft = None
     try:
-        target.parent.mkdir(parents=True, exist_ok=True)
-        remove_abandoned_drafts(target.parent)
-        handle, name = tempfile.mkstemp(dir=target.parent, prefix=_DRAFT, suffix=".tmp")
-        os.close(handle)
-        draft = Path(name)
-        yield draft
-        with draft.open("rb+") as written:
-            os.fsync(written.fileno())
-        whole = True
-        if not overwrite:
-            _reserve(target)
-        draft.replace(target)
-    except OSError as error:
-        cause, remedy = _why_unwritten(error, target, whole)
-        raise InputError(
-            f"Could not write {target.name} in {target.parent}: {cause}. Nothing was changed. {remedy}."
-        ) from error
+        with explaining_failure(target):
+            target.parent.mkdir(parents=True, exist_ok=True)
+            remove_abandoned_drafts(target.parent)
+            handle, name = tempfile.mkstemp(dir=target.parent, prefix=_DRAFT, suffix=".tmp")
+            os.close(handle)
+            draft = Path(name)
+            yield draft
+            with draft.open("rb+") as written:
+                os.fsync(written.fileno())
+        with explaining_failure(target, draft_whole=True):
+            draft.replace(target)
     finally:
         if draft is not None:
             with suppress(OSError):
                 draft.unlink(missing_ok=True)
 
 
-def _reserve(target: Path) -> None:
-    """Create an empty file, which the system does for only one process, even on a shared drive."""
+@contextmanager
+def explaining_failure(target: Path, draft_whole: bool = False) -> Iterator[None]:
+    """Turn the system's refusal to write `target` into a message with its cause and remedy."""
     try:
-        target.touch(exist_ok=False)
-    except FileExistsError:
-        raise NameTaken from None
+        yield
+    except OSError as error:
+        cause, remedy = _why_unwritten(error, target, draft_whole)
+        raise InputError(
+            f"Could not write {target.name} in {target.parent}: {cause}. Nothing was changed. {remedy}."
+        ) from error
 
 
 def _why_unwritten(error: OSError, target: Path, draft_whole: bool) -> tuple[str, str]:

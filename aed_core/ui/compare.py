@@ -205,7 +205,7 @@ def manage(study: Study, saved: list[SavedPlan]) -> None:
             if not read_only():
                 with st.popover("Delete", icon=":material/delete:"):
                     st.button(
-                        f"Delete {escape_markdown(plan.name)} for good",
+                        f"Move {escape_markdown(plan.name)} to the bin",
                         on_click=_delete,
                         args=(study, plan.name),
                     )

@@ -36,6 +36,12 @@ def is_leaving() -> bool:
     return LEAVING_FOR in st.session_state
 
 
+def note_unsaved(what: str, is_unsaved: bool) -> None:
+    """Work that waits on the Data page, of which the other pages remind the visitor."""
+    unsaved = st.session_state.setdefault("unsaved", set())
+    (unsaved.add if is_unsaved else unsaved.discard)(what)
+
+
 def bound(
     name: str,
     value: Any,

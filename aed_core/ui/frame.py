@@ -12,6 +12,7 @@ from aed_core.outputs.words import simulated_label, simulated_notice
 from aed_core.storage.stored_studies import DEMO, list_studies, load_study
 from aed_core.study import Study
 from aed_core.support.paths import public_server
+from aed_core.support.wording import joined
 from aed_core.ui import choices
 from aed_core.ui.browser import frame_script, mount, source
 from aed_core.ui.controls import LEAVING_FOR, bound, enter_view, is_leaving
@@ -63,6 +64,7 @@ def _framed(name: str) -> Iterator[Study]:
     choices.fit_to(study)
     enter_view((name, study.digest))
     _study_picker(study)
+    _remind_of_unsaved(name)
     url = choices.as_url()
     # An address with no choice in it would make a reload a fresh visit.
     if url.keys() == {"study"} and name not in _PAGES_WITH_SETTINGS:
@@ -155,6 +157,14 @@ def _open_study() -> Study:
         study = load_study(DEMO)
     choices.choose(study=study.name)
     return study
+
+
+def _remind_of_unsaved(page_name: str) -> None:
+    if page_name != "Data" and (unsaved := st.session_state.get("unsaved")):
+        st.sidebar.warning(
+            f"Not saved yet: {escape_markdown(joined(sorted(unsaved)))}. Go back to **Data** to save, before you "
+            "reload or close this tab."
+        )
 
 
 def _study_picker(study: Study) -> None:

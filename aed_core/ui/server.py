@@ -6,6 +6,7 @@ import os
 import signal
 import sys
 import threading
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from http import HTTPStatus
@@ -17,6 +18,7 @@ from starlette.middleware import Middleware
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from aed_core.errors import InputError
+from aed_core.storage.bin import purge
 from aed_core.storage.stored_studies import list_studies, load_study
 from aed_core.support.memory import share_pools
 from aed_core.ui.streamlit_internals import skip_check_for_a_prompt
@@ -30,6 +32,7 @@ def run_server(app: Path, host: str, port: int, public_name: str | None) -> None
     share_pools()
     gc.disable()  # until the first map is ready: loading makes many objects and next to no garbage
     _in_background(_prepare_first_map)
+    _in_background(_purge_bin_hourly)
     # Streamlit reads the .streamlit/config.toml beside this file, so the theme comes along.
     sys.argv = [str(app)]
     skip_check_for_a_prompt()
@@ -39,6 +42,13 @@ def run_server(app: Path, host: str, port: int, public_name: str | None) -> None
             config={"server.address": host, "server.port": port, "server.allowedHosts": allowed}
         )
     atexit.register(_exit_without_teardown)
+
+
+def _purge_bin_hourly() -> None:
+    """A server may run for months with nobody saving, and old arrest records must still go on time."""
+    while True:
+        time.sleep(3600)
+        purge()
 
 
 def _exit_without_teardown() -> None:

@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import fields
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -13,12 +14,13 @@ import pandas as pd
 from aed_core.errors import InputError
 from aed_core.inputs.assembly.clipping import outline_of
 from aed_core.inputs.assembly.draft import draft_study
-from aed_core.inputs.assembly.saving import save_import
+from aed_core.inputs.assembly.saving import Start, save_import, stored_now
 from aed_core.inputs.assembly.workspace import Draft
 from aed_core.inputs.formats import read_frame
 from aed_core.inputs.formats.table import Table
 from aed_core.inputs.options import Ambiguity, FileOptions, ReadOptions
 from aed_core.inputs.osm.extract import Extract, read_extract, read_part
+from aed_core.storage.clashes import Clash
 from aed_core.storage.stored_studies import load_study, study_path
 from aed_core.study import Study
 from aed_core.study_parts import PARTS, Part
@@ -69,7 +71,7 @@ def import_study(
     title
         What pages and briefings call the study; by default its name.
     replace
-        Whether to keep no copy of a study that already has this name.
+        Whether a study that already has this name goes only to the bin, and is not also kept as NAME-old-1.
     groups
         The residents' group for each of the arrests' groups, where their names differ.
     options
@@ -84,7 +86,8 @@ def import_study(
     Raises
     ------
     InputError
-        If a part cannot be read, or can be read in more than one way. Nothing is then stored.
+        If a part cannot be read, or can be read in more than one way, or if saving would undo what someone else
+        has changed meanwhile. Nothing is then stored.
     """
     study_path(name)  # refuses a bad name before any reading
     options = options or {}
@@ -95,10 +98,14 @@ def import_study(
     for part in PARTS:
         file_options[part], read_options[part] = _split_options(part, options.get(part, {}))
     try:
-        tables = open_files(given, file_options)
         copied = load_study(base) if isinstance(base, str) else base
+        seen = stored_now(name, copied)
+        tables = open_files(given, file_options)
         extract = open_extract(Path(osm) if osm else None, town, tables, read_options, copied)
-        draft = draft_study(tables, read_options, copied, groups, extract, residents)
+        draft_over = partial(
+            draft_study, tables, read_options, groups=groups, extract=extract, residents=residents
+        )
+        draft = draft_over(copied)
         raise_first_problem(draft)
     except FileProblem as problem:
         raise InputError(f"{problem}{_how_to_answer(problem)}") from None
@@ -107,7 +114,10 @@ def import_study(
             "A study needs buildings or sites with coordinates. Give one of them, or an `osm` extract or a "
             "`base` study that has them."
         )
-    save_import(draft.study, name, title, discard_old=replace)
+    try:
+        save_import(draft.study, name, title, replace, Start(seen, copied, draft_over))
+    except Clash as clash:
+        raise Clash(f"{clash} Give another name, or import again from the study as it is now.") from None
     for note in _notes(draft):
         warnings.warn(note, stacklevel=2)
     return load_study(name)

@@ -1,47 +1,87 @@
 """Saving an imported study, and writing out the rows that it skipped."""
 
-from collections.abc import Mapping
-from dataclasses import replace
-from itertools import count
-from shutil import copy2
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
 from aed_core.errors import InputError
 from aed_core.inputs.assembly.fit import area_of
+from aed_core.inputs.assembly.workspace import Draft
 from aed_core.inputs.reading.check import Check
 from aed_core.inputs.values.crs import WGS84, transform
-from aed_core.storage.stored_studies import load_study, save_study, study_path
+from aed_core.storage.clashes import Clash, Fingerprints, differing, fingerprints
+from aed_core.storage.stored_studies import Saved, change_study, load_study, study_path
 from aed_core.study import Study, with_marks, xy
-from aed_core.study_parts import Part
-from aed_core.support.paths import replacing
+from aed_core.study_parts import PARTS, Part
+from aed_core.support.wording import joined
 
 
-def save_import(study: Study, name: str, title: str = "", discard_old: bool = False) -> str | None:
-    """Save under `name`. Returns the new name of the study that had it, unless that is discarded."""
-    path, backup = study_path(name), None
-    if path.is_file() and study.marks is None:
-        study = _with_marks_of(name, study)
-    if path.is_file() and not discard_old:
-        names = (f"{name[:50]}-old-{number}" for number in count(1))
-        backup = next(free for free in names if not study_path(free).exists())
-        with replacing(study_path(backup)) as copy:
-            copy2(path, copy)
-    try:
-        save_study(replace(study, name=name, title=title or name))
-    except BaseException:
-        if backup:
-            study_path(backup).unlink(missing_ok=True)
-        raise
-    return backup
+@dataclass(frozen=True)
+class Start:
+    """What an import started from, by which its save tells what others have changed since."""
+
+    seen: Fingerprints  # of the study that had the name
+    base: Study | None
+    redraft: Callable[[Study], Draft]  # reads the same files over another base
 
 
-def _with_marks_of(name: str, study: Study) -> Study:
-    """An official's marks outlast the study's files, as long as it is of the same area."""
-    try:
-        earlier = load_study(name)
-    except InputError:  # a damaged study can still be replaced
+def stored_now(name: str, base: Study | None = None) -> Fingerprints:
+    """What an import under this name starts from. Ask before reading its files."""
+    if base is not None and base.name == name:
+        return fingerprints(base) if study_path(name).exists() else {}
+    with suppress(InputError):
+        return fingerprints(load_study(name))
+    return {}
+
+
+def save_import(
+    study: Study, name: str, title: str = "", discard_old: bool = False, start: Start | None = None
+) -> Saved:
+    """Save under `name`. The study that had it goes to the bin and, unless discarded, stays as NAME-old-1.
+
+    What others have changed since the `start` is kept. If it cannot be, a Clash is raised and nothing is saved.
+    """
+
+    def change(stored: Study | None) -> Study:
+        new = _over_latest(study, stored, start) if start and stored else study
+        takes_marks = new.marks is None
+        if start and (theirs := differing(start.seen, fingerprints(stored))):
+            undone = differing(fingerprints(stored), fingerprints(new))
+            if lost := [part for part in theirs if part in undone and not (takes_marks and part == "marks")]:
+                raise _clash(name, lost if stored else [])
+        if takes_marks and stored is not None:
+            new = _with_marks_of(stored, new)
+        return replace(new, name=name, title=title or name)
+
+    return change_study(name, change, list_old=not discard_old)
+
+
+def _over_latest(study: Study, stored: Study, start: Start) -> Study:
+    """Parts depend on each other, so the files are read again, just as if this import had started later."""
+    base = start.base
+    if base is None or base.name != stored.name:
         return study
+    if not (theirs := differing(fingerprints(base), fingerprints(stored))):
+        return study
+    if theirs == ["marks"]:
+        return with_marks(study, stored.marks)
+    if (redrafted := start.redraft(stored).study) is None:
+        raise _clash(stored.name, theirs)
+    return redrafted
+
+
+def _clash(name: str, parts: list[str]) -> Clash:
+    titles = {str(part): info.title for part, info in PARTS.items()} | {"marks": "Marks"}
+    deed = f"changed '{name}' ({joined([titles[part] for part in parts])})" if parts else f"deleted '{name}'"
+    return Clash(
+        f"Someone else has {deed} since this import began. Saving would undo that, so nothing was saved."
+    )
+
+
+def _with_marks_of(earlier: Study, study: Study) -> Study:
+    """An official's marks outlast the study's files, as long as it is of the same area."""
     if earlier.marks is None:
         return study
     lonlat = earlier.lonlat(xy(earlier.marks))

@@ -6,22 +6,26 @@ from functools import partial
 import streamlit as st
 
 from aed_core.errors import InputError
-from aed_core.inputs.assembly.saving import save_import
+from aed_core.inputs.assembly.saving import Start, save_import, stored_now
 from aed_core.inputs.assembly.workspace import Draft
 from aed_core.inputs.values.words import normalise
 from aed_core.scenario import METHODS
+from aed_core.storage.bin import KEPT_DAYS
+from aed_core.storage.clashes import Clash
 from aed_core.storage.stored_studies import DEMO, list_studies
 from aed_core.study import Study
 from aed_core.study_parts import PARTS, Part
 from aed_core.support.paths import DATA_DIR
 from aed_core.support.wording import joined
-from aed_core.ui.controls import bound
+from aed_core.ui.controls import bound, note_unsaved
 from aed_core.ui.data.library import open_saved
 from aed_core.ui.data.openstreetmap import openstreetmap_panel
 from aed_core.ui.data.overrides import select
 from aed_core.ui.data.preview import preview_map
 from aed_core.ui.data.review import review, review_extract, show_warnings
-from aed_core.ui.data.uploads import Uploads, forget_uploads, session_uploads
+from aed_core.ui.data.starting_point import ask_about_start, lies_elsewhere, start_choice, starts_from_copy
+from aed_core.ui.data.upload_box import upload_box
+from aed_core.ui.data.uploads import UNSAVED_IMPORT, Uploads, forget_uploads, session_uploads
 from aed_core.ui.text import escape_markdown
 
 _NEEDS = {"historical": "needs arrests", "risk": "needs zones with residents", "hybrid": "needs both"}
@@ -39,31 +43,38 @@ _STYLE = """<style>
 
 def import_files(study: Study) -> None:
     st.html(_STYLE)
-    starts = {
-        False: "Start a new study",
-        True: f"Copy {escape_markdown(study.name)} and replace only the parts that I upload",
-    }
     uploads = session_uploads()
-    copy = uploads.copies.get(study.name, study.name != DEMO)
-    st.radio(
-        "Start from",
-        format_func=starts.__getitem__,
-        horizontal=True,
-        label_visibility="collapsed",
-        **bound("start_from", copy, store=partial(uploads.copies.__setitem__, study.name), among=starts),
-    )
-    base = study if copy else None
+    start = st.container()  # filled once the files are known
     with st.container(key="uploaders"):
         with st.container(border=True, gap="xsmall"):
             st.subheader(":material/travel_explore: Name your town", anchor=False)
             openstreetmap_panel(study, uploads)
         with st.container(border=True, gap="xsmall"):
             st.subheader(":material/upload_file: Or bring your files", anchor=False)
-            _file_boxes(uploads, base)
-    if not uploads.files and uploads.osm is None:
+            _file_boxes(uploads, study if starts_from_copy(study, uploads) else None)
+    note_unsaved(UNSAVED_IMPORT, not uploads.is_empty)
+    copy = starts_from_copy(study, uploads)
+    base = study if copy else None
+    if uploads.is_empty:
+        uploads.seen.clear()
+    elif study.name not in uploads.seen and study.name != DEMO:
+        uploads.seen[study.name] = stored_now(study.name, study)
+    with st.container():  # always one element, so that the check below keeps its place
+        draft = None if uploads.is_empty or copy is None else uploads.draft(base)
+    elsewhere = bool(draft and copy and study.name not in uploads.copies and lies_elsewhere(draft, study))
+    with start:
+        start_choice(study, uploads, None if elsewhere else copy)
+    if uploads.is_empty:
         return
-    draft = uploads.draft(base)
-    st.markdown(":blue-badge[Not saved yet] Look over the check, then press **Save study** below the map.")
+    if draft is None or elsewhere:
+        st.toast("Scroll down to say where this study starts from.", icon=":material/arrow_downward:")
+        ask_about_start(study, uploads, elsewhere)
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(
+            ":blue-badge[Not saved yet] Look over the check, then press **Save study** below the map."
+        )
+        st.button("Discard this import", type="tertiary", icon=":material/close:", on_click=forget_uploads)
     checks, outcome = st.container(key="checks").columns([3, 2])
     with checks:
         for part in PARTS:
@@ -86,7 +97,7 @@ def _file_boxes(uploads: Uploads, base: Study | None) -> None:
     folded = [part for part in PARTS if PARTS[part].folded]
     with st.expander(f"More files: {joined([PARTS[part].title.lower() for part in folded])}"):
         _uploaders(folded, uploads, base)
-    if not uploads.files and uploads.osm is None:
+    if uploads.is_empty:
         _templates()
 
 
@@ -94,8 +105,9 @@ def _uploaders(parts: Sequence[Part], uploads: Uploads, base: Study | None) -> N
     for column, part in zip(st.columns(len(parts), gap="xsmall"), parts, strict=True):
         info = PARTS[part]
         with column.container(key=f"upload_{part}", gap="xxsmall"):
+            held = uploads.files[part].upload.name if part in uploads.files else ""
             key = f"file_{part}_{uploads.round}"
-            uploads.keep(part, st.file_uploader(f"**{info.title}**", help=info.contents, key=key))
+            upload_box(f"**{info.title}**", key, held, partial(uploads.keep, part), info.contents)
             if part not in uploads.files:
                 st.caption(_kept_from(base, part) or info.purpose)
 
@@ -166,19 +178,35 @@ def _save(study: Study, base: Study | None, uploads: Uploads) -> None:
         name for name in (stem, *(f"{stem}-{n}" for n in range(2, len(stored) + 2))) if name not in stored
     )
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        name = st.text_input("Name of the study", free, max_chars=60).strip()
+        shown = free if uploads.name is None else uploads.name
+        tied = bound(f"study_name_{uploads.round}", shown, store=partial(setattr, uploads, "name"))
+        name = st.text_input("Name of the study", max_chars=60, **tied).strip()
         save = st.button("Save study", type="primary", icon=":material/save:")
     keep_old = (
         name not in stored
         or name == DEMO
-        or st.checkbox(f"Keep a copy of the study now called {escape_markdown(name)}", True)
+        or st.checkbox(
+            f"Keep a copy of the study now called {escape_markdown(name)}",
+            True,
+            help=f"Either way, it stays for {KEPT_DAYS} days in the Bin under Stored studies.",
+        )
     )
     # A briefing is headed "Monaco", and not "monaco-updated". A name of the visitor's own is also the title.
     title = (town or (base.title if base else "")) if name == free else ""
+    if name not in uploads.seen and (name in stored or name != free):
+        uploads.seen[name] = stored_now(name) if name in stored and name != DEMO else {}
     if save:
         try:
             with st.spinner("Saving…"):
-                backup = save_import(study, name, title, discard_old=not keep_old)
+                start = Start(uploads.seen.get(name, {}), base, uploads.redraft)
+                backup = save_import(study, name, title, not keep_old, start).copy
+        except Clash as clash:
+            uploads.seen[name] = stored_now(name)
+            st.error(
+                f"{escape_markdown(clash)} Your draft is still here. Change the **Name of the study**, or press "
+                "**Save study** again to overrule their change.",
+                icon=":material/error:",
+            )
         except InputError as error:
             st.error(escape_markdown(error), icon=":material/error:")
         else:

@@ -9,9 +9,11 @@ import streamlit as st
 
 from aed_core.errors import InputError
 from aed_core.outputs.words import simulated_label, year_span
+from aed_core.storage.bin import KEPT_DAYS
 from aed_core.storage.stored_studies import (
     DEMO,
     delete_study,
+    erase_study,
     list_studies,
     load_study,
     save_study,
@@ -21,6 +23,7 @@ from aed_core.storage.study_file import SUFFIX, read_archive
 from aed_core.study import Study
 from aed_core.support.paths import read_only
 from aed_core.support.wording import counted
+from aed_core.ui.bin import bin_panel
 from aed_core.ui.choices import switch_study
 from aed_core.ui.frame import link
 from aed_core.ui.text import escape_markdown
@@ -69,6 +72,7 @@ def stored_studies(current: Study) -> None:
                 _delete(name, is_open=name == current.name)
     if not read_only():
         _restore()
+        bin_panel()
 
 
 def _summary(name: str) -> _Summary:
@@ -126,10 +130,15 @@ def _export(name: str, real_arrests: bool) -> None:
 def _delete(name: str, is_open: bool) -> None:
     with st.popover("Delete", icon=":material/delete:", key=f"delete_{name}"):
         st.markdown(
-            f"Delete **{escape_markdown(name)}** for everyone who uses this server? This cannot be undone."
+            f"Delete **{escape_markdown(name)}** for everyone who uses this server? It can be brought back from the "
+            f"**Bin**, below, for {KEPT_DAYS} days."
+        )
+        for_good = st.checkbox(
+            "Delete for good, with its saved plans and earlier versions. This cannot be undone.",
+            key=f"for_good_{name}",
         )
         if st.button("Yes, delete it", type="primary", key=f"confirm_delete_{name}"):
-            delete_study(name)
+            (erase_study if for_good else delete_study)(name)
             if is_open:
                 switch_study(list_studies()[0])
             st.rerun()
@@ -145,10 +154,8 @@ def _restore() -> None:
         add = st.button("Add study", type="primary")
     if add:
         try:
-            if study_path(name).exists():
-                raise InputError(f"There is already a study called '{name}'. Choose another name.")
             with st.spinner("Adding the study…"):
-                save_study(read_archive(io.BytesIO(file.getvalue()), name))
+                save_study(read_archive(io.BytesIO(file.getvalue()), name), if_taken="Choose another name.")
         except InputError as error:
             st.error(escape_markdown(error), icon=":material/error:")
         else:

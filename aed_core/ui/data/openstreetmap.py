@@ -18,6 +18,7 @@ from aed_core.studies.openstreetmap import (
 from aed_core.studies.towns import Town
 from aed_core.study import OSM_CREDIT, Study
 from aed_core.ui.controls import bound, progress_in
+from aed_core.ui.data.upload_box import upload_box
 from aed_core.ui.data.uploads import PendingExtract, Uploads
 from aed_core.ui.text import escape_markdown
 
@@ -28,8 +29,10 @@ def openstreetmap_panel(study: Study, uploads: Uploads) -> None:
     """It is one column, so that it fits beside the upload boxes."""
     by_name, status = st.container(gap="xsmall"), st.empty()
     with st.expander("Or use an extract, or the open study's area"):
-        file = st.file_uploader("An extract (.osm.pbf, .osm or .osm.bz2)", key=f"osm_{uploads.round}")
-        uploads.keep_extract(file)
+        held = uploads.osm.upload.name if uploads.osm and not uploads.osm.fetched else ""
+        upload_box(
+            "An extract (.osm.pbf, .osm or .osm.bz2)", f"osm_{uploads.round}", held, uploads.keep_extract
+        )
         has_extract = uploads.osm is not None and not uploads.osm.fetched
         for_study = study.is_real_place and st.button(
             f"Fetch the area of {escape_markdown(study.name)}",

@@ -1,20 +1,27 @@
 """The repeat places, for an official to say what each one is. A read-only server never draws this."""
 
+from functools import partial
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
 from aed_core.addresses.place_names import GEONAMES, nearest_towns, towns
-from aed_core.analysis.repeat_list import MARK_NAMES, marked, nearby, repeat_list
+from aed_core.analysis.repeat_list import MARK_NAMES, nearby, repeat_list
+from aed_core.errors import InputError
 from aed_core.outputs import colours
 from aed_core.outputs.place_sketch import place_sketch
 from aed_core.outputs.words import arrests_word, year_span
 from aed_core.planning.resolve import resolve
-from aed_core.storage.stored_studies import DEMO, save_study
+from aed_core.storage.clashes import Clash
+from aed_core.storage.stored_studies import DEMO
 from aed_core.study import OSM_CREDIT, Study
+from aed_core.support.cache import cached
+from aed_core.support.wording import counted
 from aed_core.ui.choices import current_scenario
-from aed_core.ui.frame import link
+from aed_core.ui.controls import bound, note_unsaved
+from aed_core.ui.data.unsaved_marks import UnsavedMarks, unsaved_marks
+from aed_core.ui.frame import link, show_problem
 from aed_core.ui.map.layers import dots, points
 from aed_core.ui.map.view import show_map
 from aed_core.ui.text import escape_markdown
@@ -47,18 +54,10 @@ def repeat_places_tab(study: Study) -> None:
     with st.expander("Find them on the map", key="repeat_map_fold", on_change="rerun") as fold:
         if fold.open:
             _overview_map(study, shown)
-    with st.form("repeat_places", border=False):
-        marks = [_place_row(study, place) for place in shown.itertuples()]
-        is_demo = study.name == DEMO
-        wanted = st.form_submit_button("Save the marks", type="primary", disabled=is_demo)
-        if is_demo:
-            st.caption("The demo is built in, so its marks cannot be saved.")
-    if wanted:
-        changed = shown.assign(mark=marks)[shown["mark"] != marks]
-        if len(changed):
-            save_study(marked(study, changed))
-        st.session_state["marks_saved"] = True
-        st.rerun()
+    unsaved = unsaved_marks(study)
+    for place in shown.itertuples():
+        _place_row(study, place, unsaved)
+    _save(study, unsaved)
     if st.session_state.pop("marks_saved", False):
         with st.container(horizontal=True, vertical_alignment="center"):
             st.success("The marks are saved.", icon=":material/check_circle:")
@@ -67,6 +66,34 @@ def repeat_places_tab(study: Study) -> None:
     if study.uses_openstreetmap:
         credits.append(f"Maps: {OSM_CREDIT}")
     st.caption(". ".join(credits))
+
+
+def _save(study: Study, unsaved: UnsavedMarks) -> None:
+    is_demo = study.name == DEMO
+    note_unsaved(f"your marks in {study.name}", bool(unsaved.marks) and not is_demo)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        wanted = st.button("Save the marks", type="primary", disabled=is_demo)
+        if is_demo:
+            st.caption("The demo is built in, so its marks cannot be saved.")
+        elif unsaved.marks:
+            st.button("Discard my changes", type="tertiary", on_click=unsaved.marks.clear)
+            st.badge(f"{counted(len(unsaved.marks), 'change')} not saved yet")
+    if not wanted:
+        return
+    try:
+        unsaved.save(study)
+    except Clash as clash:
+        st.error(
+            f"{escape_markdown(clash)} Your choices are still here. Change yours at that place, or press "
+            "**Save the marks** again to overrule theirs.",
+            icon=":material/error:",
+        )
+    except InputError as error:
+        show_problem(error)
+    else:
+        note_unsaved(f"your marks in {study.name}", False)
+        st.session_state["marks_saved"] = True
+        st.rerun()
 
 
 def _overview_map(study: Study, places: pd.DataFrame) -> None:
@@ -82,15 +109,19 @@ def _some(places: pd.DataFrame) -> pd.DataFrame:
             "Places shown",
             range(0, len(places), _AT_A_TIME),
             format_func=lambda row: f"{row + 1} to {min(row + _AT_A_TIME, len(places))} of {len(places)}",
-            help="Save your marks before you go on to the next ones.",
             width=220,
         )
     return places.iloc[first : first + _AT_A_TIME]
 
 
-def _place_row(study: Study, place: Any) -> str:
+@cached  # Every mark that is chosen draws the page again.
+def _sketch(study: Study, x: float, y: float) -> str:
+    return place_sketch(study, x, y)
+
+
+def _place_row(study: Study, place: Any, unsaved: UnsavedMarks) -> None:
     with st.container(border=True, horizontal=True, vertical_alignment="center"):
-        st.image(place_sketch(study, place.x, place.y), width=220)
+        st.image(_sketch(study, place.x, place.y), width=220)
         with st.container(gap="xsmall"):
             if place.arrests > 0:
                 count = f"{place.arrests:,.0f} {arrests_word(study)}"
@@ -102,15 +133,21 @@ def _place_row(study: Study, place: Any) -> str:
                     f"**Place {place.Index}** was marked earlier, and is no repeat place in these years"
                 )
             st.caption(escape_markdown(_surroundings(study, place)))
-            mark = st.segmented_control(
+            point = (place.x, place.y)
+            mark = unsaved.marks.get(point, place.mark)
+            tied = bound(
+                f"mark_{hash(point)}", mark or None, store=partial(unsaved.choose, point, place.mark)
+            )
+            st.segmented_control(
                 f"What place {place.Index} is",
                 MARK_NAMES,
-                default=place.mark or None,
+                default=tied.pop("value"),
                 format_func=MARK_NAMES.__getitem__,
-                key=f"mark_{place.Index}_{study.digest}_{hash((place.x, place.y))}",
                 label_visibility="collapsed",
+                **tied,
             )
-    return mark or ""
+            if mark != place.mark and place.mark:
+                st.caption(f"Saved as: {MARK_NAMES[place.mark]}")
 
 
 def _surroundings(study: Study, place: Any) -> str:

@@ -31,7 +31,8 @@ def download_panel(study: Study) -> None:
         return
     bar = st.progress(0.0, "Starting…")
     try:
-        save_study(build_singapore(wanted[0], progress=progress_in(bar)))
+        built = build_singapore(wanted[0], progress=progress_in(bar))
+        save_study(built, if_taken="Someone added it meanwhile. Choose it under Study, in the sidebar.")
     except InputError as error:
         bar.error(escape_markdown(error))
     else:

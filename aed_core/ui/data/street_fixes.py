@@ -16,6 +16,10 @@ _NONE = ""
 
 def street_fixes(file: PendingFile, check: Check) -> None:
     """It shows streets without their house numbers, and to the uploader alone."""
+    if check.problem and file.options.streets:  # They may name a street that the study no longer has.
+        st.button(
+            "Forget my street fixes", key=f"{file.id}_forget", on_click=file.choose, kwargs={"streets": {}}
+        )
     if check.streets_in_doubt is None or check.streets_in_doubt.empty:
         return
     streets, fixes = check.streets_in_doubt.head(_MOST_IN_DOUBT), file.options.streets

@@ -1,6 +1,9 @@
 """The visitor's unsaved files and what they have said about them. All of it lives in their session alone."""
 
+import hashlib
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -13,10 +16,13 @@ from aed_core.inputs.formats.table import Table
 from aed_core.inputs.formats.upload import Upload
 from aed_core.inputs.options import Ambiguity, FileOptions, ReadOptions
 from aed_core.inputs.osm.extract import OSM_PARTS, Extract, read_extract, read_part
+from aed_core.storage.clashes import Fingerprints
 from aed_core.studies.towns import Town
 from aed_core.study import Study
 from aed_core.study_parts import Part
-from aed_core.ui.controls import progress_in
+from aed_core.ui.controls import note_unsaved, progress_in
+
+UNSAVED_IMPORT = "your import"
 
 
 @dataclass
@@ -25,6 +31,7 @@ class PendingFile:
 
     id: str
     upload: Upload
+    checksum: bytes
     file_options: FileOptions = field(default_factory=FileOptions)
     options: ReadOptions = field(default_factory=ReadOptions)
     table: Table | None = None
@@ -93,16 +100,33 @@ class Uploads:
     osm: PendingExtract | None = None
     residents: int | None = None  # the total, where there is no census
     copies: dict[str, bool] = field(default_factory=dict)  # by the open study's name: start from a copy of it
-    _drafted: tuple[object, Draft] | None = None
+    name: str | None = None  # once the visitor has typed one
+    seen: dict[str, Fingerprints] = field(default_factory=dict)  # each study, when the draft first met it
+    _drafted: tuple[object, Draft, Callable[[Study], Draft]] | None = None
+    # What was said about files that have left their boxes, so that one wrong file undoes none of it.
+    _said: dict[tuple[Part, bytes], tuple[FileOptions, ReadOptions]] = field(default_factory=dict)
+    _street_fixes: dict[Part, ReadOptions] = field(default_factory=dict)
+
+    @property
+    def is_empty(self) -> bool:
+        return not self.files and self.osm is None
 
     def keep(self, part: Part, file: UploadedFile | None) -> None:
+        """The same file gets all its choices back. Street fixes hold for any file in the same box."""
         if file is not None and part in self.files and self.files[part].id == file.file_id:
             return
-        if self.files.pop(part, None) or file is not None:
-            self.groups, self._drafted = {}, None
+        if old := self.files.pop(part, None):
+            self._said[part, old.checksum] = (old.file_options, old.options)
+            self._street_fixes[part] = ReadOptions(streets=old.options.streets)
+        self._drafted = None
+        if part in ("zones", "population"):  # The residents may now have other groups.
+            self.groups = {}
         if file is not None:
+            content = file.getvalue()
+            checksum = hashlib.sha256(content).digest()
+            fresh = (FileOptions(part=part), self._street_fixes.get(part, ReadOptions()))
             self.files[part] = PendingFile(
-                file.file_id, Upload(file.name, file.getvalue()), FileOptions(part=part)
+                file.file_id, Upload(file.name, content), checksum, *self._said.get((part, checksum), fresh)
             )
 
     def keep_extract(self, file: UploadedFile | None) -> None:
@@ -136,10 +160,18 @@ class Uploads:
                 options |= {part: file.options for part, file in self.files.items()}
                 extract = osm.extract if osm else None
                 bar = st.empty()
-                draft = draft_study(tables, options, base, self.groups, extract, residents, progress_in(bar))
+                draft_over = partial(
+                    draft_study, tables, options, groups=self.groups, extract=extract, residents=residents
+                )
+                draft = draft_over(base, progress=progress_in(bar))
                 bar.empty()
-                self._drafted = (inputs, draft)
+                self._drafted = (inputs, draft, draft_over)
         return self._drafted[1]
+
+    def redraft(self, base: Study) -> Draft:
+        """The latest draft's files over another base. It draws nothing, so that a save can use it."""
+        assert self._drafted is not None
+        return self._drafted[2](base)
 
 
 def session_uploads() -> Uploads:
@@ -148,3 +180,4 @@ def session_uploads() -> Uploads:
 
 def forget_uploads() -> None:
     st.session_state["uploads"] = Uploads(round=session_uploads().round + 1)
+    note_unsaved(UNSAVED_IMPORT, False)

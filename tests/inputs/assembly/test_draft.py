@@ -108,10 +108,10 @@ def test_parts_of_different_places_are_refused(draft, base, templates):
 
 def test_saving_over_a_name_keeps_the_old_study(home, town, draft):
     smaller = draft({"buildings": "lat,lon\n1.3,103.8\n"}).study
-    assert save_import(town, "city") is None
-    assert save_import(smaller, "city") == "city-old-1"
+    assert save_import(town, "city").copy is None
+    assert save_import(smaller, "city").copy == "city-old-1"
     assert (load_study("city-old-1").digest, load_study("city").digest) == (town.digest, smaller.digest)
-    assert save_import(town, "city", discard_old=True) is None
+    assert save_import(town, "city", discard_old=True).copy is None
     assert sorted(list_studies()) == ["city", "city-old-1", "demo"]
 
 
