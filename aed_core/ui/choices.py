@@ -11,9 +11,11 @@ from aed_core.analysis.curves import suggested_aeds, usual_budgets
 from aed_core.demand.risk import zone_risk
 from aed_core.errors import InputError
 from aed_core.options import MAX_LIST, link_text
+from aed_core.planning.renumbering import renumbered, rows_of
 from aed_core.planning.resolve import fewest_choices, resolve
 from aed_core.scenario import BUILDABLE_RULES, OPTIONS, Scenario
 from aed_core.study import Study
+from aed_core.support.wording import counted, joined
 from aed_core.ui.streamlit_internals import is_history_navigation
 
 _ESTIMATED_RESIDENTS_FOR_AN_AED, _FEWEST_SUGGESTED_AEDS = 1_000, 5  # for a link that gives no number
@@ -57,6 +59,7 @@ def follow_address(shows_a_plan: bool) -> None:
     """
     if not is_history_navigation() and "choices" in st.session_state:
         return
+    _set_aside()
     choices = st.session_state["choices"] = _from_url(st.query_params.to_dict())
     st.session_state["follows_suggestion"] = False
     if not choices or (choices.keys() == {"study"} and not shows_a_plan):
@@ -109,14 +112,23 @@ def choose_rules(buildable: bool) -> None:
 
 
 def switch_study(name: str) -> None:
+    """A study that was open before comes back as it was left. Another takes the choices that suit any study."""
+    if name == chosen().get("study"):
+        return
+    _set_aside()
+    if left := st.session_state["set_aside"].pop(name, None):
+        st.session_state["choices"], st.session_state["follows_suggestion"] = left
+        return
     # After a reload the suggestion is part of the address, and would suit the next place no better for that.
-    if (
-        "aeds" in chosen()
-        and chosen()["aeds"] == st.session_state.get("suggested_aeds")
-        and name != chosen().get("study")
-    ):
+    if "aeds" in chosen() and chosen()["aeds"] == st.session_state.get("suggested_aeds"):
         st.session_state["follows_suggestion"] = True
     choose(study=name, zone=None, **{option.name: None for option in OPTIONS.values() if option.per_study})
+
+
+def _set_aside() -> None:
+    by_study = st.session_state.setdefault("set_aside", {})
+    if "study" in chosen():
+        by_study[chosen()["study"]] = (dict(chosen()), st.session_state.get("follows_suggestion", False))
 
 
 def notify(message: str) -> None:
@@ -152,11 +164,7 @@ def scenario_after(study: Study, changes: Mapping[str, Any]) -> Scenario:
 
 def fit_to(study: Study) -> None:
     """Drop, with a notice, each choice that this study cannot answer."""
-    name, digest = st.session_state.get("fitted_to", (study.name, study.digest))
-    if name == study.name and digest != study.digest:
-        switch_study(study.name)
-        notify("This study's data has changed, so its pins, exclusions and years were reset.")
-    st.session_state["fitted_to"] = (study.name, study.digest)
+    _follow_rows(study)
     choices = chosen()
     if choices.get("question") in ("move", "match") and "add" not in questions_for(study):
         notify(
@@ -175,6 +183,25 @@ def fit_to(study: Study) -> None:
         else:
             fitting[choice] = value
     st.session_state["choices"] = fitting
+
+
+def _follow_rows(study: Study) -> None:
+    """Pins and the like stay at their places when the study's data changes. Years and names need no such help."""
+    by_study = st.session_state.setdefault("rows", {})
+    old, new = by_study.get(study.name), rows_of(study)
+    if old is not None and old.digest != new.digest:
+        kept, lost = renumbered(chosen(), old, new)
+        for name, rows in kept.items():
+            chosen()[name] = rows  # in its own place, since the order decides what is dropped first
+            if not rows:
+                del chosen()[name]
+        if lost:
+            dropped = joined([counted(count, noun) for noun, count in lost.items()])
+            notify(
+                f"This study's data has changed. Dropped, since the study no longer has the same place: {dropped}. "
+                "Your other choices stay."
+            )
+    by_study[study.name] = new
 
 
 def _suggest_aeds(study: Study) -> None:
