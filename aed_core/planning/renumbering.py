@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -31,6 +32,11 @@ class Rows:
     sites: NDArray[np.float64]
     aeds: NDArray[np.float64]
     streets: bytes  # A fingerprint. The corners follow the sites, and take too long to find for every page.
+
+    @cached_property
+    def numbering(self) -> bytes:
+        """The same for two studies whose rows all mean the same."""
+        return hashlib.sha256(b"|".join([self.sites.tobytes(), self.aeds.tobytes(), self.streets])).digest()
 
 
 @cached

@@ -40,6 +40,7 @@ _QUESTION_FIELDS = ("aeds", "move", "money", "target", "keep_existing", "match_t
 # What a link can hold: a scenario's options, and these choices of what to look at.
 _VIEW_DEFAULTS = {"study": None, "question": None, "zone": None, "streets": False, "chart": None}
 _DEFAULTS = {**Scenario().to_dict(), **_VIEW_DEFAULTS}
+_OF_ONE_STUDY = ("zone", *(option.name for option in OPTIONS.values() if option.per_study))
 # Starting points for the budget question, in no currency; the page asks for the real ones.
 EXAMPLE_COSTS = {"aed_cost": 2_000.0, "move_cost": 300.0}
 EXACT_SECONDS = 120.0
@@ -112,7 +113,7 @@ def choose_rules(buildable: bool) -> None:
 
 
 def switch_study(name: str) -> None:
-    """A study that was open before comes back as it was left. Another takes the choices that suit any study."""
+    """A study with choices of its own comes back as it was left. Another takes those that suit any study."""
     if name == chosen().get("study"):
         return
     _set_aside()
@@ -122,13 +123,15 @@ def switch_study(name: str) -> None:
     # After a reload the suggestion is part of the address, and would suit the next place no better for that.
     if "aeds" in chosen() and chosen()["aeds"] == st.session_state.get("suggested_aeds"):
         st.session_state["follows_suggestion"] = True
-    choose(study=name, zone=None, **{option.name: None for option in OPTIONS.values() if option.per_study})
+    choose(study=name, **dict.fromkeys(_OF_ONE_STUDY))
 
 
 def _set_aside() -> None:
-    by_study = st.session_state.setdefault("set_aside", {})
-    if "study" in chosen():
-        by_study[chosen()["study"]] = (dict(chosen()), st.session_state.get("follows_suggestion", False))
+    """The other choices are kept too, since pins may not fit a smaller number of AEDs, or years other rules."""
+    by_study, choices = st.session_state.setdefault("set_aside", {}), chosen()
+    by_study.pop(choices.get("study"), None)
+    if "study" in choices and choices.keys() & _OF_ONE_STUDY:
+        by_study[choices["study"]] = (dict(choices), st.session_state.get("follows_suggestion", False))
 
 
 def notify(message: str) -> None:

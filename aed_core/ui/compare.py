@@ -20,6 +20,7 @@ from aed_core.planning.plan import Plan
 from aed_core.planning.resolve import resolve
 from aed_core.planning.scoring import basis_of, plan_figures
 from aed_core.scenario import METHODS, Scenario
+from aed_core.storage.bin import KEPT_DAYS
 from aed_core.storage.saved_plans import SavedPlan, delete_plan
 from aed_core.study import Study
 from aed_core.support.paths import read_only
@@ -204,8 +205,9 @@ def manage(study: Study, saved: list[SavedPlan]) -> None:
                 briefing_button(study, plan.plan)
             if not read_only():
                 with st.popover("Delete", icon=":material/delete:"):
+                    st.caption(f"It can be brought back from the **Bin**, below, for {KEPT_DAYS} days.")
                     st.button(
-                        f"Move {escape_markdown(plan.name)} to the bin",
+                        f"Delete {escape_markdown(plan.name)}",
                         on_click=_delete,
                         args=(study, plan.name),
                     )

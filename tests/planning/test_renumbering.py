@@ -14,6 +14,7 @@ def test_choices_follow_their_places_and_only_those_that_have_gone_are_dropped()
     assert (xy(candidates_for(new))[list(kept["pinned"])] == xy(candidates_for(old))[[7, 405]]).all()
     assert (kept["out_of_service"], kept["agreed_moves"]) == ((11,), ((10, 5),))
     assert lost == {"pin": 1, "agreed move": 1}
+    assert rows_of(new).numbering != rows_of(old).numbering == rows_of(replace(old, arrests=None)).numbering
 
 
 def test_a_corner_lasts_only_as_long_as_the_streets():

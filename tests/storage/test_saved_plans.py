@@ -1,5 +1,4 @@
 import json
-import os
 import shutil
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -10,6 +9,7 @@ import pytest
 
 from aed_core import InputError, Scenario, evaluate, load_study, make_plan
 from aed_core.outputs.sentences import proof_sentence
+from aed_core.storage.locks import locked
 from aed_core.storage.saved_plans import delete_plan, save_plan, saved_plans
 from aed_core.study import make_study, xy
 from tests.towns import HOSTILE, at, strips, study_of, town
@@ -139,8 +139,10 @@ def test_a_version_1_proof_that_rested_on_a_list_of_places_lapses(home):
 def test_of_two_saves_of_one_name_at_once_only_one_is_kept(monkeypatch):
     study = town()
     plans = [make_plan(study, Scenario(effort="quick", aeds=aeds)) for aeds in (1, 2)]
-    both_written = threading.Barrier(2, timeout=60)
-    monkeypatch.setattr(os, "fsync", lambda handle: both_written.wait())
+    both_ready = threading.Barrier(2, timeout=60)
+    monkeypatch.setattr(
+        "aed_core.storage.saved_plans.locked", lambda name: (both_ready.wait(), locked(name))[1]
+    )
     with ThreadPoolExecutor(2) as pool:
         refusals = [
             save.exception() for save in [pool.submit(save_plan, study, "Same", plan) for plan in plans]

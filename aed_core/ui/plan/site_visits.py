@@ -12,6 +12,7 @@ from aed_core.outputs.findings import decisions_account
 from aed_core.outputs.sentences import action
 from aed_core.outputs.words import money
 from aed_core.planning.plan import Plan
+from aed_core.planning.renumbering import rows_of
 from aed_core.planning.site_visits import Decisions, question_of
 from aed_core.scenario import OPTIONS, Scenario
 from aed_core.study import Study
@@ -64,8 +65,8 @@ def site_visits(study: Study, plan: Plan | None) -> None:
 
 def loaded_decisions(study: Study, plan: Plan) -> Decisions | None:
     """The last list that was loaded, while the plan still follows it."""
-    digest, decisions = st.session_state.get("decisions", (None, None))
-    if digest != study.digest:
+    numbering, decisions = st.session_state.get("decisions", (None, None))
+    if numbering != rows_of(study).numbering:
         return None
     follows = set(decisions.agreed) <= set(plan.scenario.pinned) and set(decisions.refused) <= set(
         plan.scenario.excluded
@@ -93,7 +94,7 @@ def _load(study: Study) -> None:
         st.session_state["decisions_problem"] = " ".join([f"{file.name}:", *problems[:1], str(error)])
         return
     choose(**changes, pinned=scenario.pinned, agreed_moves=scenario.agreed_moves, excluded=scenario.excluded)
-    st.session_state["decisions"] = (study.digest, decisions)
+    st.session_state["decisions"] = (rows_of(study).numbering, decisions)
 
 
 def _question_choices(study: Study, question: Scenario) -> dict[str, Any]:
