@@ -101,7 +101,7 @@ def test_the_wheel_works_behind_a_password_under_a_sub_path_and_killed_leaves_no
             "mimeType": "text/csv",
             "buffer": b"postcode,date\n000001,2020-01-15\n",
         }
-        tab.locator("input[type=file]").first.set_input_files(upload)
+        tab.locator(".st-key-upload_arrests input[type=file]").set_input_files(upload)
         expect(tab.get_by_role("group", name="Map of the uploaded files")).to_have_attribute(
             "aria-busy", "false"
         )
