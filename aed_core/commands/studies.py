@@ -101,11 +101,15 @@ def _list(options: Namespace) -> None:
 
 
 def _delete(options: Namespace) -> None:
-    from aed_core.storage.stored_studies import delete_study, erase_study
+    from aed_core.storage.stored_studies import delete_study, erase_study, listed_copies
 
     if options.for_good:
         erase_study(options.name)
-        print(f"Deleted {options.name} for good, with its saved plans and earlier versions.")
+        print(f"Deleted {options.name} for good, with its saved plans and its versions in the bin.")
+        if copies := listed_copies(options.name):
+            print(
+                f"Earlier copies are still stored, with their arrests: {', '.join(copies)}. Delete each in turn."
+            )
         return
     binned = delete_study(options.name)
     print(f"Deleted {options.name}.")

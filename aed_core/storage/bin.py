@@ -19,6 +19,7 @@ from aed_core.storage.locks import locked
 from aed_core.support.paths import explaining_failure, home, read_only, remove_abandoned_drafts, replacing
 
 KEPT_DAYS = 30
+_FOLDER = "bin-1"  # with the version of its layout
 _STAMP = "%Y%m%dT%H%M%S%f"
 _FILE_NAME = re.compile(r"(\d{8}T\d{12})-(deleted|replaced)(?:\.aedstudy|-([0-9a-f]+\.json))")
 
@@ -97,7 +98,9 @@ def keeping_old(study: str, path: Path) -> Iterator[Binned | None]:
         return
     item = _new_item(study, path, "replaced")
     with replacing(item.path) as draft:
-        shutil.copy(path, draft)  # with its permissions
+        shutil.copyfile(path, draft)
+    with suppress(OSError):
+        shutil.copymode(path, item.path)
     try:
         yield item
     except InputError:  # Only this says that nothing was replaced. Ctrl+C may come just after it was.
@@ -126,7 +129,7 @@ def erase(item_id: str) -> None:
 
 def files_in_bin(study: str) -> list[Path]:
     """All that the bin holds of a study, with any copy that a killed process left unfinished."""
-    return list((home() / "bin" / study).glob("*"))
+    return list((home() / _FOLDER / study).glob("*"))
 
 
 def erase_files(paths: list[Path]) -> None:
@@ -173,14 +176,14 @@ def _held(item_id: str) -> Iterator[Binned]:
 
 def _new_item(study: str, path: Path, why: str) -> Binned:
     plan_file = path.name if path.suffix == ".json" else None
-    folder = home() / "bin" / study
+    folder = home() / _FOLDER / study
     # Later than all the others, even on a clock that ticks slowly, so that no name serves twice.
     when = max([datetime.now(UTC), *(item.when + timedelta(microseconds=1) for item in _items(folder))])
     ending = f"-{plan_file}" if plan_file else path.suffix
     return Binned(folder / f"{when:{_STAMP}}-{why}{ending}", when, why, plan_file)
 
 
-def _folders(parent: str = "bin") -> list[Path]:
+def _folders(parent: str = _FOLDER) -> list[Path]:
     with suppress(OSError):
         return [folder for folder in (home() / parent).iterdir() if folder.is_dir()]
     return []

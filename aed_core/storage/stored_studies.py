@@ -139,8 +139,13 @@ def erase_study(name: str) -> None:
     purge()
 
 
+def listed_copies(name: str) -> list[str]:
+    """Earlier versions that an import has left as studies of their own, and that deleting `name` does not touch."""
+    return [other for other in list_studies() if re.fullmatch(rf"{re.escape(name[:50])}-old-\d+", other)]
+
+
 def _deletable(name: str) -> Path:
-    if name == DEMO:
+    if name.casefold() == DEMO:
         raise InputError("The demo is built in and cannot be deleted.")
     return study_path(name)
 

@@ -201,8 +201,8 @@ def _follow_rows(study: Study) -> None:
         if lost:
             dropped = joined([counted(count, noun) for noun, count in lost.items()])
             notify(
-                f"This study's data has changed. Dropped, since the study no longer has the same place: {dropped}. "
-                "Your other choices stay."
+                f"This study's data has changed. Dropped: {dropped}. The study no longer has the same place or, for a "
+                "street corner, the same streets. Your other choices stay."
             )
     by_study[study.name] = new
 

@@ -8,7 +8,14 @@ from aed_core import Scenario, make_plan
 from aed_core.errors import InputError
 from aed_core.storage.bin import bring_back, in_bin
 from aed_core.storage.saved_plans import delete_plan, save_plan, saved_plans
-from aed_core.storage.stored_studies import delete_study, list_studies, load_study, save_study, study_path
+from aed_core.storage.stored_studies import (
+    change_study,
+    delete_study,
+    list_studies,
+    load_study,
+    save_study,
+    study_path,
+)
 from tests.commands.test_studies import aed  # noqa: F401
 from tests.towns import town
 
@@ -66,6 +73,12 @@ def test_deleting_for_good_leaves_no_file(run, home):
     assert in_bin() == [second] and not first.path.exists()
     assert run("delete", "town", "--for-good")[0] == 0
     assert stored_files(home) == [] and not list(home.rglob("town*"))
+
+
+def test_deleting_for_good_names_the_listed_copies_that_it_leaves(run):
+    change_study("town", lambda stored: stored, list_old=True)
+    assert "still stored, with their arrests: town-old-1." in run("delete", "town", "--for-good")[1]
+    assert run("delete", "Demo", "--for-good")[0] == 2
 
 
 @pytest.mark.parametrize(("days", "kept"), [(29.9, 1), (30.1, 0)])

@@ -9,6 +9,7 @@ from aed_core.cli import main
 from aed_core.errors import InputError
 from aed_core.storage import locks, stored_studies
 from aed_core.storage.stored_studies import list_studies, load_study, save_study
+from aed_core.study import with_tables
 from tests.repeat_town import BLOCKS, PILE, arrests_at, repeat_town
 
 
@@ -70,3 +71,24 @@ def test_a_writer_who_cannot_get_the_lock_is_told(at_once, monkeypatch):
     monkeypatch.setattr(locks, "WAIT_SECONDS", 0)
     with locks.locked("Town"), pytest.raises(InputError, match="still saving"):
         save_study(load_study("town"))
+
+
+def test_an_import_is_refused_if_another_has_changed_what_its_files_mean(
+    at_once, tmp_path, monkeypatch, capsys
+):
+    """Its addresses were all found when it was checked, but their street has been renamed since."""
+    study, locked = load_study("town"), locks.locked
+    renamed = with_tables(study, buildings=study.buildings.assign(label="1 Other Way"))
+
+    def after_the_other_writer(name):
+        monkeypatch.setattr(stored_studies, "locked", locked)
+        save_study(renamed)
+        return locked(name)
+
+    (tmp_path / "mixed.csv").write_text(
+        "date,address\n2021-03-13,1 Elm Road\n2021-03-14,1 Other Way\n", "utf-8"
+    )
+    monkeypatch.setattr(stored_studies, "locked", after_the_other_writer)
+    assert main(f"{IMPORT} --arrests mixed.csv".split()) == 2
+    assert "read your files otherwise" in capsys.readouterr().err
+    assert load_study("town").digest == renamed.digest

@@ -67,16 +67,23 @@ def _over_latest(study: Study, stored: Study, start: Start) -> Study:
         return study
     if theirs == ["marks"]:
         return with_marks(study, stored.marks)
-    if (redrafted := start.redraft(stored).study) is None:
+    redrafted = start.redraft(stored)
+    # The writer has agreed to what the first reading found, and to nothing else.
+    if redrafted.study is None or _findings(redrafted) != _findings(start.redraft(base)):
         raise _clash(stored.name, theirs)
-    return redrafted
+    return redrafted.study
+
+
+def _findings(draft: Draft) -> dict[Part, tuple[object, ...]]:
+    return {part: (check.skipped.to_numpy().tolist(), check.warnings) for part, check in draft.checks.items()}
 
 
 def _clash(name: str, parts: list[str]) -> Clash:
     titles = {str(part): info.title for part, info in PARTS.items()} | {"marks": "Marks"}
     deed = f"changed '{name}' ({joined([titles[part] for part in parts])})" if parts else f"deleted '{name}'"
     return Clash(
-        f"Someone else has {deed} since this import began. Saving would undo that, so nothing was saved."
+        f"Someone else has {deed} since this import began. "
+        "Saving would undo that, or read your files otherwise, so nothing was saved."
     )
 
 

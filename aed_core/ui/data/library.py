@@ -15,6 +15,7 @@ from aed_core.storage.stored_studies import (
     delete_study,
     erase_study,
     list_studies,
+    listed_copies,
     load_study,
     save_study,
     study_path,
@@ -134,9 +135,13 @@ def _delete(name: str, is_open: bool) -> None:
             f"**Bin**, below, for {KEPT_DAYS} days."
         )
         for_good = st.checkbox(
-            "Delete for good, with its saved plans and earlier versions. This cannot be undone.",
+            "Delete for good, with its saved plans and its versions in the bin. This cannot be undone.",
             key=f"for_good_{name}",
         )
+        if copies := listed_copies(name):
+            st.caption(
+                escape_markdown(f"Earlier copies stay until you delete them too: {', '.join(copies)}.")
+            )
         if st.button("Yes, delete it", type="primary", key=f"confirm_delete_{name}"):
             (erase_study if for_good else delete_study)(name)
             if is_open:

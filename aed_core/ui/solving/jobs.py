@@ -1,7 +1,8 @@
 """One queue of solves for all visitors, run in worker processes that each use both cores.
 
-Solves take turns while they are short. Once one has run for a while, the next starts beside it in a second worker.
-Two long solves never keep a third waiting: the later one goes back into the queue until the earlier one ends.
+Short solves take turns in the first worker. Long ones take turns in the second, which also takes a short one if the
+first is held up. A solve is long if its effort is exact, or once it has run for a long time. If that makes two
+long ones and a short one waits, the newcomer goes back into the queue.
 
 A worker keeps the server's priority. A lower one yields to every program on the machine, not only to the
 pages, and on a busy machine a solve of seconds then takes minutes.
@@ -27,8 +28,9 @@ ABANDON_SECONDS = 10.0  # nobody has asked for this long: the tab is closed or o
 GRACE_SECONDS = 5.0
 EXPECTED_SECONDS = 1.5
 ALONE_SECONDS = 3.0  # most solves are over by now, and never share the cores
-LONG_SECONDS = 15.0
+LONG_SECONDS = 10.0
 _KEPT_RESULTS = 48
+_IDLE_SECONDS = 120.0  # after which the second worker gives up its memory
 _LOOK_AGAIN_SECONDS = 0.1
 
 
@@ -57,8 +59,12 @@ class Job:
         return 0.0 if self.started is None else time.monotonic() - self.started
 
     @property
+    def is_long_from_the_start(self) -> bool:
+        return self.was_put_back or self.scenario.effort == "exact"
+
+    @property
     def is_long(self) -> bool:
-        return self.was_put_back or self.seconds_run >= LONG_SECONDS
+        return self.is_long_from_the_start or self.seconds_run >= LONG_SECONDS
 
 
 class SolveQueue:
@@ -159,21 +165,25 @@ class SolveQueue:
             del self._jobs[key]
 
     def _next_for(self, worker: Worker) -> Job | None:
-        beside = next(iter(self._running.values()), None)
-        if beside is None:
-            return next(iter(self._waiting()), None) if worker is self.worker else None
-        if beside.seconds_run < ALONE_SECONDS:
+        if worker is self.worker:
+            return self._next_short()
+        beside = self._running.get(self.worker)
+        if beside is not None and beside.seconds_run >= ALONE_SECONDS and (short := self._next_short()):
+            # A long solve that has waited longer goes first, or a steady stream of short ones would starve it.
+            return short if beside.is_long else self._waiting()[0]
+        if beside is not None and beside.is_long:
             return None
+        return next((job for job in self._waiting() if job.is_long), None)
+
+    def _next_short(self) -> Job | None:
         return next((job for job in self._waiting() if not job.is_long), None)
 
     def _must_yield(self, job: Job) -> bool:
         with self._lock:
-            return (
-                job.is_long
-                and job is list(self._running.values())[-1]
-                and len(self._running) > 1
-                and any(not other.is_long for other in self._waiting())
-            )
+            long = [other for other in self._running.values() if other.is_long]
+            if len(long) < 2 or self._next_short() is None:
+                return False
+            return job is min(long, key=lambda other: (other.is_long_from_the_start, other.seconds_run))
 
     def _serve(self, worker: Worker) -> None:
         while not self._closed:
@@ -194,13 +204,17 @@ class SolveQueue:
 
     def _wait(self, worker: Worker) -> None:
         with self._lock:
-            if not self._closed and self._next_for(worker) is None:
-                # While a solve runs, the mere passing of time can let another start.
-                self._lock.wait(_LOOK_AGAIN_SECONDS if self._running else None)
+            if self._closed or self._next_for(worker) is not None:
+                return
+            # While a solve runs, the mere passing of time can let another start.
+            is_idle = not self._running
+            was_woken = self._lock.wait(_IDLE_SECONDS if is_idle else _LOOK_AGAIN_SECONDS)
+        if is_idle and not was_woken and worker is self.second_worker:
+            worker.close()
 
     def _put_down(self, job: Job, worker: Worker) -> None:
         with self._lock:
-            if job.plan is not None and not job.is_long:
+            if job.plan is not None and job.seconds_run < ALONE_SECONDS:
                 self._last_short = job
             job.started = None
             del self._running[worker]
@@ -208,11 +222,18 @@ class SolveQueue:
 
     def _prepare(self, worker: Worker, study_name: str) -> None:
         """Start a worker for whoever comes next, who is likely to ask much what the last short solve did."""
+
+        def is_needed() -> bool:
+            with self._lock:
+                return self._closed or self._next_for(worker) is not None
+
         last = self._last_short
         like = (study_name, None) if last is None else (last.study_name, last.scenario)
         try:
-            worker.call(_get_ready, *like, cancel=lambda: self._closed)
-        except Exception:  # a solve that meets the same fault will report it
+            worker.call(
+                _get_ready, *like, progress=lambda *_: None, cancel=is_needed, grace_seconds=GRACE_SECONDS
+            )
+        except Exception:  # it was needed, or met a fault that a solve will report
             self._wait(worker)
 
     def _run(self, job: Job, worker: Worker) -> None:
@@ -256,8 +277,8 @@ def _solve(study_name: str, digest: str, scenario: Scenario, progress: Progress)
     return make_plan(study, scenario, progress)
 
 
-def _get_ready(study_name: str, scenario: Scenario | None) -> None:
+def _get_ready(study_name: str, scenario: Scenario | None, progress: Progress) -> None:
     start_workers()
     study = load_study(study_name)
     if scenario is not None:
-        make_plan(study, scenario)
+        make_plan(study, scenario, progress)

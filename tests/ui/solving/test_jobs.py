@@ -8,6 +8,7 @@ import pytest
 from aed_core import Scenario, make_plan
 from aed_core.planning.resolve import resolve
 from aed_core.storage.stored_studies import save_study
+from aed_core.support.workers import Cancelled
 from aed_core.ui.solving import jobs
 from tests.driving import at_rest, still_running, wait_until
 from tests.towns import hard_town, town
@@ -20,6 +21,7 @@ def queue(monkeypatch):
     """However slow the machine, nobody is taken to have left, and no solve is taken for slow, unless a test says so."""
     monkeypatch.setattr(jobs, "ABANDON_SECONDS", math.inf)
     monkeypatch.setattr(jobs, "ALONE_SECONDS", math.inf)
+    monkeypatch.setattr(jobs, "LONG_SECONDS", math.inf)
     opened = jobs.SolveQueue()
     yield opened
     opened.close()
@@ -36,7 +38,7 @@ def under_way(queue):
     scenario = resolve(study, Scenario(**question))
 
     def family():
-        job, pid = queue.ask("visitor", study, scenario), queue.worker.pid
+        job, pid = queue.ask("visitor", study, scenario), queue.second_worker.pid
         children = job.share > 0 and pid and psutil.Process(pid).children(recursive=True)
         return children and (job, [psutil.Process(pid), *children])
 
@@ -100,18 +102,52 @@ def test_a_killed_worker_gives_a_message_and_the_next_solve_works(home, queue):
     assert len(after.plan.sites) == 10
 
 
-def test_a_short_solve_passes_one_slow_solve_and_two_of_them(home, queue, monkeypatch):
+def test_a_short_solve_passes_exact_ones_which_take_turns(home, queue):
     first, _ = under_way(queue)
-    monkeypatch.setattr(jobs, "ALONE_SECONDS", 0)
-    monkeypatch.setattr(jobs, "LONG_SECONDS", 0.01)
+    second = queue.ask("other", hard_town()[0], replace(first.scenario, aeds=181))
     save_study(study := town())
     assert len(finished(queue, "short", study, resolve(study, Scenario(aeds=5))).plan.sites) == 5
-
-    second = queue.ask("other", hard_town()[0], replace(first.scenario, aeds=181))
-    wait_until(lambda: second.share > 0, "the second slow solve to start", 180)
-    assert len(finished(queue, "short", study, resolve(study, Scenario(aeds=6))).plan.sites) == 6
-    assert first.started and not first.was_put_back and not first.done
-    assert second.was_put_back and second.started is None and queue.ahead_of(second) == 1
-
+    assert first.started and not first.done and second.started is None and queue.ahead_of(second) == 1
     queue.withdraw("visitor")
-    assert wait_until(lambda: second.started, "the second slow solve to start again", 180)
+    assert wait_until(lambda: second.started, "the second exact solve to start", 180)
+
+
+@pytest.fixture
+def slow_if_odd(queue, monkeypatch):
+    """Stand-in workers, in which a solve of an odd number of AEDs runs until it is stopped."""
+
+    def call(function, *args, cancel, **_):
+        if function is jobs._solve and args[2].aeds % 2 == 0:
+            return "a plan"
+        wait_until(cancel, "the solve to be stopped", 180)
+        raise Cancelled
+
+    for worker in (queue.worker, queue.second_worker):
+        monkeypatch.setattr(worker, "call", call)
+    monkeypatch.setattr(jobs, "ALONE_SECONDS", 0)
+    return lambda aeds: queue.ask(aeds, town(), Scenario(aeds=aeds))
+
+
+def test_of_two_solves_that_prove_long_the_later_yields_and_starts_again_after_the_earlier(
+    queue, slow_if_odd, monkeypatch
+):
+    first = slow_if_odd(1)
+    wait_until(lambda: first.started, "the first to start")
+    beside_one = slow_if_odd(2)
+    wait_until(lambda: beside_one.done, "a short solve beside one")
+    second = slow_if_odd(3)
+    wait_until(lambda: second.started, "the second to start")
+    monkeypatch.setattr(jobs, "LONG_SECONDS", 1e-9)
+    beside_two = slow_if_odd(4)
+    wait_until(lambda: beside_two.done, "a short solve beside two")
+    assert (first.was_put_back, second.was_put_back, second.started) == (False, True, None)
+    queue.withdraw(1)
+    assert wait_until(lambda: second.started, "the second to start again")
+
+
+def test_a_stream_of_short_solves_does_not_starve_an_exact_one(queue, slow_if_odd, monkeypatch):
+    holding = [slow_if_odd(1), slow_if_odd(3)]
+    wait_until(lambda: all(job.started for job in holding), "both workers to be busy")
+    exact, later = queue.ask("exact", town(), Scenario(aeds=5, effort="exact")), slow_if_odd(7)
+    queue.withdraw(3)
+    assert wait_until(lambda: exact.started, "the exact solve to start") and later.started is None
