@@ -14,11 +14,12 @@ import psutil
 from websockets.sync.client import connect
 
 from benchmarks.crowd import Visitor
-from benchmarks.harness import heading, measuring, national_study, row, scratch_home
+from benchmarks.harness import heading, measuring, national_study, row, scratch_home, verdict
 from tests.driving import Server, serving
 
 _VISITORS, _PERIODS = 3, 6
 _THINKING_SECONDS = (3, 12)
+_MOST_MEGABYTES = 4_000
 
 
 def _another_plan(choices: random.Random) -> str:
@@ -53,7 +54,7 @@ def _keep_changing(server: Server, number: int, deadline: float) -> tuple[int, i
 
 
 def main(minutes: float = 30) -> None:
-    study = national_study()
+    study, peaks = national_study(), []
     heading(
         f"{_VISITORS} sessions on {study}", "up to minute", "peak MB, with workers", "MB of the server alone"
     )
@@ -63,10 +64,12 @@ def main(minutes: float = 30) -> None:
         for period in range(1, _PERIODS + 1):
             with measuring(server.process.pid) as usage:
                 time.sleep(60 * minutes / _PERIODS)
+            peaks.append(usage.peak)
             alone = psutil.Process(server.process.pid).memory_info().rss / 1e6
             row(f"{minutes * period / _PERIODS:g}", f"{usage.peak:,.0f}", f"{alone:,.0f}")
         asked, errors = map(sum, zip(*(visit.result() for visit in visits), strict=True))
     print(f"\n{asked} plans were asked for, and {errors} errors were shown.")
+    print(f"Under {_MOST_MEGABYTES:,} MB throughout: {verdict(max(peaks) < _MOST_MEGABYTES)}")
 
 
 if __name__ == "__main__":

@@ -164,7 +164,13 @@ def _draft(
 ) -> tuple[Draft, Callable[[Study], Draft]]:
     """The draft, and the way to make it again over another base."""
     from aed_core.inputs.assembly.draft import draft_study
-    from aed_core.inputs.assembly.importing import FileProblem, open_extract, open_files, raise_first_problem
+    from aed_core.inputs.assembly.importing import (
+        FileProblem,
+        elsewhere_note,
+        open_extract,
+        open_files,
+        raise_first_problem,
+    )
     from aed_core.inputs.assembly.saving import located_rows_csv, skipped_rows_csv
     from aed_core.inputs.osm.extract import OSM_PARTS
     from aed_core.support.paths import replacing
@@ -211,6 +217,7 @@ def _draft(
             with replacing(options.located) as target:
                 target.write_bytes(located_rows_csv(draft.checks[options.part]))
         raise_first_problem(draft)
+        draft.warnings += elsewhere_note(draft, base)
     except FileProblem as problem:
         raise with_flags_to_answer(problem, several_files=len(files) > 1) from problem
     return draft, draft_over

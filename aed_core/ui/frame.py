@@ -9,6 +9,7 @@ import streamlit as st
 
 from aed_core.errors import InputError
 from aed_core.outputs.words import simulated_label, simulated_notice
+from aed_core.storage.bin import in_bin
 from aed_core.storage.stored_studies import DEMO, list_studies, load_study
 from aed_core.study import Study
 from aed_core.support.paths import public_server
@@ -152,7 +153,15 @@ def _open_study() -> Study:
         with st.sidebar, st.spinner("Opening the study…"):
             study = load_study(name)
     except InputError as error:
-        choices.notify(f"{str(error)[:400]} The demo is shown instead.")
+        is_binned = any(
+            item.study == name and item.why == "deleted" and not item.plan_file for item in in_bin()
+        )
+        cause = (
+            f"The study '{name}' was deleted. Bring it back under Data, Stored studies."
+            if is_binned
+            else str(error)
+        )
+        choices.notify(f"{cause[:400]} The demo is shown instead.")
         choices.switch_study(DEMO)
         study = load_study(DEMO)
     choices.choose(study=study.name)

@@ -1,8 +1,9 @@
 import pytest
 
 import aed_core
+from aed_core.cli import main
 from aed_core.storage.stored_studies import list_studies, load_study, save_study
-from aed_core.study import with_marks, xy
+from aed_core.study import with_marks, with_tables, xy
 from aed_core.support.paths import DATA_DIR
 from tests.pages.test_data_page import DATED, library, named, save, shown, upload
 from tests.pages.test_data_page_addresses import BUILDINGS, LOG
@@ -38,9 +39,27 @@ def test_marks_outlast_turning_the_page_and_another_tabs_save(visit, monkeypatch
     mark(second, 2, "stand-in")
     save_marks(second)
     assert "marked the same place" in shown(second) and "2 changes not saved" in shown(second)
+    save_marks(second)  # as a double click would
     assert len(load_study("town").marks) == 2
-    save_marks(second)
+    named(second.button, "Overrule them and save").click()
+    repeats(second)
     assert sorted(load_study("town").marks["mark"]) == ["care", "hot-spot", "stand-in"]
+
+
+def test_unsaved_marks_follow_their_places_and_are_never_called_saved_once_those_have_gone(visit):
+    def store(metres_east, blocks):
+        study = repeat_town(*(arrests_at(BLOCKS[block], 30 - block, seed=block + 1) for block in blocks))
+        save_study(with_tables(study, arrests=study.arrests.assign(x=study.arrests["x"] + metres_east)))
+
+    store(0, [0, 9])
+    app = repeats(visit("pages/data.py"))
+    mark(app, 2, "care")
+    store(3, [0, 9])
+    assert named(repeats(app).get("button_group"), "What place 2 is").value == "care"
+    store(3, [0])
+    save_marks(app)
+    assert "1 had to be dropped" in shown(app) and "marks are saved" not in shown(app)
+    assert load_study("town").marks is None
 
 
 def test_pins_and_years_outlast_a_mark_and_a_visit_to_another_study(visit):
@@ -79,7 +98,9 @@ def test_the_later_import_is_told_and_keeps_its_draft(visit):
     )
     save(app, "town")
     assert "has changed 'town' (Arrests)" in shown(app) and len(load_study("town").arrests) == 1
-    named(app.button, "Save study").click().run()
+    named(app.button, "Save study").click().run()  # as a double click would
+    assert len(load_study("town").arrests) == 1
+    named(app.button, "Overrule them and save").click().run()
     assert len(load_study("town").arrests) == 2
 
 
@@ -101,6 +122,14 @@ def test_files_that_may_be_of_another_place_inherit_nothing_unasked(visit, box):
         named(app.button, "Start a new study").click().run()
         save(app, "new")
         assert load_study("new").arrests is None
+
+
+def test_the_terminal_says_when_a_copy_gets_files_of_another_place(home, tmp_path, capsys):
+    save_study(town())
+    for metres, is_told in ((12_000, True), (500, False)):
+        in_degrees([(metres, 500)]).to_csv(tmp_path / "aeds.csv", index=False)
+        assert main(["import", "next", "--base", "town", "--existing", str(tmp_path / "aeds.csv")]) == 0
+        assert ("lie outside 'town'" in capsys.readouterr().out) == is_told
 
 
 def test_a_deleted_study_is_brought_back_on_the_page_but_not_on_a_read_only_server(visit, monkeypatch):

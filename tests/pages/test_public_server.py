@@ -56,7 +56,11 @@ def test_real_arrests_and_their_plans_are_never_read_but_simulated_ones_are(home
     store_town(1, 100)
     save_study(town("invented", simulated=["arrests"]))
     opened, real_open = [], zipfile.ZipFile.open
-    monkeypatch.setattr(zipfile.ZipFile, "open", lambda *args: opened.append(args[1]) or real_open(*args))
+    monkeypatch.setattr(
+        zipfile.ZipFile,
+        "open",
+        lambda *args: opened.append(getattr(args[1], "filename", args[1])) or real_open(*args),
+    )
     monkeypatch.setenv("AED_PUBLIC_SERVER", "1")
     assert saved_plans(load_study("town")) == ([], [])
     assert "buildings.parquet" in opened and not {"arrests.parquet", "marks.parquet"} & set(opened)

@@ -9,17 +9,20 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, TypeAlias
 
+import numpy as np
 import pandas as pd
 
 from aed_core.errors import InputError
 from aed_core.inputs.assembly.clipping import outline_of
 from aed_core.inputs.assembly.draft import draft_study
+from aed_core.inputs.assembly.fit import area_of
 from aed_core.inputs.assembly.saving import Start, save_import, stored_now
 from aed_core.inputs.assembly.workspace import Draft
 from aed_core.inputs.formats import read_frame
 from aed_core.inputs.formats.table import Table
 from aed_core.inputs.options import Ambiguity, FileOptions, ReadOptions
 from aed_core.inputs.osm.extract import Extract, read_extract, read_part
+from aed_core.inputs.parts.points import lonlat_of
 from aed_core.storage.clashes import Clash
 from aed_core.storage.stored_studies import load_study, study_path
 from aed_core.study import Study
@@ -221,3 +224,16 @@ def _notes(draft: Draft) -> Iterator[str]:
         yield from (f"{part}: Skipped {reason}." for reason in check.reasons_in_words)
         yield from (f"{part}: {warning}" for warning in check.warnings)
     yield from draft.warnings
+
+
+def elsewhere_note(draft: Draft, base: Study | None) -> list[str]:
+    """A warning if most of some file's points are off the study that is copied, as the next town's would be."""
+    if base is None:
+        return []
+    area = area_of(base)
+    if all(np.mean(area.is_on(lonlat_of(points))) >= 0.5 for points in draft.points.values() if len(points)):
+        return []
+    return [
+        f"Most of one file's rows lie outside '{base.name}', whose other parts are kept. If this is another place, "
+        "start a new study instead of a copy."
+    ]

@@ -6,6 +6,7 @@ from functools import partial
 import streamlit as st
 
 from aed_core.errors import InputError
+from aed_core.inputs.assembly.importing import elsewhere_note
 from aed_core.inputs.assembly.saving import Start, save_import, stored_now
 from aed_core.inputs.assembly.workspace import Draft
 from aed_core.inputs.values.words import normalise
@@ -21,9 +22,10 @@ from aed_core.ui.controls import bound, note_unsaved
 from aed_core.ui.data.library import open_saved
 from aed_core.ui.data.openstreetmap import openstreetmap_panel
 from aed_core.ui.data.overrides import select
+from aed_core.ui.data.overruling import has_overruled, offer_to_overrule
 from aed_core.ui.data.preview import preview_map
 from aed_core.ui.data.review import review, review_extract, show_warnings
-from aed_core.ui.data.starting_point import ask_about_start, lies_elsewhere, start_choice, starts_from_copy
+from aed_core.ui.data.starting_point import ask_about_start, start_choice, starts_from_copy
 from aed_core.ui.data.upload_box import upload_box
 from aed_core.ui.data.uploads import UNSAVED_IMPORT, Uploads, forget_uploads, session_uploads
 from aed_core.ui.text import escape_markdown
@@ -61,7 +63,7 @@ def import_files(study: Study) -> None:
         uploads.seen[study.name] = stored_now(study.name, study)
     with st.container():  # always one element, so that the check below keeps its place
         draft = None if uploads.is_empty or copy is None else uploads.draft(base)
-    elsewhere = bool(draft and copy and study.name not in uploads.copies and lies_elsewhere(draft, study))
+    elsewhere = bool(draft and study.name not in uploads.copies and elsewhere_note(draft, base))
     with start:
         start_choice(study, uploads, None if elsewhere else copy)
     if uploads.is_empty:
@@ -151,7 +153,7 @@ def _outcome(draft: Draft, uploads: Uploads, base: Study | None) -> None:
     elif draft.study is None:
         st.info("Add buildings or sites with coordinates, or start from a copy of a study that has them.")
     else:
-        show_warnings(draft.warnings)
+        show_warnings([*draft.warnings, *elsewhere_note(draft, base)])
         _map_groups(draft, draft.study, uploads)
         _methods(draft.study)
         _save(draft.study, base, uploads)
@@ -195,17 +197,15 @@ def _save(study: Study, base: Study | None, uploads: Uploads) -> None:
     title = (town or (base.title if base else "")) if name == free else ""
     if name not in uploads.seen and (name in stored or name != free):
         uploads.seen[name] = stored_now(name) if name in stored and name != DEMO else {}
-    if save:
+    if save or has_overruled("import"):
         try:
             with st.spinner("Saving…"):
                 start = Start(uploads.seen.get(name, {}), base, uploads.redraft)
                 backup = save_import(study, name, title, not keep_old, start).copy
         except Clash as clash:
-            uploads.seen[name] = stored_now(name)
-            st.error(
-                f"{escape_markdown(clash)} Your draft is still here. Change the **Name of the study**, or press "
-                "**Save study** again to overrule their change.",
-                icon=":material/error:",
+            advice = "Your draft is still here. You can change the **Name of the study** instead."
+            offer_to_overrule(
+                "import", clash, advice, partial(uploads.seen.__setitem__, name, stored_now(name))
             )
         except InputError as error:
             st.error(escape_markdown(error), icon=":material/error:")

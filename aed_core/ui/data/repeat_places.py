@@ -20,6 +20,7 @@ from aed_core.support.cache import cached
 from aed_core.support.wording import counted
 from aed_core.ui.choices import current_scenario
 from aed_core.ui.controls import bound, note_unsaved
+from aed_core.ui.data.overruling import has_overruled, offer_to_overrule
 from aed_core.ui.data.unsaved_marks import UnsavedMarks, unsaved_marks
 from aed_core.ui.frame import link, show_problem
 from aed_core.ui.map.layers import dots, points
@@ -54,7 +55,7 @@ def repeat_places_tab(study: Study) -> None:
     with st.expander("Find them on the map", key="repeat_map_fold", on_change="rerun") as fold:
         if fold.open:
             _overview_map(study, shown)
-    unsaved = unsaved_marks(study)
+    unsaved = unsaved_marks(study, places)
     for place in shown.itertuples():
         _place_row(study, place, unsaved)
     _save(study, unsaved)
@@ -78,16 +79,21 @@ def _save(study: Study, unsaved: UnsavedMarks) -> None:
         elif unsaved.marks:
             st.button("Discard my changes", type="tertiary", on_click=unsaved.marks.clear)
             st.badge(f"{counted(len(unsaved.marks), 'change')} not saved yet")
-    if not wanted:
+    if unsaved.lost:
+        st.warning(
+            f"Someone else has changed this study's data. Of your marks, {unsaved.lost:,} had to be dropped, since "
+            "their places are no longer listed."
+        )
+    if not (wanted or has_overruled("marks")):
+        return
+    if not unsaved.marks:
+        st.toast("There is no change to save.")
         return
     try:
         unsaved.save(study)
     except Clash as clash:
-        st.error(
-            f"{escape_markdown(clash)} Your choices are still here. Change yours at that place, or press "
-            "**Save the marks** again to overrule theirs.",
-            icon=":material/error:",
-        )
+        advice = "Your choices are still here. You can change yours at that place instead."
+        offer_to_overrule("marks", clash, advice, partial(unsaved.overrule, study))
     except InputError as error:
         show_problem(error)
     else:

@@ -2,12 +2,9 @@
 
 from functools import partial
 
-import numpy as np
 import streamlit as st
 
-from aed_core.inputs.assembly.fit import area_of
-from aed_core.inputs.assembly.workspace import PLACE_PARTS, Draft
-from aed_core.inputs.parts.points import lonlat_of
+from aed_core.inputs.assembly.workspace import PLACE_PARTS
 from aed_core.storage.stored_studies import DEMO
 from aed_core.study import Study
 from aed_core.ui.controls import bound
@@ -21,14 +18,6 @@ def starts_from_copy(study: Study, uploads: Uploads) -> bool | None:
         return uploads.copies.get(study.name, False)
     stand_alone = uploads.osm is not None or any(part in uploads.files for part in PLACE_PARTS)
     return True if uploads.files and not stand_alone else None
-
-
-def lies_elsewhere(draft: Draft, study: Study) -> bool:
-    """Whether most of some file's points are off the study, as the next town's would be."""
-    area = area_of(study)
-    return any(
-        np.mean(area.is_on(lonlat_of(points))) < 0.5 for points in draft.points.values() if len(points)
-    )
 
 
 def start_choice(study: Study, uploads: Uploads, copy: bool | None) -> None:
