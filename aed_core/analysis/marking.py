@@ -7,7 +7,7 @@ from aed_core.demand.known_places import mark_at
 from aed_core.storage.clashes import Clash
 from aed_core.storage.stored_studies import change_study
 from aed_core.study import Study, xy
-from aed_core.support.wording import listed
+from aed_core.support.wording import joined
 
 
 def save_marks(study: Study, points: pd.DataFrame) -> Study:
@@ -19,12 +19,12 @@ def save_marks(study: Study, points: pd.DataFrame) -> Study:
         now = points.assign(now=mark_at(stored, points))
         theirs = now[(now["now"] != now["was"]) & (now["now"] != now["mark"])]
         if len(theirs):
-            places = (
-                f"{latitude:.5f},{longitude:.5f} is now {MARK_NAMES.get(mark, 'not marked').lower()}"
+            places = [
+                f"the one at {latitude:.5f}, {longitude:.5f} is now {MARK_NAMES.get(mark, 'not marked').lower()}"
                 for (longitude, latitude), mark in zip(study.lonlat(xy(theirs)), theirs["now"], strict=True)
-            )
+            ]
             raise Clash(
-                f"Someone else has marked the same place meanwhile ({listed(places)}), so no mark was saved."
+                f"Someone else has marked the same place meanwhile ({joined(places)}), so no mark was saved."
             )
         return marked(stored, points)
 
