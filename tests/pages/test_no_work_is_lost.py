@@ -60,6 +60,10 @@ def test_unsaved_marks_follow_their_places_and_are_never_called_saved_once_those
     save_marks(app)
     assert "1 had to be dropped" in shown(app) and "marks are saved" not in shown(app)
     assert load_study("town").marks is None
+    mark(app, 1, "care")
+    store(3, [])
+    assert "1 had to be dropped" in shown(repeats(app))
+    assert "Not saved yet" not in shown(app.switch_page("pages/method.py").run())
 
 
 def test_pins_and_years_outlast_a_mark_and_a_visit_to_another_study(visit):
@@ -102,6 +106,18 @@ def test_the_later_import_is_told_and_keeps_its_draft(visit):
     assert len(load_study("town").arrests) == 1
     named(app.button, "Overrule them and save").click().run()
     assert len(load_study("town").arrests) == 2
+
+
+def test_a_draft_is_not_saved_unread_once_another_import_has_changed_what_its_files_mean(visit):
+    study = repeat_town()
+    save_study(study)
+    app = visit("pages/data.py")
+    upload(app, "Arrests", "date,address\n2021-03-13,1 Elm Road\n2021-03-14,2 Elm Road\n")
+    assert "2 rows usable" in shown(app)
+    labels = study.buildings["label"].where(study.buildings["label"] == "1 Elm Road", "1 Other Way")
+    save_study(with_tables(study, buildings=study.buildings.assign(label=labels)))
+    named(app.button, "Save study").click().run()
+    assert "now read differently" in shown(app) and list_studies() == ["town", "demo"]
 
 
 def in_degrees(points):

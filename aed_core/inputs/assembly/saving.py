@@ -69,13 +69,14 @@ def _over_latest(study: Study, stored: Study, start: Start) -> Study:
         return with_marks(study, stored.marks)
     redrafted = start.redraft(stored)
     # The writer has agreed to what the first reading found, and to nothing else.
-    if redrafted.study is None or _findings(redrafted) != _findings(start.redraft(base)):
+    if redrafted.study is None or findings(redrafted) != findings(start.redraft(base)):
         raise _clash(stored.name, theirs)
     return redrafted.study
 
 
-def _findings(draft: Draft) -> dict[Part, tuple[object, ...]]:
-    return {part: (check.skipped.to_numpy().tolist(), check.warnings) for part, check in draft.checks.items()}
+def findings(draft: Draft) -> dict[Part, tuple[object, ...]]:
+    """What the checks told the writer."""
+    return {part: (check.reasons, list(check.warnings)) for part, check in draft.checks.items()}
 
 
 def _clash(name: str, parts: list[str]) -> Clash:

@@ -7,7 +7,7 @@ import streamlit as st
 
 from aed_core.errors import InputError
 from aed_core.inputs.assembly.importing import elsewhere_note
-from aed_core.inputs.assembly.saving import Start, save_import, stored_now
+from aed_core.inputs.assembly.saving import Start, findings, save_import, stored_now
 from aed_core.inputs.assembly.workspace import Draft
 from aed_core.inputs.values.words import normalise
 from aed_core.scenario import METHODS
@@ -156,7 +156,10 @@ def _outcome(draft: Draft, uploads: Uploads, base: Study | None) -> None:
         show_warnings([*draft.warnings, *elsewhere_note(draft, base)])
         _map_groups(draft, draft.study, uploads)
         _methods(draft.study)
-        _save(draft.study, base, uploads)
+        # A click on Save reads the files again, over a study that a colleague may have changed since it was drawn.
+        now = (base.digest if base else "", findings(draft))
+        drawn, st.session_state["drawn_check"] = st.session_state.get("drawn_check", now), now
+        _save(draft.study, base, uploads, is_unread=drawn[0] != now[0] and drawn[1] != now[1])
 
 
 def _methods(study: Study) -> None:
@@ -172,7 +175,7 @@ def _methods(study: Study) -> None:
             st.badge(f"Still simulated: {still}", icon=":material/science:", color="orange")
 
 
-def _save(study: Study, base: Study | None, uploads: Uploads) -> None:
+def _save(study: Study, base: Study | None, uploads: Uploads, is_unread: bool) -> None:
     stored = list_studies()
     town = uploads.osm.town.name if uploads.osm and uploads.osm.town else ""
     stem = f"{base.name[:45]}-updated" if base else "-".join(normalise(town[:45]).split()) or "my-city"
@@ -197,7 +200,14 @@ def _save(study: Study, base: Study | None, uploads: Uploads) -> None:
     title = (town or (base.title if base else "")) if name == free else ""
     if name not in uploads.seen and (name in stored or name != free):
         uploads.seen[name] = stored_now(name) if name in stored and name != DEMO else {}
-    if save or has_overruled("import"):
+    save = has_overruled("import") or save
+    if save and is_unread:
+        st.toast("Not saved: the check has changed.", icon=":material/error:")
+        st.warning(
+            "Not saved. The study that you are copying has changed, and your files now read differently. Look over the "
+            "check again, then save."
+        )
+    elif save:
         try:
             with st.spinner("Saving…"):
                 start = Start(uploads.seen.get(name, {}), base, uploads.redraft)

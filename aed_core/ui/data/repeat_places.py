@@ -37,11 +37,16 @@ _WHAT_MARKS_DO = (
 
 
 def repeat_places_tab(study: Study) -> None:
-    if not study.years:
+    scenario = resolve(study, current_scenario(study)) if study.years else None
+    places = pd.DataFrame() if scenario is None else repeat_list(study, scenario)
+    unsaved = unsaved_marks(study, places)
+    if unsaved.lost:
+        dropped = f"This study's data has changed. Of your unsaved marks, {unsaved.lost:,} had to be dropped"
+        st.warning(f"{dropped}, since their places are no longer listed.")
+    note_unsaved(f"your marks in {study.name}", bool(unsaved.marks) and study.name != DEMO)
+    if scenario is None:
         st.info("Repeat places are found in arrest records, and this study has none.")
         return
-    scenario = resolve(study, current_scenario(study))
-    places = repeat_list(study, scenario)
     if places.empty:
         st.success("No place has far more arrests in the training years than its residents explain.")
         return
@@ -55,7 +60,6 @@ def repeat_places_tab(study: Study) -> None:
     with st.expander("Find them on the map", key="repeat_map_fold", on_change="rerun") as fold:
         if fold.open:
             _overview_map(study, shown)
-    unsaved = unsaved_marks(study, places)
     for place in shown.itertuples():
         _place_row(study, place, unsaved)
     _save(study, unsaved)
@@ -71,7 +75,6 @@ def repeat_places_tab(study: Study) -> None:
 
 def _save(study: Study, unsaved: UnsavedMarks) -> None:
     is_demo = study.name == DEMO
-    note_unsaved(f"your marks in {study.name}", bool(unsaved.marks) and not is_demo)
     with st.container(horizontal=True, vertical_alignment="center"):
         wanted = st.button("Save the marks", type="primary", disabled=is_demo)
         if is_demo:
@@ -79,15 +82,12 @@ def _save(study: Study, unsaved: UnsavedMarks) -> None:
         elif unsaved.marks:
             st.button("Discard my changes", type="tertiary", on_click=unsaved.marks.clear)
             st.badge(f"{counted(len(unsaved.marks), 'change')} not saved yet")
-    if unsaved.lost:
-        st.warning(
-            f"Someone else has changed this study's data. Of your marks, {unsaved.lost:,} had to be dropped, since "
-            "their places are no longer listed."
-        )
     if not (wanted or has_overruled("marks")):
         return
     if not unsaved.marks:
-        st.toast("There is no change to save.")
+        st.toast(
+            "Nothing was saved: see the top of the list." if unsaved.lost else "There is no change to save."
+        )
         return
     try:
         unsaved.save(study)

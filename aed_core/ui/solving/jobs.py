@@ -2,7 +2,7 @@
 
 Short solves take turns in the first worker. Long ones take turns in the second, which also takes a short one if the
 first is held up. A solve is long if its effort is exact, or once it has run for a long time. If that makes two
-long ones and a short one waits, the newcomer goes back into the queue.
+long ones and a short one waits, the one that turned out long last goes back into the queue.
 
 A worker keeps the server's priority. A lower one yields to every program on the machine, not only to the
 pages, and on a busy machine a solve of seconds then takes minutes.
@@ -48,6 +48,7 @@ class Job:
     plan: Plan | None = None
     error: str | None = None
     started: float | None = None  # None unless it is running
+    is_yielding: bool = False  # told to stop for a short solve, and not yet stopped
     was_put_back: bool = False
 
     @property
@@ -183,7 +184,11 @@ class SolveQueue:
             long = [other for other in self._running.values() if other.is_long]
             if len(long) < 2 or self._next_short() is None:
                 return False
-            return job is min(long, key=lambda other: (other.is_long_from_the_start, other.seconds_run))
+            if not any(other.is_yielding for other in long):
+                chosen = min(long, key=lambda other: (other.is_long_from_the_start, other.seconds_run))
+                if chosen is job:
+                    job.is_yielding = job.was_put_back = True
+            return job.is_yielding
 
     def _serve(self, worker: Worker) -> None:
         while not self._closed:
@@ -216,7 +221,7 @@ class SolveQueue:
         with self._lock:
             if job.plan is not None and job.seconds_run < ALONE_SECONDS:
                 self._last_short = job
-            job.started = None
+            job.started, job.is_yielding = None, False
             del self._running[worker]
             self._lock.notify_all()
 
@@ -238,10 +243,7 @@ class SolveQueue:
 
     def _run(self, job: Job, worker: Worker) -> None:
         def must_stop() -> bool:
-            if self._must_yield(job):
-                job.was_put_back = True
-                return True
-            return not self._wanted(job)
+            return self._must_yield(job) or not self._wanted(job)
 
         def report(share: float, doing: str) -> None:
             job.share, job.doing = min(max(share, 0.0), 1.0), doing

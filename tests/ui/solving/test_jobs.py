@@ -120,6 +120,9 @@ def slow_if_odd(queue, monkeypatch):
         if function is jobs._solve and args[2].aeds % 2 == 0:
             return "a plan"
         wait_until(cancel, "the solve to be stopped", 180)
+        if len(queue._running) == 2:  # A real solve takes a while to stop, and the other looks meanwhile.
+            for job in list(queue._running.values()):
+                queue._must_yield(job)
         raise Cancelled
 
     for worker in (queue.worker, queue.second_worker):
