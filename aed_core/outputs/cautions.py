@@ -98,9 +98,8 @@ def _private_homes(study: Study, shown: Shown) -> Iterator[Caution]:
         "The data does not state that they are anything else, or that they have five or more dwellings."
     )
     remedy = "Check each, choose where AEDs may go, or plan for outdoor cabinets."
-    if (
-        shown.masked_may_be_homes
-    ):  # their number is in the list, and how many of them may be homes is not told
+    # The number of masked sites is in the list, but how many of them may be homes is not told.
+    if shown.masked_may_be_homes:
         count += shown.masked
         finding = f"Up to {count:,} of the {counted(sites, 'site')} may be private homes"
     else:

@@ -41,7 +41,6 @@ class Disclosed:
     study: Study  # without its arrests, or anything that was made from them
     question: str
     effort: str
-    budget: float | None
     bought: int
     moved: int
     in_all: int

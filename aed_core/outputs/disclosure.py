@@ -78,7 +78,6 @@ def disclose(
         study=_without_arrests(study),
         question=scenario.question,
         effort=scenario.effort,
-        budget=scenario.money,
         bought=plan.bought,
         moved=plan.moved,
         in_all=len(plan.network),
@@ -180,16 +179,10 @@ def _quick_plans(study: Study, plan: Plan) -> QuickPlans:
     figures = [quick.at(aeds, scenario.aed_cost) for aeds in counts]
     if figures and _counts_real_arrests(study, plan, figures[0]):
         aeds_today = len(todays_network(study, scenario))
-        # With no new AED, a plan still has its moves, which may be few.
-        told = {
-            aeds: each
-            for aeds, each in zip(counts, figures, strict=True)
-            if not _is_few(each.bought + each.moved)
-        }
-        counts, figures = (
-            list(told),
-            [_without_small_groups(each, aeds_today, plan) for each in told.values()],
-        )
+        figures = [
+            _without_small_groups(each, aeds_today, plan) for each in figures if not _is_few(each.bought)
+        ]
+        counts = [each.bought for each in figures]
     has_slider = scenario.question in ("place", "target") and set(counts) - {own}
     return QuickPlans(figures, quick_placement(study, scenario, quick, counts) if has_slider else None)
 

@@ -5,6 +5,7 @@ import streamlit as st
 from aed_core.errors import InputError
 from aed_core.storage.bin import KEPT_DAYS, Binned, bring_back, erase, in_bin
 from aed_core.ui.choices import notify
+from aed_core.ui.controls import rows_shown
 from aed_core.ui.text import escape_markdown
 
 _AT_A_TIME = 10
@@ -22,15 +23,7 @@ def bin_panel(plans_of: str | None = None) -> None:
         f"What is replaced or deleted stays here for {KEPT_DAYS} days. If you bring one back, whatever has its "
         "name now comes here in turn."
     )
-    first = 0
-    if len(items) > _AT_A_TIME:
-        first = st.selectbox(
-            "Shown from the bin",
-            range(0, len(items), _AT_A_TIME),
-            format_func=lambda row: f"{row + 1} to {min(row + _AT_A_TIME, len(items))} of {len(items)}",
-            width=220,
-        )
-    for item in items[first : first + _AT_A_TIME]:
+    for item in items[rows_shown("Shown from the bin", len(items), _AT_A_TIME)]:
         _row(item)
 
 

@@ -36,6 +36,19 @@ def is_leaving() -> bool:
     return LEAVING_FOR in st.session_state
 
 
+def rows_shown(label: str, count: int, at_a_time: int) -> slice:
+    """One page of a long list, with a box to choose it if there is more than one."""
+    first = 0
+    if count > at_a_time:
+        first = st.selectbox(
+            label,
+            range(0, count, at_a_time),
+            format_func=lambda row: f"{row + 1} to {min(row + at_a_time, count)} of {count}",
+            width=220,
+        )
+    return slice(first, first + at_a_time)
+
+
 def note_unsaved(what: str, is_unsaved: bool) -> None:
     """Work that waits on the Data page, of which the other pages remind the visitor."""
     unsaved = st.session_state.setdefault("unsaved", set())

@@ -28,6 +28,7 @@ from aed_core.ui.data.review import review, review_extract, show_warnings
 from aed_core.ui.data.starting_point import ask_about_start, start_choice, starts_from_copy
 from aed_core.ui.data.upload_box import upload_box
 from aed_core.ui.data.uploads import UNSAVED_IMPORT, Uploads, forget_uploads, session_uploads
+from aed_core.ui.frame import show_problem
 from aed_core.ui.text import escape_markdown
 
 _NEEDS = {"historical": "needs arrests", "risk": "needs zones with residents", "hybrid": "needs both"}
@@ -149,7 +150,7 @@ def _outcome(draft: Draft, uploads: Uploads, base: Study | None) -> None:
         names = " and ".join(f"**{name}**" for name in troubled)
         st.info(f"Before saving, settle what the check says under {names}, or remove that file.")
     elif draft.problem:
-        st.error(escape_markdown(draft.problem), icon=":material/error:")
+        show_problem(draft.problem)
     elif draft.study is None:
         st.info("Add buildings or sites with coordinates, or start from a copy of a study that has them.")
     else:
@@ -218,7 +219,7 @@ def _save(study: Study, base: Study | None, uploads: Uploads, is_unread: bool) -
                 "import", clash, advice, partial(uploads.seen.__setitem__, name, stored_now(name))
             )
         except InputError as error:
-            st.error(escape_markdown(error), icon=":material/error:")
+            show_problem(error)
         else:
             forget_uploads()
             open_saved(name, f"The study that had this name is kept as {backup}." if backup else "")

@@ -19,7 +19,7 @@ from aed_core.study import OSM_CREDIT, Study
 from aed_core.support.cache import cached
 from aed_core.support.wording import counted
 from aed_core.ui.choices import current_scenario
-from aed_core.ui.controls import bound, note_unsaved
+from aed_core.ui.controls import bound, note_unsaved, rows_shown
 from aed_core.ui.data.overruling import has_overruled, offer_to_overrule
 from aed_core.ui.data.unsaved_marks import UnsavedMarks, unsaved_marks
 from aed_core.ui.frame import link, show_problem
@@ -56,7 +56,7 @@ def repeat_places_tab(study: Study) -> None:
         "small plan goes to them first. Say what each one is, starting with the busiest."
     )
     st.caption(_WHAT_MARKS_DO)
-    shown = _some(places)
+    shown = places.iloc[rows_shown("Places shown", len(places), _AT_A_TIME)]
     with st.expander("Find them on the map", key="repeat_map_fold", on_change="rerun") as fold:
         if fold.open:
             _overview_map(study, shown)
@@ -106,18 +106,6 @@ def _overview_map(study: Study, places: pd.DataFrame) -> None:
     tips = [f"Place {number}" for number in places.index]
     drawing = dots("repeat places", points(study, places, tips), "Repeat place", colours.GAP, min_pixels=6)
     show_map(study, [drawing], "repeat_places_map", "Map of the repeat places", reserved_rem=20)
-
-
-def _some(places: pd.DataFrame) -> pd.DataFrame:
-    first = 0
-    if len(places) > _AT_A_TIME:
-        first = st.selectbox(
-            "Places shown",
-            range(0, len(places), _AT_A_TIME),
-            format_func=lambda row: f"{row + 1} to {min(row + _AT_A_TIME, len(places))} of {len(places)}",
-            width=220,
-        )
-    return places.iloc[first : first + _AT_A_TIME]
 
 
 @cached  # Every mark that is chosen draws the page again.

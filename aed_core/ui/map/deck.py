@@ -33,9 +33,8 @@ def on_basemap(
     """The drawings as one, from the bottom up, between the ground and the place names; and the ground's credits."""
     layers = [layer for drawing in drawings for layer in drawing.layers]
     shading = [layer for layer in layers if layer.id == "zones"]
-    risk = [
-        copy(layer) for layer in layers if layer.id == "risk"
-    ]  # it is cached, and tiles change its opacity
+    # A copy, since the layer is cached and tiles change its opacity.
+    risk = [copy(layer) for layer in layers if layer.id == "risk"]
     sites = [layer for layer in layers if getattr(layer, "over_names", False)]
     others = [layer for layer in layers if layer.id not in ("zones", "risk") and layer not in sites]
     credits = [basemap.OPENSTREETMAP] if study.uses_openstreetmap else []
