@@ -325,6 +325,9 @@ def _child(parser: str, seeds: range, seconds: float, parent: Connection) -> Non
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
     logging.disable()  # Faults are reported by their kind instead.
     signal.signal(signal.SIGVTALRM, _too_slow)
+    # Built outside any case, where its time would count and a refusal would pass for the parser's answer.
+    if build_study := {"addresses": _town, "csv": _template_study}.get(parser):
+        build_study()
     for seed in seeds:
         if time.process_time() > seconds:
             return

@@ -252,7 +252,9 @@ def test_the_aeds_that_stay_are_not_told(method):
         assert plan.kept["y"].tolist() == [study.buildings["y"][home]]
         written, shared = briefing(study, plan), shared_file(study, plan)
         assert "AEDs move is not shown" in written
-        files.append((rows_and_maps(written), rows_and_maps(shared), map_content(shared)))
+        # Under the blend, the proof and the curve are the exact plan's, and may differ.
+        parts = (rows_and_maps(written), rows_and_maps(shared), map_content(shared))
+        files.append((written, shared) if method == "historical" else parts)
     assert files[0] == files[1]
 
 

@@ -76,7 +76,10 @@ def _over_latest(study: Study, stored: Study, start: Start) -> Study:
 
 def findings(draft: Draft) -> dict[Part, tuple[object, ...]]:
     """What the checks told the writer."""
-    return {part: (check.reasons, list(check.warnings)) for part, check in draft.checks.items()}
+    return {
+        part: (check.skipped.to_numpy().tolist(), list(check.warnings))
+        for part, check in draft.checks.items()
+    }
 
 
 def _clash(name: str, parts: list[str]) -> Clash:
